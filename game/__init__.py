@@ -1,0 +1,1 @@
+"""The pygame window: screens, input, drawing and replay."""

@@ -1,0 +1,1 @@
+"""Models of people: maximum causal entropy IRL, simulated drivers and sample bounds."""

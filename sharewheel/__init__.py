@@ -1,0 +1,1 @@
+"""Shared control with a guarantee."""

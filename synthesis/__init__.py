@@ -1,0 +1,1 @@
+"""Specifications, checking and the solvers that find a protocol."""

@@ -1,0 +1,1 @@
+"""What all other packages share: rooms and rules, models, protocols and recordings."""

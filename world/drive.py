@@ -1,0 +1,141 @@
+"""Driving in a room, key by key. The game and the simulator both step through this."""
+
+import secrets
+from pathlib import Path
+from typing import Self
+
+import numpy as np
+
+from world.errors import InputError
+from world.human import Source
+from world.protocol import Protocol
+from world.recording import Episode, Event, Header, Recording, Step
+from world.recording_file import Recorder
+from world.room import Action, Room
+from world.rules import Outcome, draw, rules_of
+from world.states import RoomStates
+from world.storage import participant_id
+
+
+class Drive:
+    """One sitting in one room, recorded under `folder` if there is one.
+
+    Each episode has its own random stream from the seed and its number, so a sitting that goes on
+    at `first_episode` meets what it would have met without the break.
+    """
+
+    def __init__(
+        self,
+        room: Room,
+        participant: str,
+        source: Source,
+        *,
+        protocol: Protocol | None = None,
+        seed: int | None = None,
+        folder: Path | None = None,
+        condition: str | None = None,
+        first_episode: int = 1,
+    ):
+        if seed is not None and seed < 0:
+            raise InputError(f"The seed is {seed}. Use a whole number from 0 up.")
+        self.room, self.rules, self.protocol = room, rules_of(room), protocol
+        self.seed = secrets.randbits(32) if seed is None else seed
+        self._space = RoomStates(room, protocol is not None and protocol.terms.momentum)
+        if protocol:
+            shape = (len(room.actions), self._space.count)
+            protocol.require_model(room.name, room.fingerprint, shape)
+        header = Header(
+            source=source,
+            participant=participant_id(participant),
+            room=room,
+            condition=condition or ("assisted" if protocol else "unassisted"),
+            seed=self.seed,
+            protocol=protocol.terms if protocol else None,
+            protocol_digest=protocol.digest if protocol else None,
+        )
+        self._recorder = Recorder(folder, header) if folder else None
+        self._header = self._recorder.header if self._recorder else header
+        self._episodes: list[Episode] = []
+        self._events: list[Event] = []
+        self._begin(first_episode)
+
+    def _begin(self, episode: int) -> None:
+        self.episode, self.state = episode, self.rules.start
+        self.steps: list[Step] = []
+        self._rng = np.random.default_rng([self.seed, episode])
+
+    @property
+    def outcome(self) -> Outcome | None:
+        return self.steps[-1].outcome if self.steps else None
+
+    @property
+    def confidence(self) -> float | None:
+        """b(s) in the present state, in an assisted run."""
+        if self.protocol is None:
+            return None
+        return float(self.protocol.confidence[self._space.index(self.state)])
+
+    @property
+    def trust(self) -> float | None:
+        """How likely the next key is to be kept, for a person who follows the protocol's human.
+
+        Under `linear` arbitration this is the confidence.
+        """
+        if self.protocol is None:
+            return None
+        index = self._space.index(self.state)
+        return float(self.protocol.human[:, index] @ self.protocol.arbitration(index).keep)
+
+    def press(self, key: Action, reaction: float | None = None) -> Step:
+        """Take one step. It is on disk before the state changes, so none is shown and lost."""
+        if self.outcome or key >= len(self.rules.heading):
+            raise ValueError(f"{key.word} cannot be pressed now")
+        command, expected = key, None
+        if self.protocol:
+            index = self._space.index(self.state)
+            expected = tuple(self.protocol.human[:, index].tolist())
+            rule = self.protocol.arbitration(index)
+            if self._rng.random() >= rule.keep[key]:
+                command = Action(draw(rule.instead, self._rng))
+        after = self.rules.step(self.state, command, self._rng)
+        outcome = self.rules.outcome(after)
+        step = Step(self.state, key, command, after, outcome, reaction, self.confidence, expected)
+        if self._recorder:
+            self._recorder.step(self.episode, len(self.steps), step)
+        self.steps.append(step)
+        self.state = after
+        return step
+
+    def log(self, name: str) -> None:
+        """Record an event, such as "pause" or "focus lost"."""
+        event = Event(name, self.episode, len(self.steps))
+        if self._recorder:
+            self._recorder.event(event)
+        self._events.append(event)
+
+    def next_episode(self) -> None:
+        """Go back to the start. An episode that has not ended stays, marked as unfinished."""
+        if self.steps:
+            if not self.outcome:
+                self.log("unfinished")
+            self._episodes.append(Episode(self.episode, tuple(self.steps)))
+            self._begin(self.episode + 1)
+
+    def recording(self) -> Recording:
+        """All that has happened so far."""
+        current = [Episode(self.episode, tuple(self.steps))] if self.steps else []
+        path = self._recorder.path if self._recorder else None
+        return Recording(self._header, (*self._episodes, *current), tuple(self._events), path)
+
+    def close(self) -> None:
+        try:
+            self.next_episode()
+        finally:
+            if self._recorder:
+                self._recorder.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()

@@ -1,0 +1,38 @@
+"""The errors that reach users. Each is one message, shown without a traceback."""
+
+import difflib
+import logging
+from collections.abc import Iterable
+from pathlib import Path
+
+log = logging.getLogger("sharewheel")
+
+
+class SharewheelError(Exception):
+    """The base of every error that sharewheel raises on purpose."""
+
+
+class InputError(SharewheelError):
+    """A file or an argument is wrong. The message names the place and the mend."""
+
+    def __init__(self, message: str, file: Path | str | None = None, line: int | None = None):
+        place = f"{file}, line {line}" if line else file
+        super().__init__(f"{place}: {message}" if file else message)
+
+
+class StorageError(SharewheelError):
+    """Something could not be written: the disk is full, or the folder is not writable."""
+
+
+class NoAnswerError(SharewheelError):
+    """A solver gave up, ran out of time or was stopped."""
+
+
+def suggest(word: str, choices: Iterable[str]) -> str:
+    """The mend for an unknown word: its nearest choice, or a list of the choices."""
+    known = list(choices)
+    close = difflib.get_close_matches(word[:100], known, n=1)
+    if close:
+        return f"Did you mean {close[0]!r}?"
+    more = ", ..." if len(known) > 12 else ""
+    return f"Use one of: {', '.join(known[:12])}{more}." if known else "There are none to use."

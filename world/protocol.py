@@ -1,0 +1,82 @@
+"""A protocol: the help that a person gets in one model, and what was proven about it."""
+
+import hashlib
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+
+from world.arbitration import Arbitration, ArbitrationName, blend
+from world.arrays import Floats
+from world.documents import Schema
+from world.errors import InputError
+from world.human import Source
+
+
+class Promise(Schema):
+    """A specification, with its checked value under each strategy. A cost may be infinite."""
+
+    model_config = Schema.model_config | {"ser_json_inf_nan": "strings"}
+
+    spec: str
+    human: float
+    autonomy: float
+    blended: float
+    worst: float | None = None  # over everyone within the protocol's drift
+
+
+class Terms(Schema):
+    """All of a protocol but its arrays. An assisted recording carries a copy."""
+
+    model_config = Schema.model_config | {"ser_json_inf_nan": "strings"}
+
+    format: Literal["sharewheel-protocol"] = "sharewheel-protocol"
+    version: Literal[1] = 1
+    source: Source  # of the human
+    model: str
+    fingerprint: str
+    human: str
+    momentum: bool = False
+    arbitration: ArbitrationName = "linear"
+    drift: float = 0.0
+    method: str = ""
+    deviation: float = 0.0
+    specs: tuple[Promise, ...] = ()
+    success: float | None = None  # in a room, the probability of arriving
+    steps: float | None = None  # expected, an episode
+    overrides: float | None = None  # expected, an episode
+
+
+@dataclass(frozen=True, eq=False)
+class Protocol:
+    terms: Terms
+    human: Floats  # (A, S)
+    autonomy: Floats  # (A, S)
+    confidence: Floats  # (S,)
+
+    @cached_property
+    def digest(self) -> str:
+        """Identifies the help given: the rule and the arrays."""
+        digest = hashlib.sha256(f"{self.terms.fingerprint} {self.terms.arbitration}".encode())
+        for array in (self.human, self.autonomy, self.confidence):
+            digest.update(np.ascontiguousarray(array, dtype="<f8").data)
+        return digest.hexdigest()
+
+    def blended(self) -> Floats:
+        return blend(self.human, self.autonomy, self.confidence)
+
+    def arbitration(self, state: int | slice = slice(None)) -> Arbitration:
+        """The run-time rule in one state, or in all."""
+        arrays = self.human[:, state], self.autonomy[:, state], self.confidence[..., state]
+        return Arbitration.of(self.terms.arbitration, *arrays)
+
+    def require_model(self, name: str, fingerprint: str, shape: tuple[int, int]) -> None:
+        """Refuse a model other than the protocol's own. `shape` is its (A, S)."""
+        if fingerprint != self.terms.fingerprint or shape != self.human.shape:
+            changed = name == self.terms.model
+            made_for = f"an earlier or different {name!r}" if changed else repr(self.terms.model)
+            raise InputError(
+                f"This protocol was made for {made_for}, and proves nothing in {name!r} as it is "
+                "now. Synthesize one for this room or model."
+            )

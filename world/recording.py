@@ -1,0 +1,99 @@
+"""What happened in a sitting: its episodes, step by step."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, Literal
+
+from pydantic import Field, field_validator
+
+from world.documents import Schema
+from world.errors import InputError
+from world.human import Source
+from world.protocol import Terms
+from world.room import Action, Room
+from world.rules import Outcome, State
+from world.storage import participant_id
+
+
+@dataclass(frozen=True, slots=True)
+class Step:
+    """One key, and what came of it. `confidence` and `expected` are given in assisted runs."""
+
+    state: State
+    key: Action
+    command: Action
+    after: State
+    outcome: Outcome | None = None
+    reaction: float | None = None  # seconds from the frame shown to the key
+    confidence: float | None = None  # b(s)
+    expected: tuple[float, ...] | None = None  # the key probabilities that the protocol assumed
+
+    @property
+    def overridden(self) -> bool:
+        return self.command != self.key
+
+
+@dataclass(frozen=True, slots=True)
+class Episode:
+    """At least one step."""
+
+    number: int
+    steps: tuple[Step, ...]
+
+    @property
+    def outcome(self) -> Outcome | Literal["unfinished"]:
+        return self.steps[-1].outcome or "unfinished"
+
+    @property
+    def overrides(self) -> int:
+        return sum(step.overridden for step in self.steps)
+
+
+@dataclass(frozen=True, slots=True)
+class Event:
+    """Something other than a key, such as a pause or a loss of focus."""
+
+    name: str
+    episode: int
+    step: int  # how many steps the episode had by then
+
+
+class Header(Schema):
+    """The first line of a recording."""
+
+    model_config = Schema.model_config | {"ser_json_inf_nan": "strings"}
+
+    format: Literal["sharewheel-recording"] = "sharewheel-recording"
+    version: Literal[1] = 1
+    source: Source
+    participant: str
+    room: Room
+    condition: str = "unassisted"  # or "assisted", "practice", or a study's own word
+    seed: Annotated[int, Field(ge=0)] | None = None
+    started: str = ""  # ISO 8601, UTC
+    protocol: Terms | None = None
+    protocol_digest: str | None = None
+
+    @field_validator("participant")
+    @classmethod
+    def _usable(cls, text: str) -> str:
+        try:
+            return participant_id(text)
+        except InputError as error:
+            raise ValueError(str(error)) from None
+
+
+@dataclass(frozen=True)
+class Recording:
+    header: Header
+    episodes: tuple[Episode, ...]
+    events: tuple[Event, ...] = ()
+    path: Path | None = None
+
+    @property
+    def room(self) -> Room:
+        return self.header.room
+
+    @property
+    def participant(self) -> str:
+        return self.header.participant

@@ -1,0 +1,205 @@
+"""The recording file: JSON Lines, a header and then one line for each step or event."""
+
+import itertools
+import json
+import os
+from collections.abc import Iterable
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self, TypeVar
+
+from pydantic import BaseModel, ConfigDict, Field, ValidationError
+
+from world.documents import describe, explain
+from world.errors import InputError, log
+from world.recording import Episode, Event, Header, Recording, Step
+from world.room import Action, Cell
+from world.rules import Outcome, Rules, State, rules_of
+from world.storage import file_name, writing
+from world.text import read_bytes, read_text
+
+_Word = Literal["up", "down", "left", "right", "wait"]
+_Chance = Annotated[float, Field(ge=0, le=1 + 1e-9)]
+_Line = TypeVar("_Line", bound=BaseModel)
+
+
+class _StepLine(BaseModel):
+    model_config = ConfigDict(extra="forbid", allow_inf_nan=False)
+
+    episode: int
+    step: int
+    before: Annotated[tuple[Cell, ...], Field(min_length=1)]  # the wheelchair, then the vacuums
+    key: _Word
+    command: _Word
+    after: Annotated[tuple[Cell, ...], Field(min_length=1)]
+    outcome: Outcome | None = None
+    reaction: Annotated[float, Field(ge=0)] | None = None
+    confidence: _Chance | None = None
+    expected: tuple[_Chance, ...] | None = None
+
+
+class _EventLine(BaseModel):
+    event: str
+    episode: int
+    step: int
+
+
+class Recorder:
+    """Appends to a new file under `folder`. Each line has left the process when a call returns."""
+
+    def __init__(self, folder: Path, header: Header):
+        now = datetime.now(UTC)
+        self.header = header.model_copy(update={"started": header.started or now.isoformat()})
+        folder = folder / file_name(header.participant)
+        stem = f"{now:%Y%m%d-%H%M%S}-{file_name(header.room.name)}-{file_name(header.condition)}"
+        with writing(folder):
+            folder.mkdir(parents=True, exist_ok=True)
+            for attempt in itertools.count(1):
+                self.path = folder / f"{stem}-{attempt:03}.jsonl"
+                try:
+                    self._file = self.path.open("xb", buffering=0)
+                    break
+                except FileExistsError:
+                    continue
+        self._append(self.header.model_dump_json(exclude_none=True))
+
+    def step(self, episode: int, number: int, step: Step) -> None:
+        line = {
+            "episode": episode,
+            "step": number,
+            "before": [step.state.cell, *step.state.vacuums],
+            "key": step.key.word,
+            "command": step.command.word,
+            "after": [step.after.cell, *step.after.vacuums],
+            "outcome": step.outcome,
+            "reaction": step.reaction,
+            "confidence": step.confidence,
+            "expected": step.expected,
+        }
+        self._append(json.dumps({key: value for key, value in line.items() if value is not None}))
+        if step.outcome and self.header.source == "keyboard":
+            with writing(self.path):
+                os.fsync(self._file.fileno())
+
+    def event(self, event: Event) -> None:
+        line = {"event": event.name, "episode": event.episode, "step": event.step}
+        self._append(json.dumps(line))
+
+    def _append(self, line: str) -> None:
+        data = f"{line}\n".encode()
+        with writing(self.path):
+            while data:
+                data = data[self._file.write(data) :]
+
+    def close(self) -> None:
+        self._file.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+
+def save_recording(recording: Recording, folder: Path) -> Path:
+    """Write a finished recording to a new file under `folder`."""
+    with Recorder(folder, recording.header) as recorder:
+        for episode in recording.episodes:
+            for number, step in enumerate(episode.steps):
+                recorder.step(episode.number, number, step)
+        for event in recording.events:
+            recorder.event(event)
+    return recorder.path
+
+
+def load_recordings(sources: Iterable[Path | str] | Path | str) -> list[Recording]:
+    """The recordings in the given files, and in the given folders at any depth, each once."""
+    files: dict[Path, Path] = {}
+    for source in map(Path, [sources] if isinstance(sources, str | Path) else sources):
+        found = recording_files(source) if source.is_dir() else [source]
+        if not found:
+            raise InputError("this folder holds no recordings (.jsonl files).", source)
+        files.update({file.resolve(): file for file in found})
+    return [load_recording(file) for file in files.values()]
+
+
+def recording_files(folder: Path) -> list[Path]:
+    """A folder's `.jsonl` files, but for those cut off before their header was whole."""
+    files = []
+    for path in sorted(folder.rglob("*.[jJ][sS][oO][nN][lL]")):
+        if path.is_file() and not path.name.startswith("._"):  # macOS leaves these beside files
+            if b"\n" in (data := read_bytes(path)) or b"\r" in data:
+                files.append(path)
+            else:
+                log.warning("%s: skipped, as it ends before its first step.", path)
+    return files
+
+
+def load_recording(path: Path) -> Recording:
+    """Read one recording, checking each step against its room. A torn last line is dropped."""
+    lines = [(n, text) for n, text in enumerate(read_text(path).split("\n"), 1) if text.strip()]
+    if not lines:
+        raise InputError("the file is empty, so it is no recording.", path)
+    header = _validate(Header, _decode(path, *lines[0]), path, lines[0][0])
+    rules = rules_of(header.room)
+    episodes: dict[int, list[Step]] = {}
+    events = []
+    for number, text in lines[1:]:
+        try:
+            data = _decode(path, number, text)
+        except InputError:
+            if number != lines[-1][0]:
+                raise
+            log.warning("%s, line %d: the last line is torn, and is left out.", path, number)
+            break
+        if isinstance(data, dict) and "event" in data:
+            event = _validate(_EventLine, data, path, number)
+            events.append(Event(event.event, event.episode, event.step))
+            continue
+        line = _validate(_StepLine, data, path, number)
+        steps = episodes.setdefault(line.episode, [])
+        step = _step(line, steps[-1].command if steps else None)
+        if fault := _fault(step, line.step, steps, rules):
+            raise InputError(f"{fault}. Restore the file from a copy.", path, number)
+        steps.append(step)
+    played = tuple(Episode(number, tuple(steps)) for number, steps in episodes.items())
+    return Recording(header, played, tuple(events), path)
+
+
+def _decode(path: Path, number: int, text: str) -> Any:
+    try:
+        return json.loads(text)
+    except (ValueError, RecursionError):
+        message = "this is no line of a recording. Restore the file from a copy."
+        raise InputError(message, path, number) from None
+
+
+def _validate(schema: type[_Line], data: Any, path: Path, number: int) -> _Line:
+    try:
+        return schema.model_validate(data)
+    except ValidationError as error:
+        place, message, _ = explain(error)
+        raise InputError(describe(place, message), path, number) from None
+
+
+def _step(line: _StepLine, last: Action | None) -> Step:
+    key, command = Action[line.key.upper()], Action[line.command.upper()]
+    state = State(line.before[0], line.before[1:], last)
+    after = State(line.after[0], line.after[1:], command)
+    return Step(
+        state, key, command, after, line.outcome, line.reaction, line.confidence, line.expected
+    )
+
+
+def _fault(step: Step, number: int, earlier: list[Step], rules: Rules) -> str | None:
+    if number != len(earlier) or (earlier and earlier[-1].after != step.state):
+        return "this step does not follow on from the one before"
+    if step.key >= len(rules.heading):
+        return "the room does not allow waiting"
+    if step.expected is not None and len(step.expected) != len(rules.heading):
+        return "`expected` does not have one entry for each action"
+    return (
+        (None if earlier else rules.fault_in_state(step.state))
+        or rules.fault_in_step(step.state, step.command, step.after)
+        or ("the outcome is not the room's" if step.outcome != rules.outcome(step.after) else None)
+    )

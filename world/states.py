@@ -1,0 +1,44 @@
+"""How a room's states are numbered and named. Protocol files depend on this order."""
+
+import math
+
+import numpy as np
+
+from world.room import Action, Room
+from world.rules import State, rules_of
+
+
+class RoomStates:
+    """States are the entries of an array of shape (memories, cells, *vacuum zones), in C order.
+
+    Memory is the last command executed, plus one, or 0 before the first. Without momentum there
+    is only memory 0. A *place* is a memory and a cell; its *block* holds all vacuum positions.
+    """
+
+    def __init__(self, room: Room, momentum: bool = False):
+        self.rules = rules_of(room)
+        self.momentum = momentum
+        self.memories = len(room.actions) + 1 if momentum else 1
+        self.shape = (self.memories, len(self.rules.floor), *map(len, self.rules.zones))
+        self.places = self.memories * len(self.rules.floor)
+        self.block = math.prod(self.shape[2:])
+        self.count = self.places * self.block
+
+    def index(self, state: State) -> int:
+        index = state.last + 1 if self.momentum and state.last is not None else 0
+        floors = (self.rules.floor, *self.rules.zones)
+        for floor, cell in zip(floors, (state.cell, *state.vacuums), strict=True):
+            index = index * len(floor) + floor.number.item(cell)
+        return index
+
+    def state(self, index: int) -> State:
+        memory, *numbers = map(int, np.unravel_index(index, self.shape))
+        floors = (self.rules.floor, *self.rules.zones)
+        cell, *vacuums = (floor.cell(n) for floor, n in zip(floors, numbers, strict=True))
+        return State(cell, tuple(vacuums), Action(memory - 1) if memory else None)
+
+    def name(self, index: int) -> str:
+        """`x,y|x,y|...` with the wheelchair first, and then the last command if there is one."""
+        state = self.state(index)
+        name = "|".join(f"{x},{y}" for x, y in (state.cell, *state.vacuums))
+        return name if state.last is None else f"{name}|{state.last.word}"

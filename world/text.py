@@ -1,0 +1,73 @@
+"""Reading text as people save it. Every reader of users' files starts here."""
+
+import codecs
+import re
+from pathlib import Path
+
+from world.errors import InputError, log
+
+MAX_BYTES = 256 * 2**20
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_TYPOGRAPHY = str.maketrans("“”„‟″‘’‚\u00a0\u202f\u2212", '"""""\'\'\'  -')
+
+
+def read_bytes(path: Path, limit: int = MAX_BYTES) -> bytes:
+    try:
+        if path.is_dir():
+            raise InputError("this is a folder. Name a file in it.", path)
+        if path.stat().st_size > limit:
+            raise InputError(f"the file is over the limit of {limit // 2**20} MiB.", path)
+        return path.read_bytes()
+    except FileNotFoundError:
+        raise InputError("there is no such file. Check the name and the folder.", path) from None
+    except (OSError, ValueError) as error:
+        raise InputError(f"the file cannot be read ({error}).", path) from None
+
+
+def read_text(path: Path, limit: int = MAX_BYTES) -> str:
+    """A file's text with `\\n` line ends, from UTF-8, UTF-16, UTF-32 or Windows-1252."""
+    data = read_bytes(path, limit)
+    encoding = _marked_encoding(data)
+    try:
+        text = data.decode(encoding or "utf-8")
+    except UnicodeDecodeError as error:
+        line = data.count(b"\n", 0, error.start) + 1
+        if encoding:
+            raise InputError("the text is damaged. Save it again as UTF-8.", path, line) from None
+        text = data.decode("cp1252", errors="replace")
+        log.warning("%s, line %d: not UTF-8, so read as Windows-1252 (Western).", path, line)
+    if "\0" in text:
+        raise InputError("this is not a text file. Save it as UTF-8 text.", path)
+    return re.sub(r"\r+\n?", "\n", text).lstrip("\ufeff").rstrip("\x1a")
+
+
+def _marked_encoding(data: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    head = data[:64]
+    for encoding, high_bytes in (("utf-16-le", head[1::2]), ("utf-16-be", head[::2])):
+        if high_bytes.count(0) > 0.75 * len(high_bytes):
+            return encoding
+    return None
+
+
+def straighten(text: str) -> str:
+    """Undo a word processor's curly quotes, hard spaces and minus signs."""
+    return text.translate(_TYPOGRAPHY)
+
+
+def decimal_point(text: str) -> str:
+    """`0,5` as `0.5`. `1,234` may mean a thousand, so it is refused with a ValueError."""
+    text = straighten(text).strip()
+    if re.fullmatch(r"[-+]?[1-9]\d{0,2},\d{3}", text):
+        whole, fraction = text.replace(",", ""), text.replace(",", ".")
+        raise ValueError(f"{text} can be read two ways. Write {whole} or {fraction}.")
+    return text.replace(",", ".") if re.fullmatch(r"[-+]?\d+,\d+([eE][-+]?\d+)?", text) else text
