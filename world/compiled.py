@@ -1,6 +1,5 @@
 """Numba kernels: how they are compiled, and the one that learning and synthesis share."""
 
-import math
 import os
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
@@ -15,8 +14,9 @@ from world.room_model import RoomModel
 
 F = TypeVar("F", bound=Callable[..., Any])
 
-# Sums may be reordered so that loops vectorise; infinities keep their meaning.
-_OPTIONS = {"nogil": True, "error_model": "numpy", "fastmath": {"contract", "reassoc", "nsz"}}
+# Sums may be reordered so that loops vectorise. No kernel is ever given a NaN.
+_FAST = {"contract", "reassoc", "nsz", "nnan"}
+_OPTIONS = {"nogil": True, "error_model": "numpy", "fastmath": _FAST}
 
 CORES = max(1, numba.config.NUMBA_NUM_THREADS)
 
@@ -31,7 +31,7 @@ def kernel(function: F) -> F:
 
 def inlined(function: F) -> F:
     """A part of a kernel, compiled into its caller so that constants carry through."""
-    return cast(F, numba.njit(inline="always", **_OPTIONS)(function))
+    return cast(F, numba.njit(forceinline=True, **_OPTIONS)(function))
 
 
 def threads() -> ThreadPoolExecutor:
@@ -55,7 +55,6 @@ def vacuum_tables(model: RoomModel) -> tuple[np.ndarray, np.ndarray, Floats]:
     moves = np.zeros((len(zones), max(sizes, default=1), 5), dtype=np.uint32)
     for number, zone in enumerate(zones):
         moves[number, : len(zone)] = zone.moves.T
-    assert math.prod(sizes) == model.block
     return sizes, moves, np.array(model.rules.odds).reshape(-1, 5)
 
 
@@ -67,29 +66,35 @@ def average_vacuums(
     count = len(sizes)
     if count == 0:
         out[0] = values[0]
-    source, inner = values, len(values)
+    source, inner = values, np.uintp(len(values))
     for axis in range(count):
         target = out if (count - axis) % 2 else spare
-        size = sizes[axis]
-        inner //= size
-        to = moves[axis]
-        p0, p1, p2, p3, p4 = odds[axis]
-        for start in range(0, len(values), size * inner):
-            old, new = source[start:], target[start:]
-            if inner == 1:
-                for c in range(size):
-                    new[c] = (
-                        p0 * old[to[c, 0]]
-                        + p1 * old[to[c, 1]]
-                        + p2 * old[to[c, 2]]
-                        + p3 * old[to[c, 3]]
-                        + p4 * old[c]
-                    )
-                continue
-            for c in range(size):
-                a0, a1 = old[to[c, 0] * inner :], old[to[c, 1] * inner :]
-                a2, a3 = old[to[c, 2] * inner :], old[to[c, 3] * inner :]
-                a4, row = old[c * inner :], new[c * inner :]
-                for i in range(inner):
-                    row[i] = p0 * a0[i] + p1 * a1[i] + p2 * a2[i] + p3 * a3[i] + p4 * a4[i]
+        inner //= np.uintp(sizes[axis])
+        _average_axis(source, target, moves[axis, : sizes[axis]], odds[axis], inner)
         source = target
+
+
+@inlined
+def _average_axis(old: Floats, new: Floats, to: np.ndarray, odds: Floats, inner: np.uintp) -> None:
+    """Indices are unsigned: Numba's wrap-around of negative ones stops loops from vectorising."""
+    p0, p1, p2, p3, p4 = odds[0], odds[1], odds[2], odds[3], odds[4]
+    size = np.uintp(len(to))
+    for outer in range(np.uintp(len(old)) // (size * inner)):
+        base = np.uintp(outer) * size
+        if inner == 1:
+            for c in range(size):
+                new[base + c] = (
+                    p0 * old[base + to[c, 0]]
+                    + p1 * old[base + to[c, 1]]
+                    + p2 * old[base + to[c, 2]]
+                    + p3 * old[base + to[c, 3]]
+                    + p4 * old[base + c]
+                )
+            continue
+        for c in range(size):
+            a0, a1 = (base + to[c, 0]) * inner, (base + to[c, 1]) * inner
+            a2, a3 = (base + to[c, 2]) * inner, (base + to[c, 3]) * inner
+            a4 = (base + c) * inner
+            for i in range(inner):
+                sideways = p2 * old[a2 + i] + p3 * old[a3 + i]
+                new[a4 + i] = p0 * old[a0 + i] + p1 * old[a1 + i] + sideways + p4 * old[a4 + i]

@@ -7,9 +7,8 @@ from typing import Self
 import numpy as np
 
 from world.errors import InputError
-from world.human import Source
-from world.protocol import Protocol
-from world.recording import Episode, Event, Header, Recording, Step
+from world.protocol import Protocol, Source
+from world.recording import Episode, Event, Header, Rating, Recording, Step
 from world.recording_file import Recorder
 from world.room import Action, Room
 from world.rules import Outcome, draw, rules_of
@@ -57,6 +56,7 @@ class Drive:
         self._header = self._recorder.header if self._recorder else header
         self._episodes: list[Episode] = []
         self._events: list[Event] = []
+        self._ratings: list[Rating] = []
         self._begin(first_episode)
 
     def _begin(self, episode: int) -> None:
@@ -113,6 +113,11 @@ class Drive:
             self._recorder.event(event)
         self._events.append(event)
 
+    def rate(self, rating: Rating) -> None:
+        if self._recorder:
+            self._recorder.rating(rating)
+        self._ratings.append(rating)
+
     def next_episode(self) -> None:
         """Go back to the start. An episode that has not ended stays, marked as unfinished."""
         if self.steps:
@@ -125,7 +130,8 @@ class Drive:
         """All that has happened so far."""
         current = [Episode(self.episode, tuple(self.steps))] if self.steps else []
         path = self._recorder.path if self._recorder else None
-        return Recording(self._header, (*self._episodes, *current), tuple(self._events), path)
+        episodes = (*self._episodes, *current)
+        return Recording(self._header, episodes, tuple(self._events), tuple(self._ratings), path)
 
     def close(self) -> None:
         try:

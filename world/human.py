@@ -1,12 +1,16 @@
 """What the rest of the program needs from a model of a person."""
 
 from abc import ABC, abstractmethod
-from typing import Literal
+from collections.abc import Callable, Sequence
 
 from world.arrays import Floats
 from world.model import Model
+from world.protocol import Source
+from world.room import Room
+from world.room_model import RoomModel
+from world.rules import State
 
-Source = Literal["keyboard", "simulated", "imported"]
+KeyOdds = Callable[[Sequence[State]], Floats]  # K states in, (A, K) out
 
 
 class Human(ABC):
@@ -19,3 +23,9 @@ class Human(ABC):
     @abstractmethod
     def strategy(self, model: Model) -> Floats:
         """The (A, S) strategy in a model. A room's model has momentum if the human has."""
+
+    def in_room(self, room: Room) -> KeyOdds:
+        """The same strategy, for looking up single states."""
+        model = RoomModel(room, self.momentum)
+        strategy = self.strategy(model)
+        return lambda states: strategy[:, [model.space.index(state) for state in states]]

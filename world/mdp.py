@@ -8,7 +8,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import breadth_first_order
 
-from world.arrays import Floats, Mask
+from world.arrays import Floats, Ints, Mask
 from world.model import Model
 
 
@@ -42,7 +42,7 @@ class Mdp(Model):
         self.enabled = (np.diff(self.matrix.indptr) > 0).reshape(self.width, self.states)
         self._state_name, self._action_names, self._select = state_name, action_names, select
 
-        graph = self.chain(self.enabled.astype(np.float64))
+        graph = self.chain(self.enabled)
         self.absorbing = (np.diff(graph.indptr) == 1) & (graph.diagonal() > 0)
         self.reachable = np.zeros(self.states, dtype=bool)
         self.reachable[breadth_first_order(graph, initial, return_predecessors=False)] = True
@@ -57,6 +57,12 @@ class Mdp(Model):
             digest.update(ascii(name).encode() + array.astype("<f8").tobytes())
         return digest.hexdigest()
 
+    @cached_property
+    def predecessors(self) -> tuple[Ints, Ints]:
+        """The rows that can lead to state s are `rows[starts[s] : starts[s + 1]]`."""
+        columns = self.matrix.tocsc()
+        return columns.indptr.astype(np.intp), columns.indices.astype(np.intp)
+
     def expect(self, values: Floats) -> Floats:
         return (self.matrix @ values).reshape(self.width, self.states)
 
@@ -66,11 +72,12 @@ class Mdp(Model):
     def explicit(self) -> "Mdp":
         return self
 
-    def chain(self, strategy: Floats) -> sparse.csr_array:
+    def chain(self, strategy: Floats | Mask) -> sparse.csr_array:
         """The (S, S) matrix of the Markov chain that a strategy induces."""
         rows = np.flatnonzero(strategy)
         shape = (self.states, self.matrix.shape[0])
-        weights = sparse.csr_array((strategy.ravel()[rows], (rows % self.states, rows)), shape)
+        entries = strategy.ravel()[rows].astype(np.float64)
+        weights = sparse.csr_array((entries, (rows % self.states, rows)), shape)
         return weights @ self.matrix
 
     def state_name(self, state: int) -> str:

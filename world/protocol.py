@@ -11,7 +11,8 @@ from world.arbitration import Arbitration, ArbitrationName, blend
 from world.arrays import Floats
 from world.documents import Schema
 from world.errors import InputError
-from world.human import Source
+
+Source = Literal["keyboard", "simulated", "imported"]  # where data came from
 
 
 class Promise(Schema):
@@ -44,6 +45,7 @@ class Terms(Schema):
     deviation: float = 0.0
     specs: tuple[Promise, ...] = ()
     success: float | None = None  # in a room, the probability of arriving
+    worst_success: float | None = None  # the same, for anyone within the drift
     steps: float | None = None  # expected, an episode
     overrides: float | None = None  # expected, an episode
 

@@ -8,8 +8,7 @@ from pydantic import Field, field_validator
 
 from world.documents import Schema
 from world.errors import InputError
-from world.human import Source
-from world.protocol import Terms
+from world.protocol import Source, Terms
 from world.room import Action, Room
 from world.rules import Outcome, State
 from world.storage import participant_id
@@ -58,6 +57,16 @@ class Event:
     step: int  # how many steps the episode had by then
 
 
+@dataclass(frozen=True)
+class Rating:
+    """The answer to a question about the episodes of a recording, from 1 to `scale`."""
+
+    question: str  # its short name
+    text: str
+    rating: int
+    scale: int
+
+
 class Header(Schema):
     """The first line of a recording."""
 
@@ -74,6 +83,10 @@ class Header(Schema):
     protocol: Terms | None = None
     protocol_digest: str | None = None
 
+    @property
+    def assisted(self) -> bool:
+        return self.protocol is not None or self.condition == "assisted"
+
     @field_validator("participant")
     @classmethod
     def _usable(cls, text: str) -> str:
@@ -88,6 +101,7 @@ class Recording:
     header: Header
     episodes: tuple[Episode, ...]
     events: tuple[Event, ...] = ()
+    ratings: tuple[Rating, ...] = ()
     path: Path | None = None
 
     @property

@@ -1,4 +1,4 @@
-"""The recording file: JSON Lines, a header and then one line for each step or event."""
+"""The recording file: JSON Lines, a header and then one line for each step, event or rating."""
 
 import itertools
 import json
@@ -12,7 +12,7 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from world.documents import describe, explain
 from world.errors import InputError, log
-from world.recording import Episode, Event, Header, Recording, Step
+from world.recording import Episode, Event, Header, Rating, Recording, Step
 from world.room import Action, Cell
 from world.rules import Outcome, Rules, State, rules_of
 from world.storage import file_name, writing
@@ -42,6 +42,13 @@ class _EventLine(BaseModel):
     event: str
     episode: int
     step: int
+
+
+class _RatingLine(BaseModel):
+    question: str
+    text: str
+    rating: Annotated[int, Field(ge=1, le=1000)]
+    scale: Annotated[int, Field(ge=1, le=1000)]
 
 
 class Recorder:
@@ -85,6 +92,9 @@ class Recorder:
         line = {"event": event.name, "episode": event.episode, "step": event.step}
         self._append(json.dumps(line))
 
+    def rating(self, rating: Rating) -> None:
+        self._append(json.dumps(vars(rating)))
+
     def _append(self, line: str) -> None:
         data = f"{line}\n".encode()
         with writing(self.path):
@@ -109,6 +119,8 @@ def save_recording(recording: Recording, folder: Path) -> Path:
                 recorder.step(episode.number, number, step)
         for event in recording.events:
             recorder.event(event)
+        for rating in recording.ratings:
+            recorder.rating(rating)
     return recorder.path
 
 
@@ -143,7 +155,7 @@ def load_recording(path: Path) -> Recording:
     header = _validate(Header, _decode(path, *lines[0]), path, lines[0][0])
     rules = rules_of(header.room)
     episodes: dict[int, list[Step]] = {}
-    events = []
+    events, ratings = [], []
     for number, text in lines[1:]:
         try:
             data = _decode(path, number, text)
@@ -156,6 +168,9 @@ def load_recording(path: Path) -> Recording:
             event = _validate(_EventLine, data, path, number)
             events.append(Event(event.event, event.episode, event.step))
             continue
+        if isinstance(data, dict) and "question" in data:
+            ratings.append(Rating(**_validate(_RatingLine, data, path, number).model_dump()))
+            continue
         line = _validate(_StepLine, data, path, number)
         steps = episodes.setdefault(line.episode, [])
         step = _step(line, steps[-1].command if steps else None)
@@ -163,7 +178,7 @@ def load_recording(path: Path) -> Recording:
             raise InputError(f"{fault}. Restore the file from a copy.", path, number)
         steps.append(step)
     played = tuple(Episode(number, tuple(steps)) for number, steps in episodes.items())
-    return Recording(header, played, tuple(events), path)
+    return Recording(header, played, tuple(events), tuple(ratings), path)
 
 
 def _decode(path: Path, number: int, text: str) -> Any:

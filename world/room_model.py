@@ -61,7 +61,7 @@ class RoomModel(Model):
         memories, rows = self.space.memories, []
         for action, heading in enumerate(self.rules.heading):
             remember = np.zeros((memories, memories))
-            remember[:, action + 1 if self.momentum else 0] = 1
+            remember[:, self.space.remembered[action]] = 1
             moves = _mover(self.rules.floor.moves, heading)
             rows.append(sparse.kron(sparse.csr_array(remember), moves, format="csr"))
         return sparse.vstack(rows, format="csr")

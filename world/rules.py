@@ -97,6 +97,12 @@ class Rules:
             frontier = near[distance[near] > steps]
         return distance
 
+    def likeliest_moves(self) -> tuple[Ints, Floats]:
+        """Each command's three possible landings, (A, cells, 3), and their odds, (A, 3)."""
+        tried = np.argsort(-self.heading, axis=1, kind="stable")[:, :3]
+        lands = np.ascontiguousarray(self.floor.moves[tried].transpose(0, 2, 1))
+        return lands, np.take_along_axis(self.heading, tried, axis=1)
+
     def outcome(self, state: State) -> Outcome | None:
         letter = self.room.at(state.cell)
         if letter == HAZARD or state.cell in state.vacuums:

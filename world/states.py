@@ -17,24 +17,28 @@ class RoomStates:
 
     def __init__(self, room: Room, momentum: bool = False):
         self.rules = rules_of(room)
-        self.momentum = momentum
+        self._floors = (self.rules.floor, *self.rules.zones)
+        self.remembered = tuple(int(action) + 1 if momentum else 0 for action in room.actions)
         self.memories = len(room.actions) + 1 if momentum else 1
-        self.shape = (self.memories, len(self.rules.floor), *map(len, self.rules.zones))
+        self.shape = (self.memories, *map(len, self._floors))
         self.places = self.memories * len(self.rules.floor)
         self.block = math.prod(self.shape[2:])
         self.count = self.places * self.block
 
+    def coordinates(self, state: State) -> list[int]:
+        floors = zip(self._floors, (state.cell, *state.vacuums), strict=True)
+        memory = 0 if state.last is None else self.remembered[state.last]
+        return [memory, *(floor.number.item(cell) for floor, cell in floors)]
+
     def index(self, state: State) -> int:
-        index = state.last + 1 if self.momentum and state.last is not None else 0
-        floors = (self.rules.floor, *self.rules.zones)
-        for floor, cell in zip(floors, (state.cell, *state.vacuums), strict=True):
-            index = index * len(floor) + floor.number.item(cell)
+        index = 0
+        for size, coordinate in zip(self.shape, self.coordinates(state), strict=True):
+            index = index * size + coordinate
         return index
 
     def state(self, index: int) -> State:
         memory, *numbers = map(int, np.unravel_index(index, self.shape))
-        floors = (self.rules.floor, *self.rules.zones)
-        cell, *vacuums = (floor.cell(n) for floor, n in zip(floors, numbers, strict=True))
+        cell, *vacuums = (floor.cell(n) for floor, n in zip(self._floors, numbers, strict=True))
         return State(cell, tuple(vacuums), Action(memory - 1) if memory else None)
 
     def name(self, index: int) -> str:

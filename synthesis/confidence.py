@@ -1,0 +1,60 @@
+"""The confidence b(s) in the human: by their risk, or as high as a strategy allows."""
+
+from bisect import bisect_left
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from synthesis import exact
+from synthesis.choices import follow
+from synthesis.methods import parts
+from synthesis.problem import Problem
+from synthesis.program import Program
+from world.arrays import Floats
+from world.errors import NoAnswerError
+
+_SCALES = (1.0, 0.9, 0.8, 0.7, 0.6, 0.5, 0.4, 0.3, 0.2, 0.1, 0.0)
+
+
+def by_risk(problem: Problem) -> Floats:
+    """The human's own chance of doing well from each state, by the specification that is worst.
+
+    For a cost it is the ratio of the bound and the human's expected cost, at most 1.
+    """
+    confidence = np.ones(problem.model.states)
+    for goal in problem.goals:
+        program = Program(problem.model, goal.task, problem.clock)
+        program.estimate(follow(problem.human))
+        value, bound = np.abs(program.values), abs(goal.threshold)
+        if goal.cost is None:
+            well = value if goal.sign > 0 else 1 - value
+        else:
+            have, need = (value, bound) if goal.sign > 0 else (bound, value)
+            well = np.divide(have, need, out=np.ones_like(value), where=np.less(have, need))
+        confidence = np.minimum(confidence, np.where(goal.task.stop, 1.0, well))
+    return np.maximum(confidence, 0)
+
+
+def largest_scale(problem: Problem, is_robust: Callable[[Problem], bool]) -> float:
+    """The largest tenth of the problem's confidence that leaves some room to meet the goals."""
+
+    def will_do(scale: float) -> bool:
+        problem.clock.tick(f"Trying the confidence by risk times {scale:g}")
+        scaled = replace(problem, confidence=scale * problem.confidence)
+        try:
+            box = scaled.box(problem.max_deviation)
+            roomy = all(exact.oracle(part).margin(box) > 1e-4 for part in parts(scaled))
+            return roomy and is_robust(scaled)
+        except NoAnswerError:
+            return False
+
+    if will_do(1.0):
+        return 1.0
+    return _SCALES[bisect_left(_SCALES, True, 1, len(_SCALES) - 1, key=will_do)]
+
+
+def allowed_by(strategy: Floats, human: Floats) -> Floats:
+    """The highest b(s) with σ ≥ b·h."""
+    ratio = np.divide(strategy, human, out=np.ones_like(human), where=strategy < human)
+    return ratio.min(axis=0)

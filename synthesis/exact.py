@@ -1,0 +1,58 @@
+"""`exact`: for a fixed δ the best strategy is a dynamic program, and its value grows with δ."""
+
+from synthesis import search
+from synthesis.checker import bounds_of
+from synthesis.choices import Box
+from synthesis.pricing import Priced, fewest_overrides
+from synthesis.problem import Problem, Solution
+from synthesis.program import Program
+from world.arrays import Floats
+
+
+class Single:
+    """The oracle for one goal."""
+
+    def __init__(self, problem: Problem):
+        (self._goal,) = problem.goals
+        self._program = Program(problem.model, self._goal.test, problem.clock)
+        self._hasty = True  # whether estimates stop once their side of the bound seems clear
+
+    def margin(self, box: Box) -> float:
+        goal = self._goal
+        value = self._program.estimate(box, against=goal.bound if self._hasty else None)
+        spare = (value - goal.bound) / goal.scale
+        return spare + 1e-13 * abs(goal.bound / goal.scale) * (-1 if goal.strict else 1)
+
+    def achieve(self, box: Box) -> Floats | None:
+        goal, program = self._goal, self._program
+        if program.bound(box, -1) > goal.bound:
+            return program.strategy()
+        if program.used_sweeps or not bounds_of(program, box).reaches(goal.bound, goal.strict):
+            return None
+        program.bound(box, -1)  # the best value equals the bound
+        return program.strategy()
+
+    def refutes(self, box: Box) -> bool:
+        goal, program = self._goal, self._program
+        if program.bound(box, +1) < goal.bound:
+            return True
+        at_a_tie = goal.strict and not program.used_sweeps
+        return at_a_tie and bounds_of(program, box).reaches(goal.bound, True) is False
+
+    def sharpen(self) -> bool:
+        was_hasty, self._hasty = self._hasty, False
+        return was_hasty or self._program.sharpen()
+
+
+def oracle(problem: Problem) -> search.Oracle:
+    return Single(problem) if len(problem.goals) == 1 else Priced(problem)
+
+
+def solve(problem: Problem) -> Solution:
+    if problem.objective == "overrides":
+        return fewest_overrides(problem, oracle(problem))
+    return search.least_deviation(problem, oracle(problem))
+
+
+def highest_confidence(problem: Problem) -> float:
+    return search.highest_confidence(problem, oracle(problem))

@@ -1,0 +1,245 @@
+"""The tuned Gauss–Seidel sweeps. `choices.py` says what each backup means.
+
+Backups have no branches, and in a room the number of actions is a compile-time constant (the
+length of a tuple), so the compiler unrolls over actions and vectorises over vacuum positions.
+Indices are unsigned because Numba's wrap-around of negative ones would prevent that.
+"""
+
+from collections.abc import Sized
+
+import numpy as np
+
+from world.arrays import Floats, Mask
+from world.compiled import average_vacuums, inlined, kernel
+
+FOLLOW, PICK, PRICED, GUARDED, ADVERSARY = range(5)
+_CHUNK = 512  # vacuum positions whose action values stay in the first-level cache
+_at = np.uintp
+
+# A rule's arrays are (human, confidence, keep, instead), and its numbers (δ, price, ρ).
+Arrays = tuple[Floats, Floats, Floats, Floats]
+Numbers = tuple[float, float, float]
+
+
+@inlined
+def _ahead(value: float, other_value: float, action: int, other: int) -> bool:
+    """A strict order of actions: by value, and in a tie by number."""
+    return ((value > other_value) & (action != other)) | ((value == other_value) & (action < other))
+
+
+@inlined
+def _follow(q: Floats, i: np.uintp, h: Floats, s: np.uintp, actions: Sized) -> float:
+    total = 0.0
+    for a in range(len(actions)):
+        total += h[a, s] * q[a, i]
+    return total
+
+
+@inlined
+def _pick(
+    q: Floats, i: np.uintp, h: Floats, s: np.uintp, actions: Sized, free: float, delta: float
+) -> float:
+    """Start at the lower ends of the box, and give the rest to the actions in order of value."""
+    rest, total = 0.0, 0.0
+    for a in range(len(actions)):
+        rest += min(delta, free * h[a, s])
+    for a in range(len(actions)):
+        left = rest
+        for b in range(len(actions)):
+            room = delta + min(delta, free * h[b, s])
+            left -= room if _ahead(q[b, i], q[a, i], b, a) else 0.0
+        down = min(delta, free * h[a, s])
+        total += (h[a, s] - down + min(max(left, 0.0), delta + down)) * q[a, i]
+    return total
+
+
+@inlined
+def _transfer(
+    q: Floats, i: np.uintp, h: Floats, s: np.uintp, actions: Sized, a: int, free: float, n: Numbers
+) -> tuple[float, float]:
+    """What action a takes and gives, when mass moves from worst to best while that pays."""
+    delta, price, _ = n
+    supply, demand = 0.0, 0.0
+    for b in range(len(actions)):
+        gain, down = q[a, i] - q[b, i], min(delta, free * h[b, s])
+        supply += down if gain > price else 0.0
+        supply -= delta if _ahead(q[b, i], q[a, i], b, a) else 0.0
+        demand += delta if -gain > price else 0.0
+        demand -= down if _ahead(q[a, i], q[b, i], a, b) else 0.0
+    return min(max(supply, 0.0), delta), min(max(demand, 0.0), min(delta, free * h[a, s]))
+
+
+@inlined
+def _priced(
+    q: Floats, i: np.uintp, h: Floats, s: np.uintp, actions: Sized, free: float, n: Numbers
+) -> float:
+    total = 0.0
+    for a in range(len(actions)):
+        take, give = _transfer(q, i, h, s, actions, a, free, n)
+        total += (h[a, s] + take - give) * q[a, i] - n[1] * give
+    return total
+
+
+@inlined
+def _drift_gain(
+    q: Floats, i: np.uintp, h: Floats, s: np.uintp, actions: Sized, sign: float, rho: float
+) -> float:
+    """How far sign·q rises when mass ρ moves from the worst keys to the best one."""
+    best, total = sign * q[0, i], 0.0
+    for a in range(len(actions)):
+        best = max(best, sign * q[a, i])
+    for a in range(len(actions)):
+        left = rho
+        for b in range(len(actions)):
+            mass = h[b, s]
+            left -= mass if _ahead(sign * q[a, i], sign * q[b, i], a, b) else 0.0
+        total += min(max(left, 0.0), h[a, s]) * (best - sign * q[a, i])
+    return total
+
+
+@inlined
+def _backups(
+    mode: int, q: Floats, keys: Floats, out: Floats, first: int, count: int, actions: Sized,
+    arrays: Arrays, numbers: Numbers,
+) -> None:  # fmt: skip
+    """out[i] = the rule's value of q[:, i] in state first + i."""
+    h, confidence, keep, instead = arrays
+    delta, _, rho = numbers
+    start = _at(first)
+    if mode == FOLLOW:
+        for i in range(count):
+            out[i] = _follow(q, _at(i), h, start + _at(i), actions)
+    elif mode == PRICED:
+        for i in range(count):
+            s = start + _at(i)
+            out[i] = _priced(q, _at(i), h, s, actions, 1 - confidence[s], numbers)
+    elif mode == ADVERSARY:
+        for i in range(count):
+            out[i] = _follow(q, _at(i), instead, start + _at(i), actions)
+        for a in range(len(actions)):
+            for i in range(count):
+                keys[a, i] = out[i] + keep[a, start + _at(i)] * (q[a, i] - out[i])
+        for i in range(count):
+            s = start + _at(i)
+            gain = _drift_gain(keys, _at(i), h, s, actions, 1.0, rho)
+            out[i] = _follow(keys, _at(i), h, s, actions) + gain
+    else:
+        for i in range(count):
+            s = start + _at(i)
+            out[i] = _pick(q, _at(i), h, s, actions, 1 - confidence[s], delta)
+        if mode == GUARDED:
+            for i in range(count):
+                s = start + _at(i)
+                out[i] -= confidence[s] * _drift_gain(q, _at(i), h, s, actions, -1.0, rho)
+
+
+@kernel
+def land(values: Floats, landed: Floats, absorbing: Mask, spare: Floats, vacuums: tuple) -> None:
+    """For one place: its value on arrival, before the vacuums move."""
+    sizes, moves, odds = vacuums
+    average_vacuums(values, landed, spare, sizes, moves, odds)
+    for i in range(len(values)):
+        stays, moved = values[i], landed[i]
+        landed[i] = stays if absorbing[i] else moved
+
+
+@kernel
+def land_all(values: Floats, landed: Floats, absorbing: Mask, block: int, vacuums: tuple) -> None:
+    spare = np.empty(block)
+    for start in range(0, len(values), block):
+        end = start + block
+        land(values[start:end], landed[start:end], absorbing[start:end], spare, vacuums)
+
+
+@kernel
+def sweep_room(
+    cells: np.ndarray, values: Floats, landed: Floats, room: tuple, task: tuple,
+    mode: int, arrays: Arrays, numbers: Numbers, limits: Numbers,
+) -> float:  # fmt: skip
+    """Back up the given cells in order and in place. Return the largest change."""
+    remembered, block, lands, odds, absorbing, vacuums = room
+    stop, reward, state_reward = task
+    bias, floor, ceiling = limits
+    width, cell_count = len(remembered), lands.shape[1]
+    q, keys = np.empty((width, _CHUNK)), np.empty((width, _CHUNK))
+    out, spare, change = np.empty(_CHUNK), np.empty(block), 0.0
+    for cell in cells:
+        places = range(cell * block, len(values), cell_count * block)
+        for offset in range(0, block, _CHUNK):
+            count = min(_CHUNK, block - offset)
+            for a in range(width):
+                base, gain, row = remembered[a] * cell_count, reward[a, cell], q[a]
+                p0, p1, p2 = odds[a, 0], odds[a, 1], odds[a, 2]
+                w0 = landed[(base + lands[a, cell, 0]) * block + offset :]
+                if p0 == 1:
+                    for i in range(count):
+                        row[i] = gain + w0[i]
+                    continue
+                w1 = landed[(base + lands[a, cell, 1]) * block + offset :]
+                w2 = landed[(base + lands[a, cell, 2]) * block + offset :]
+                for i in range(count):
+                    row[i] = gain + p0 * w0[i] + p1 * w1[i] + p2 * w2[i]
+            for place in places:
+                first = place + offset
+                _backups(mode, q, keys, out, first, count, remembered, arrays, numbers)
+                if len(state_reward):
+                    extra = state_reward[first:]
+                    for i in range(count):
+                        out[i] += extra[i]
+                old, stopped = values[first:], stop[first:]
+                for i in range(count):
+                    was, now = old[i], min(max(out[i] + bias, floor), ceiling)
+                    now = was if stopped[i] else now
+                    change = max(change, abs(now - was))
+                    old[i] = now
+        for place in places:
+            end = place + block
+            land(values[place:end], landed[place:end], absorbing[place:end], spare, vacuums)
+    return change
+
+
+@kernel
+def sweep_explicit(
+    states: np.ndarray, values: Floats, matrix: tuple, width: int, task: tuple,
+    mode: int, arrays: Arrays, numbers: Numbers, limits: Numbers,
+) -> float:  # fmt: skip
+    """Back up the given states of a CSR matrix in order and in place."""
+    starts, successors, chances = matrix
+    _, reward, state_reward = task
+    bias, floor, ceiling = limits
+    h, confidence, keep, instead = arrays
+    q, keys, out = np.empty((width, 1)), np.empty((width, 1)), np.empty(1)
+    here = np.empty((width, 1)), np.empty(1), np.empty((width, 1)), np.empty((width, 1))
+    change = 0.0
+    for s in states:
+        enabled = 0
+        for a in range(width):
+            row = a * len(values) + s
+            if starts[row] < starts[row + 1]:
+                total = reward[a, s]
+                for entry in range(starts[row], starts[row + 1]):
+                    total += chances[_at(entry)] * values[_at(successors[_at(entry)])]
+                q[enabled, 0], here[0][enabled, 0] = total, h[a, s]
+                if mode == ADVERSARY:
+                    here[2][enabled, 0], here[3][enabled, 0] = keep[a, s], instead[a, s]
+                enabled += 1
+        here[1][0] = confidence[s] if len(confidence) else 1.0
+        _backups(mode, q, keys, out, 0, 1, here[0][:enabled], here, numbers)
+        extra = state_reward[s] if len(state_reward) else 0.0
+        now = min(max(out[0] + extra + bias, floor), ceiling)
+        change = max(change, float(abs(now - values[s])))
+        values[s] = now
+    return change
+
+
+@kernel
+def best_in_box(q: Floats, h: Floats, confidence: Floats, numbers: Numbers) -> Floats:
+    """The strategy that the PICK and PRICED backups value. Where actions tie it stays at h."""
+    width, states = h.shape
+    strategy = np.empty_like(h)
+    for a in range(width):
+        for state in range(states):
+            s = _at(state)
+            take, give = _transfer(q, s, h, s, h, a, 1 - confidence[s], numbers)
+            strategy[a, s] = (h[a, s] - give) + take
+    return strategy

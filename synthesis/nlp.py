@@ -1,0 +1,174 @@
+"""`nlp`: the paper's bilinear program, in CasADi and IPOPT. It is local, and proves nothing."""
+
+import signal
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import casadi as ca
+import numpy as np
+from scipy import sparse
+
+from synthesis import graph
+from synthesis.choices import follow
+from synthesis.clock import Clock, TimeLimitError
+from synthesis.problem import Problem, Solution
+from synthesis.program import Program
+from synthesis.task import Goal
+from synthesis.variables import Variables
+from world.arrays import Floats
+from world.errors import NoAnswerError
+
+_HUGE = 1e3  # stands for an infinite cost where that is wanted, in units of the bound
+_OPTIONS = {"print_level": 0, "sb": "yes", "tol": 1e-9, "max_iter": 1500, "bound_relax_factor": 0}
+
+
+def solve(problem: Problem) -> Solution:
+    return Solution(_first_that_holds(problem, free_confidence=False))
+
+
+def highest_confidence(problem: Problem) -> float:
+    """Generalized blending: b(s) are variables, and the least of them is maximised."""
+    strategy, human = _first_that_holds(problem, free_confidence=True), problem.human
+    return max(0.0, float((strategy[human > 0] / human[human > 0]).min()) - 2e-6)
+
+
+def _first_that_holds(problem: Problem, free_confidence: bool) -> Floats:
+    """Where end components allow false solutions, a floor under every probability removes them."""
+    for spare, floor in ((1e-7, 0.0), (0.0, 0.0), (1e-5, 1e-4)):
+        strategy = _Formulation(problem, free_confidence, spare, floor).solve()
+        if problem.is_met_by(strategy):
+            return strategy
+    raise NoAnswerError("IPOPT found no strategy that passes the check.")
+
+
+class _Formulation:
+    def __init__(self, problem: Problem, free_confidence: bool, spare: float, floor: float):
+        self.problem, self.mdp = problem, problem.model.explicit()
+        self.box = problem.box(problem.max_deviation)
+        self._unknowns: list[tuple[ca.MX, Floats, Floats, Floats]] = []
+        self._constraints: list[tuple[ca.MX, Floats, Floats]] = []
+
+        going = np.any([~goal.task.stop for goal in problem.goals], axis=0)
+        self.flat = flat = Variables(self.mdp, going)
+        ends = [self._ends(goal) for goal in problem.goals]
+        doomed = np.any([self._risks(g, e) for g, e in zip(problem.goals, ends, strict=True)], 0)
+        human = problem.human[flat.chosen]
+        high = np.where(doomed, 0.0, np.minimum(1, human + self.box.reach))
+        low = np.minimum(np.maximum(human - self.box.spare[flat.chosen], floor), high)
+        self.blended = self._unknown(human, low, high)
+        self._require(_matrix(flat.by_state) @ self.blended, 1, 1)
+
+        if free_confidence:
+            confidence = self._unknown(np.full(flat.states, 0.5), 0, 1)
+            least = self._unknown(np.zeros(1), 0, 1)
+            self._require(self.blended - (_matrix(flat.by_state.T) @ confidence) * human, 0, np.inf)
+            self._require(confidence - least, 0, np.inf)
+            self.objective = -least
+        else:
+            self.objective = self._unknown(np.full(1, 0.1), 0, 1)  # δ
+            self._require(self.objective - (self.blended - human), 0, np.inf)
+            self._require(self.objective + (self.blended - human), 0, np.inf)
+        for goal, end in zip(problem.goals, ends, strict=True):
+            self._add_goal(goal, end, spare)
+
+    def _ends(self, goal: Goal) -> Floats:
+        """The terminal values, and -inf wherever an infinite cost cannot be avoided."""
+        task = goal.task
+        if task.never > -np.inf:
+            return task.terminal
+        safe = task.terminal > -np.inf
+        distance, _ = graph.almost_surely(self.mdp, self.box, safe, task.stop, task.stop)
+        return np.where(distance < 0, -np.inf, task.terminal)
+
+    def _risks(self, goal: Goal, ends: Floats) -> np.ndarray:
+        lost = ends == -np.inf
+        return ((self.mdp.expect(1.0 * lost) > 0) & ~lost & ~goal.task.stop)[self.flat.chosen]
+
+    def _add_goal(self, goal: Goal, ends: Floats, spare: float) -> None:
+        """The Bellman equations v(s) = Σ σ(s, a)·(r(s, a) + Σ P(s, a, s')·v(s')), and the bound."""
+        problem, flat, task = self.problem, self.flat, goal.task
+        going = ~task.stop & (ends > -np.inf)
+        if not going[self.mdp.initial]:
+            return
+        program = Program(problem.model, task, problem.clock)
+        program.estimate(follow(problem.human))
+        guess = np.nan_to_num(program.values, posinf=goal.scale, neginf=-goal.scale)
+        values = self._unknown(guess[going] / goal.scale, -np.inf, np.inf)
+        known = problem.model.per_state(task.reward)[flat.chosen]
+        known += flat.successors @ np.nan_to_num(ends, posinf=_HUGE * goal.scale, neginf=0)
+        q = _matrix(flat.successors[:, going]) @ values + known / goal.scale
+        self._require(values - _matrix(flat.by_state[going[flat.going]]) @ (self.blended * q), 0, 0)
+        least = min(goal.threshold / goal.scale + spare, task.ceiling / goal.scale - 1e-10)
+        self._require(values[int(going[: self.mdp.initial].sum())], least, np.inf)
+
+    def _unknown(self, start: Floats, low: Floats | float, high: Floats | float) -> ca.MX:
+        symbol = ca.MX.sym("x", len(start))
+        self._unknowns.append((symbol, start, low + 0 * start, high + 0 * start))
+        return symbol
+
+    def _require(self, expression: ca.MX, low: float, high: float) -> None:
+        size = expression.numel()
+        self._constraints.append((expression, np.full(size, low), np.full(size, high)))
+
+    def solve(self) -> Floats:
+        symbols, *columns = zip(*self._unknowns, strict=True)
+        start, low, high = map(np.concatenate, columns)
+        expressions, *columns = zip(*self._constraints, strict=True)
+        at_least, at_most = map(np.concatenate, columns)
+        watcher = _Watcher(len(start), len(at_least), self.problem.clock)
+        program = {"x": ca.vertcat(*symbols), "f": self.objective, "g": ca.vertcat(*expressions)}
+        options = {"ipopt": _OPTIONS, "print_time": False, "iteration_callback": watcher}
+        with watcher.listening():
+            solver = ca.nlpsol("nlp", "ipopt", program, options | {"show_eval_warnings": False})
+            found = solver(x0=start, lbx=low, ubx=high, lbg=at_least, ubg=at_most)
+        self.problem.clock.tick()
+        weights = np.nan_to_num(np.array(found["x"]).ravel()[: self.flat.count])
+        return self.flat.strategy(weights, self.box)
+
+
+class _Watcher(ca.Callback):
+    """Called at each of IPOPT's iterations: shows progress, and asks it to stop when it should."""
+
+    def __init__(self, unknowns: int, constraints: int, clock: Clock):
+        super().__init__()
+        self._sizes = {"f": 1, "x": unknowns, "lam_x": unknowns}
+        self._sizes |= {"g": constraints, "lam_g": constraints}
+        self._clock, self._iterations, self._interrupted = clock, 0, False
+        self.construct("watcher", {})
+
+    @contextmanager
+    def listening(self) -> Iterator[None]:
+        """Hold Ctrl-C until IPOPT has stopped, as CasADi would turn it into a failed solve."""
+        if threading.current_thread() is not threading.main_thread():
+            yield
+            return
+        usual = signal.signal(signal.SIGINT, lambda *_: setattr(self, "_interrupted", True))
+        try:
+            yield
+        finally:
+            signal.signal(signal.SIGINT, usual)
+        if self._interrupted:
+            raise KeyboardInterrupt
+
+    def get_n_in(self) -> int:
+        return ca.nlpsol_n_out()
+
+    def get_sparsity_in(self, index: int) -> ca.Sparsity:
+        return ca.Sparsity.dense(self._sizes.get(ca.nlpsol_out(index), 0))
+
+    def eval(self, arguments: Any) -> list[int]:
+        self._iterations += 1
+        try:
+            self._clock.tick(f"IPOPT iteration {self._iterations}")
+        except TimeLimitError:
+            return [1]
+        return [int(self._interrupted)]
+
+
+def _matrix(matrix: sparse.sparray) -> ca.DM:
+    columns = sparse.csc_array(matrix)
+    columns.sort_indices()
+    pattern = ca.Sparsity(*columns.shape, columns.indptr.tolist(), columns.indices.tolist())
+    return ca.DM(pattern, columns.data)

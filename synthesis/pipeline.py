@@ -1,0 +1,183 @@
+"""Synthesis from start to end: check the human, plan, and check the protocol as it is saved."""
+
+from dataclasses import replace
+from time import perf_counter
+
+import numpy as np
+
+from synthesis import methods
+from synthesis.checker import Bounds, check, measure, people
+from synthesis.choices import Box, Choice, follow
+from synthesis.clock import TimeLimitError
+from synthesis.planning import Blend, Planner
+from synthesis.problem import Infeasible, Problem
+from synthesis.program import Program
+from synthesis.result import Result, SpecValues
+from synthesis.spec import ARRIVAL, parse_spec
+from synthesis.task import Goal, Task, goal_of, tally
+from synthesis.verification import second_check, unassisted
+from world.arbitration import autonomy_for
+from world.arrays import Floats
+from world.errors import NoAnswerError
+from world.protocol import Promise, Protocol, Terms
+from world.room_model import RoomModel
+
+
+def run(planner: Planner, blend: Blend, terms: Terms, use_storm: bool | None) -> Result:
+    """`terms` says who and what the protocol is for; its figures are filled in here."""
+    problem = planner.problem
+    model, human, clock = problem.model, problem.human, problem.clock
+    planner.method = methods.candidates(problem, planner.wanted)[0]
+    specs = tuple(SpecValues(goal.spec.text) for goal in problem.goals)
+    result = Result("unknown", planner.method, model.states, specs)
+    seconds, started = {"solve": 0.0, "check": 0.0}, perf_counter()
+
+    def lap(name: str) -> None:
+        nonlocal started
+        seconds[name] += perf_counter() - started
+        started = perf_counter()
+
+    try:
+        clock.tick("Checking the human")
+        alone = [check(model, goal, follow(human), clock) for goal in problem.goals]
+        specs = tuple(replace(s, human=b.value) for s, (b, _) in zip(specs, alone, strict=True))
+        result = replace(result, specs=specs)
+        safe_alone = all(holds for _, holds in alone)
+        if safe_alone and planner.drift:
+            anyone = people(human, unassisted(human), planner.drift)
+            safe_alone = all(check(model, goal, anyone, clock)[1] for goal in problem.goals)
+        lap("check")
+        try:
+            if safe_alone:
+                protocol = Protocol(terms, human, human, np.ones(model.states))
+            else:
+                protocol = _protocol(planner, planner.plan(blend), terms)
+        finally:
+            lap("solve")
+            lowest = planner.lower_bound
+            result = replace(result, method=planner.method, deviation_lower_bound=lowest)
+            if problem.objective == "overrides":
+                result = replace(result, deviation_lower_bound=0.0, overrides_lower_bound=lowest)
+        result = replace(result, status="already_satisfied" if safe_alone else "satisfied")
+        result = _certified(planner, blend, protocol, result, use_storm)
+    except Infeasible:
+        result = _explained(planner, result)
+    except (NoAnswerError, TimeLimitError) as error:
+        result = replace(result, status="unknown", notes=(str(error),))
+    lap("check")
+    return replace(result, seconds=seconds)
+
+
+def _protocol(planner: Planner, strategy: Floats, terms: Terms) -> Protocol:
+    human, confidence = planner.problem.human, planner.problem.confidence
+    return Protocol(terms, human, autonomy_for(human, strategy, confidence), confidence)
+
+
+def _certified(
+    planner: Planner, blend: Blend, protocol: Protocol, result: Result, use_storm: bool | None
+) -> Result:
+    """The result with all its figures, from the protocol's own arrays. Only this says it holds."""
+    problem, clock = planner.problem, planner.problem.clock.unlimited()
+    model, human = problem.model, protocol.human
+    clock.tick("Checking the protocol")
+    rule = protocol.arbitration()
+    overriding, executed = rule.overrides(human), follow(rule.executed(human))
+    anyone = people(human, rule, planner.drift) if planner.drift else executed
+    del rule
+    specs, checked, worst_cases = [], [], []
+    for goal, values in zip(problem.goals, result.specs, strict=True):
+        bounds, holds = check(model, goal, executed, clock)
+        worst, holds = check(model, goal, anyone, clock) if planner.drift else (None, holds)
+        if not holds:
+            raise NoAnswerError(f"The strategy found did not pass the check of {goal.spec.text}.")
+        by_itself = goal.sign * _value(problem, goal.task, follow(protocol.autonomy))
+        values = replace(values, autonomy=abs(by_itself), blended=bounds.value)
+        specs.append(replace(values, worst=worst.value if worst else None))
+        checked.append((goal, bounds))
+        worst_cases.append((goal, worst or bounds))
+    confirmed, skipped = second_check(model, executed.human, checked, use_storm)
+
+    ended = np.all([goal.task.stop for goal in problem.goals], axis=0)
+    steps = abs(_value(problem, tally(model, ended), executed))
+    overrides = abs(_value(problem, tally(model, ended, overriding), executed))
+    deviation = max(float(np.abs(a - b).max()) for a, b in zip(executed.human, human, strict=True))
+    if problem.objective == "deviation":
+        optimal = deviation <= planner.lower_bound + 1e-4
+    else:
+        optimal = overrides <= 1.01 * planner.lower_bound + 1e-6
+    notes = [skipped] if skipped else []
+    if planner.scale < 1 and isinstance(blend, str) and blend == "risk":
+        notes.append(
+            f"The confidence by risk was scaled by {planner.scale:g} to make this possible."
+        )
+    elif planner.scale < 1:
+        optimal = False
+        notes.append(f"The confidence is {planner.scale:g} of the highest that may be possible.")
+    if not optimal:
+        notes.append("The protocol is sound, but is not proven optimal.")
+
+    figures = {"method": result.method, "deviation": deviation, "steps": steps}
+    figures |= {"overrides": overrides, "success": _success(problem, executed, checked)}
+    if planner.drift:
+        figures["worst_success"] = _success(problem, anyone, worst_cases)
+    promises = tuple(Promise(**{k: v for k, v in vars(s).items() if k != "best"}) for s in specs)
+    terms = protocol.terms.model_copy(update=figures | {"specs": promises})
+    return replace(
+        result,
+        specs=tuple(specs),
+        protocol=replace(protocol, terms=terms),
+        optimal=optimal,
+        deviation=deviation,
+        confidence=float(protocol.confidence[~ended].min(initial=1.0)),
+        overrides_per_episode=overrides,
+        expected_steps=steps,
+        checked_by=("builtin", "storm") if confirmed else ("builtin",),
+        notes=tuple(notes),
+    )
+
+
+def _value(problem: Problem, task: Task, chain: Box) -> float:
+    return measure(problem.model, task, chain, problem.clock.unlimited()).value
+
+
+def _success(problem: Problem, choice: Choice, known: list[tuple[Goal, Bounds]]) -> float | None:
+    """In a room, the least probability of arriving. It is often a specification's value."""
+    if not isinstance(problem.model, RoomModel):
+        return None
+    arrival = goal_of(parse_spec(ARRIVAL), problem.model)
+    for goal, bounds in known:
+        if goal.cost is None and np.array_equal(goal.task.terminal, arrival.task.terminal):
+            return bounds.value
+    return check(problem.model, arrival, choice, problem.clock.unlimited())[0].value
+
+
+def _explained(planner: Planner, result: Result) -> Result:
+    """Say how far each specification can get, and what to change."""
+    problem, specs, notes = planner.problem, [], []
+    box = planner.widest_box()
+    free = Box(problem.human, np.zeros(problem.model.states), 1.0)
+    for goal, values in zip(problem.goals, result.specs, strict=True):
+        program = Program(problem.model, goal.task, problem.clock.unlimited())
+        best = program.estimate(box)
+        specs.append(replace(values, best=abs(best)))
+        if best > goal.threshold or (best == goal.threshold and not goal.strict):
+            continue
+        note = f"{goal.spec.text} can get no further than {abs(best):.6g}."
+        mend = "Relax its bound"
+        if box.confidence.any() or box.delta < 1:
+            unhindered = program.estimate(free)
+            note += f" With full control the autonomy would reach {abs(unhindered):.6g}."
+            if unhindered >= goal.threshold:
+                mend += ", or allow more help: lower --blend, use --blend max, or raise a cap"
+        notes.append(f"{note} {mend}.")
+    together = "Each specification can be met alone, but not all together. Relax one of them."
+    if len(specs) == 1:
+        together = "The bound is at the very edge of what is possible. Relax it a little."
+    return replace(
+        result,
+        status="infeasible",
+        specs=tuple(specs),
+        deviation_lower_bound=None,
+        overrides_lower_bound=None,
+        notes=tuple(notes or [together]),
+    )

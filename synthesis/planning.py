@@ -1,0 +1,128 @@
+"""From a request to a blended strategy: the confidence, the drift and the method."""
+
+from dataclasses import dataclass, replace
+from typing import Literal
+
+import numpy as np
+
+from synthesis import confidence, methods, robust
+from synthesis.choices import Box
+from synthesis.methods import MethodName
+from synthesis.problem import Infeasible, Problem, Solution
+from world.arbitration import ArbitrationName
+from world.arrays import Floats
+from world.errors import NoAnswerError
+
+Blend = Literal["risk", "max"] | Floats
+
+
+@dataclass
+class Planner:
+    """Keeps what it learns on the way, so that a failure can still be explained."""
+
+    problem: Problem  # with the confidence last tried
+    wanted: MethodName
+    arbitration: ArbitrationName
+    drift: float
+    method: str = ""
+    lower_bound: float = 0.0
+    scale: float = 1.0  # of the confidence by risk
+
+    def plan(self, blend: Blend) -> Floats:
+        """The blended strategy, or Infeasible, or NoAnswerError."""
+        if not isinstance(blend, str):
+            self.problem = replace(self.problem, confidence=blend)
+            return self._first_answer(highest=False)
+        if blend == "max":
+            return self._first_answer(highest=True)
+        by_risk = confidence.by_risk(self.problem)
+        aware = self._knowing_drift(replace(self.problem, confidence=by_risk))
+        first = confidence.largest_scale(aware, self._may_be_robust)
+        for self.scale in sorted({first, round(first / 2, 2), 0.0}, reverse=True):
+            scaled = np.where(self._stopped(), 1.0, self.scale * by_risk)
+            self.problem = replace(self.problem, confidence=scaled)
+            try:
+                return self._first_answer(highest=False)
+            except (Infeasible, NoAnswerError):
+                if self.scale == 0:
+                    raise
+        raise AssertionError("the last scale is 0")
+
+    def widest_box(self) -> Box:
+        """All that was allowed in the last attempt."""
+        return self._knowing_drift(self.problem).box(self.problem.max_deviation)
+
+    def _may_be_robust(self, problem: Problem) -> bool:
+        if problem.drift or not self.drift:
+            return True
+        return robust.Drifting(problem, self.arbitration, self.drift).each_goal_can_hold()
+
+    def _stopped(self) -> np.ndarray:
+        return np.all([goal.task.stop for goal in self.problem.goals], axis=0)
+
+    def _knowing_drift(self, problem: Problem) -> Problem:
+        """The problem with the drift inside its dynamic program, where that is possible."""
+        simple = len(problem.goals) == 1 and problem.objective == "deviation"
+        if (
+            simple
+            and self.arbitration == "linear"
+            and problem.goals[0].test is problem.goals[0].task
+        ):
+            return replace(problem, drift=self.drift * bool(problem.confidence.any()))
+        return problem
+
+    def _first_answer(self, highest: bool) -> Floats:
+        names = methods.candidates(self.problem, self.wanted)
+        *earlier, last = names[:1] if self.drift else names
+        for self.method in earlier:
+            try:
+                return self._solve(highest)
+            except NoAnswerError:
+                continue
+        self.method = last
+        return self._solve(highest)
+
+    def _solve(self, highest: bool) -> Floats:
+        method, states = methods.load(self.method), self.problem.model.states
+        if not highest:
+            return self._solve_at_confidence(method).strategy
+        self.problem = replace(self.problem, confidence=np.zeros(states))
+        if self.method in ("nlp", "repair"):
+            methods.least_possible_deviation(self.problem)
+        trusting = self._knowing_drift(replace(self.problem, confidence=np.ones(states)))
+        asked = replace(self.problem, drift=trusting.drift if self.method == "exact" else 0.0)
+        finder = method if self.method != "repair" or asked.stops_together else methods.load("nlp")
+        top = finder.highest_confidence(asked)
+        for share in (1.0, 0.99, 0.9, 0.7, 0.4, 0.0):  # a local method may not reach the very edge
+            self.problem = replace(self.problem, confidence=np.full(states, share * top))
+            try:
+                strategy = self._solve_at_confidence(method).strategy
+            except (Infeasible, NoAnswerError):
+                if share == 0:
+                    raise
+                continue
+            self.scale = share
+            if not (self.drift and self.arbitration == "linear"):  # there, more trust is more risk
+                allowed = confidence.allowed_by(strategy, self.problem.human)
+                self.problem = replace(self.problem, confidence=allowed)
+            return strategy
+        raise AssertionError("the last share is 0")
+
+    def _solve_at_confidence(self, method: methods.Method) -> Solution:
+        problem, aware = self.problem, self._knowing_drift(self.problem)
+        self.lower_bound = 0.0
+        if self.method in ("nlp", "repair"):
+            self.lower_bound = methods.least_possible_deviation(aware)
+        if self.method == "exact" and aware.drift:
+            try:
+                solution = method.solve(aware)
+            except NoAnswerError:
+                solution = robust.Drifting(problem, self.arbitration, self.drift).solve(
+                    method.solve
+                )
+        elif self.drift:
+            solution = robust.Drifting(problem, self.arbitration, self.drift).solve(method.solve)
+        else:
+            solution = method.solve(problem)
+        self.lower_bound = max(self.lower_bound, solution.lower_bound)
+        return solution

@@ -1,0 +1,54 @@
+"""What every method is given, and what every method returns."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from synthesis.checker import check
+from synthesis.choices import Box, follow
+from synthesis.clock import Clock
+from synthesis.task import Goal
+from world.arrays import Floats
+from world.model import Model
+
+Objective = Literal["deviation", "overrides"]
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """Find σ ≥ b·h that meets all goals, with the least deviation or the fewest overrides."""
+
+    model: Model
+    human: Floats  # h, (A, S)
+    confidence: Floats  # b, (S,)
+    goals: tuple[Goal, ...]
+    clock: Clock
+    objective: Objective = "deviation"
+    max_deviation: float = 1.0
+    drift: float = 0.0  # under linear arbitration; only `exact` on one goal takes it in itself
+    repair_bound: float | None = None  # δ_r
+
+    def box(self, delta: float, price: float = 0.0) -> Box:
+        return Box(self.human, self.confidence, delta, price, self.drift)
+
+    @property
+    def stops_together(self) -> bool:
+        """Whether all goals are settled in the same states, so that visit counts serve them all."""
+        first, live = self.goals[0].task.stop, self.model.reachable
+        return all(np.array_equal(goal.task.stop[live], first[live]) for goal in self.goals[1:])
+
+    def is_met_by(self, strategy: Floats) -> bool:
+        return all(check(self.model, goal, follow(strategy), self.clock)[1] for goal in self.goals)
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """A blended strategy, still to be checked, and a proven lower bound on the objective."""
+
+    strategy: Floats
+    lower_bound: float = 0.0
+
+
+class Infeasible(Exception):
+    """It is proven that no strategy meets the goals."""

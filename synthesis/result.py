@@ -1,0 +1,77 @@
+"""The one result type of all methods."""
+
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+from world.arrays import Floats
+from world.errors import NoAnswerError
+from world.protocol import Protocol
+
+Status = Literal["satisfied", "already_satisfied", "infeasible", "unknown"]
+
+
+@dataclass(frozen=True)
+class SpecValues:
+    """A specification's value under each strategy. Those that do not exist are None."""
+
+    spec: str
+    human: float | None = None
+    autonomy: float | None = None
+    blended: float | None = None
+    worst: float | None = None  # for anyone within the drift
+    best: float | None = None  # when infeasible: how far this one alone can get
+
+
+@dataclass(frozen=True)
+class Result:
+    """What synthesis found. There is a `protocol` only if the specifications are proven to hold.
+
+    `optimal` says that the objective is within 1e-4 of its proven lower bound, or for overrides
+    within 1 %.
+    """
+
+    status: Status
+    method: str
+    states: int
+    specs: tuple[SpecValues, ...]
+    protocol: Protocol | None = field(default=None, repr=False)
+    optimal: bool = False
+    deviation: float | None = None
+    deviation_lower_bound: float | None = None
+    confidence: float | None = None  # the least b(s)
+    overrides_per_episode: float | None = None
+    overrides_lower_bound: float | None = None
+    expected_steps: float | None = None
+    checked_by: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()
+    seconds: dict[str, float] = field(default_factory=dict)
+
+    @property
+    def human(self) -> Floats:
+        """The human strategy, (states, actions)."""
+        return self._found().human.T
+
+    @property
+    def autonomy(self) -> Floats:
+        """The autonomy strategy, (states, actions)."""
+        return self._found().autonomy.T
+
+    @property
+    def blended(self) -> Floats:
+        """The blended strategy, (states, actions)."""
+        return self._found().blended().T
+
+    @property
+    def blend(self) -> Floats:
+        """The confidence b(s), (states,)."""
+        return self._found().confidence
+
+    def _found(self) -> Protocol:
+        if self.protocol is None:
+            raise NoAnswerError(f"There is no protocol, since the status is {self.status}.")
+        return self.protocol
+
+    def summary(self) -> dict[str, Any]:
+        """All but the protocol, as `--json` prints it."""
+        table = {key: value for key, value in vars(self).items() if key != "protocol"}
+        return table | {"specs": [dict(vars(spec)) for spec in self.specs]}

@@ -1,0 +1,93 @@
+"""Protocols that hold for everyone within a drift, where no dynamic program finds them directly.
+
+The bounds are tightened, the problem is solved for the human alone, and the worst case is checked.
+That is sound because of the check, and is not proven optimal.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from synthesis.checker import check, people
+from synthesis.problem import Infeasible, Problem, Solution
+from synthesis.program import Program
+from synthesis.task import Goal, weighted
+from world.arbitration import Arbitration, ArbitrationName, autonomy_for
+from world.arrays import Floats, Mask
+from world.errors import NoAnswerError
+
+_ROUNDS = 12
+
+
+@dataclass(frozen=True)
+class Drifting:
+    problem: Problem
+    arbitration: ArbitrationName
+    drift: float
+
+    def solve(self, method: Callable[[Problem], Solution]) -> Solution:
+        """Each bound moves a share of the way to the best value that its goal has alone."""
+        problem, nominal = self.problem, method(self.problem)
+        missed = self._missed(nominal.strategy)
+        if not missed.any():
+            return nominal
+        reach = np.array([self._reach(goal) for goal in problem.goals])
+        best, failed, loose, tight = None, missed, 0.0, 1.0
+        for _ in range(_ROUNDS):
+            share = (loose + tight) / 2
+            problem.clock.tick(f"Tightening the bounds by {share:.2%} of their room, for the drift")
+            extra = share * reach * failed
+            goals = tuple(goal.tightened(e) for goal, e in zip(problem.goals, extra, strict=True))
+            try:
+                strategy = method(replace(problem, goals=goals)).strategy
+            except (Infeasible, NoAnswerError):
+                tight = share
+                continue
+            missed = self._missed(strategy)
+            if not missed.any():
+                best, tight = strategy, share
+            elif failed[missed].all():
+                loose = share
+            failed = failed | missed
+        if best is None:
+            best = self._most_careful(
+                problem.goals if problem.stops_together else problem.goals[:1]
+            )
+            if self._missed(best).any():
+                raise NoAnswerError(f"No protocol was found that holds at drift {self.drift:g}.")
+        return Solution(best, nominal.lower_bound)
+
+    def each_goal_can_hold(self) -> bool:
+        """Whether all the help that is allowed is enough for each goal alone."""
+        alone = (
+            replace(self, problem=replace(self.problem, goals=(g,))) for g in self.problem.goals
+        )
+        return not any(one._missed(one._most_careful(one.problem.goals))[0] for one in alone)
+
+    def _missed(self, strategy: Floats) -> Mask:
+        """The goals that someone within the drift can miss."""
+        problem = self.problem
+        autonomy = autonomy_for(problem.human, strategy, problem.confidence)
+        rule = Arbitration.of(self.arbitration, problem.human, autonomy, problem.confidence)
+        anyone = people(problem.human, rule, self.drift)
+
+        def holds(goal: Goal) -> bool:
+            """An estimate is enough to give up, and much cheaper than a proof."""
+            worst = Program(problem.model, goal.task.negated(), problem.clock)
+            if -worst.estimate(anyone, against=-goal.threshold) < goal.threshold - 1e-6 * goal.scale:
+                return False
+            return bool(check(problem.model, goal, anyone, problem.clock)[1])
+
+        return np.array([not holds(goal) for goal in problem.goals])
+
+    def _reach(self, goal: Goal) -> float:
+        program = Program(self.problem.model, goal.task, self.problem.clock)
+        best = program.estimate(self.problem.box(self.problem.max_deviation))
+        return min(best - goal.threshold, 4 * goal.scale)
+
+    def _most_careful(self, goals: Sequence[Goal]) -> Floats:
+        task = weighted([goal.test for goal in goals], np.array([1 / goal.scale for goal in goals]))
+        program = Program(self.problem.model, task, self.problem.clock)
+        program.bound(self.problem.box(self.problem.max_deviation), -1)
+        return program.strategy()

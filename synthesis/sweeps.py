@@ -1,0 +1,90 @@
+"""Value iteration in place, outward from where paths stop, for rooms and explicit MDPs."""
+
+from collections.abc import Callable
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from synthesis import kernels
+from synthesis.choices import Choice, anything
+from synthesis.graph import distances
+from synthesis.task import Task, tally
+from world.arrays import Floats, Ints
+from world.compiled import CORES, threads, vacuum_tables
+from world.model import Model
+from world.room import Room
+from world.room_model import RoomModel
+
+# Below this many states in a cell, handing work to a thread costs more than it saves.
+_PARALLEL_FROM = 8000
+
+Sweep = Callable[[], float]
+_layouts: WeakKeyDictionary[RoomModel, tuple[tuple, list[list[Ints]]]] = WeakKeyDictionary()
+
+
+def sweeper(model: Model, task: Task, choice: Choice, values: Floats, bias: float) -> Sweep:
+    """A function that sets `values` to backup + `bias` once, and returns the largest change."""
+    extra = np.empty(0) if task.state_reward is None else task.state_reward
+    floor = -np.inf if choice.price else task.floor
+    limits = float(bias), float(floor), float(task.ceiling)
+    problem = (task.stop, task.reward, extra), *choice.for_kernel(), limits
+    if isinstance(model, RoomModel):
+        return _room_sweeper(model, values, problem)
+    mdp = model.explicit()
+    order = np.argsort(distances(mdp, mdp.uniform(), task.stop), kind="stable")
+    states = order[~task.stop[order]]
+    starts, successors = (a.astype(np.intp) for a in (mdp.matrix.indptr, mdp.matrix.indices))
+    matrix = starts, successors, mdp.matrix.data
+    return lambda: kernels.sweep_explicit(states, values, matrix, mdp.width, *problem)
+
+
+def load_kernels(model: Model) -> None:
+    """Compile a model's kernels, or read them from the cache, by sweeping a tiny one like it."""
+    waits = isinstance(model, RoomModel) and model.room.wait
+    tiny: Model = RoomModel(Room(map=("ST",), wait=waits))
+    tiny = tiny if isinstance(model, RoomModel) else tiny.explicit()
+    box, values = anything(tiny.uniform()), np.zeros(tiny.states)
+    sweeper(tiny, tally(tiny, tiny.absorbing), box, values, 0.0)()
+    box.best(tiny.expect(values))
+
+
+def _room_sweeper(model: RoomModel, values: Floats, problem: tuple) -> Sweep:
+    if model not in _layouts:
+        _layouts[model] = _tables(model), _waves(model)
+    room, waves = _layouts[model]
+    landed = np.empty_like(values)
+    kernels.land_all(values, landed, model.absorbing, model.block, room[-1])
+
+    def run(cells: Ints) -> float:
+        return kernels.sweep_room(cells, values, landed, room, *problem)
+
+    def sweep() -> float:
+        change = 0.0
+        for own, *others in waves:
+            helping = [threads().submit(run, cells) for cells in others]
+            change = max(change, run(own), *(job.result() for job in helping))
+        return change
+
+    return sweep
+
+
+def _tables(model: RoomModel) -> tuple:
+    """The room for `sweep_room`."""
+    lands, odds = model.rules.likeliest_moves()
+    return model.space.remembered, model.block, lands, odds, model.absorbing, vacuum_tables(model)
+
+
+def _waves(model: RoomModel) -> list[list[Ints]]:
+    """Cells by distance from the target, each wave split among the cores.
+
+    A wave's cells have one colour on a chessboard, so none is next to another, and the result is
+    the same on any number of cores.
+    """
+    rules = model.rules
+    rank = 2 * rules.distance + rules.floor.cells.sum(axis=1) % 2
+    order = np.argsort(rank, kind="stable")
+    order = order[~(rules.hazard | rules.target)[order]]
+    if CORES == 1 or model.states < _PARALLEL_FROM * len(rules.floor):
+        return [[order]]
+    waves = np.split(order, np.flatnonzero(np.diff(rank[order])) + 1)
+    return [np.array_split(wave, min(CORES, len(wave))) for wave in waves]

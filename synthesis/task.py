@@ -1,0 +1,141 @@
+"""Every question as one kind of problem: the most total reward until a stop."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from synthesis.graph import distances
+from synthesis.spec import Spec, known_name
+from world.arrays import Floats, Mask
+from world.errors import InputError
+from world.model import Model
+from world.room_model import RoomModel
+
+
+@dataclass(frozen=True, eq=False)
+class Task:
+    """A path collects rewards until it stops, and then its terminal value. More is better.
+
+    A path that never stops collects `never` instead of a terminal value. No strategy's value lies
+    outside `floor` to `ceiling` in any state.
+    """
+
+    stop: Mask  # (S,)
+    terminal: Floats  # (S,), 0 where the path goes on
+    reward: Floats  # (A, S / block)
+    never: float
+    floor: float
+    ceiling: float
+    state_reward: Floats | None = None  # (S,)
+
+    def action_values(self, model: Model, values: Floats) -> Floats:
+        """Q = reward + expected next value, (A, S)."""
+        q = model.expect(values)
+        q.reshape(model.width, -1, model.block)[...] += self.reward[..., None]
+        if self.state_reward is not None:
+            q += self.state_reward
+        return q
+
+    def negated(self) -> "Task":
+        extra = None if self.state_reward is None else -self.state_reward
+        limits = -self.never, -self.ceiling, -self.floor
+        return Task(self.stop, -self.terminal, -self.reward, *limits, extra)
+
+
+def weighted(tasks: Sequence[Task], weights: Floats) -> Task:
+    """A positively weighted sum of tasks that stop in the same states. -inf outweighs +inf."""
+
+    def total(name: str) -> Floats:
+        with np.errstate(invalid="ignore"):
+            value = sum(w * getattr(task, name) for w, task in zip(weights, tasks, strict=True))
+        return np.where(np.isnan(value), -np.inf, value)
+
+    limits = float(total("never")), float(total("floor")), float(total("ceiling"))
+    return Task(tasks[0].stop, total("terminal"), total("reward"), *limits)
+
+
+def tally(model: Model, stop: Mask, per_step: Floats | None = None) -> Task:
+    """Minus the expected number of steps until `stop`, or minus the total of `per_step`."""
+    reward = np.full((model.width, model.states // model.block), -1.0 if per_step is None else 0.0)
+    extra = None if per_step is None else -per_step
+    return Task(stop, np.zeros(model.states), reward, 0.0, -math.inf, 0.0, extra)
+
+
+@dataclass(frozen=True, eq=False)
+class Goal:
+    """A specification in one model. It holds when `test` is worth at least `bound`.
+
+    Its own value is `sign` times that of `task`. The test is that same task, except at a
+    probability of exactly 0 or 1, which only infinite terminal values decide without rounding.
+    """
+
+    spec: Spec
+    hold: Mask
+    goal: Mask
+    cost: Floats | None
+    sign: int
+    task: Task
+    test: Task
+    bound: float
+    strict: bool
+
+    @property
+    def scale(self) -> float:
+        """The size of one unit of margin, so that costs and probabilities can be compared."""
+        return 1.0 if self.cost is None else abs(self.bound) or 1.0
+
+    @property
+    def threshold(self) -> float:
+        """The bound in the terms of `task`."""
+        return self.bound if self.test is self.task else self.sign * (self.spec.threshold or 0.0)
+
+    def tightened(self, margin: float) -> "Goal":
+        return replace(self, bound=self.bound + margin) if self.test is self.task else self
+
+
+def goal_of(spec: Spec, model: Model) -> Goal:
+    hold, goal = spec.hold.states(model), spec.goal.states(model)
+    stop = goal | ~hold | model.absorbing | ~model.reachable
+    if not isinstance(model, RoomModel):  # in a room, only the end of an episode settles anything
+        stop |= distances(model.explicit(), model.uniform() * ~stop, goal) < 0
+    missed = stop & ~goal & model.reachable
+    if spec.kind == "P":
+        cost = None
+        no_reward = np.zeros((model.width, model.states // model.block))
+        task = Task(stop, goal.astype(np.float64), no_reward, 0.0, 0.0, 1.0)
+    else:
+        if isinstance(model, RoomModel) and missed.any():
+            raise InputError(
+                f"Specification {spec.text}: an episode in {model.name} can end without that "
+                'goal, which makes the expected cost infinite. Use [F "done"].'
+            )
+        cost = model.costs[_cost_name(spec, model)]
+        task = Task(stop, np.where(missed, np.inf, 0.0), cost, math.inf, 0.0, math.inf)
+    sign = -1 if "<" in spec.comparison else 1
+    task = task if sign > 0 else task.negated()
+    bound, strict = sign * (spec.threshold or 0.0), spec.comparison in ("<", ">")
+    test = task
+    if spec.kind == "P" and spec.threshold is not None:
+        wanted, unwanted = (goal, missed) if sign > 0 else (missed, goal & model.reachable)
+        if not strict and bound == task.ceiling:  # no unwanted end may be possible
+            terminal, never = (
+                np.where(unwanted, -np.inf, 1.0 * stop),
+                (-math.inf if sign > 0 else 0),
+            )
+            test, bound = Task(stop, terminal, task.reward, never, -math.inf, 1.0), -1.0
+        elif strict and bound == task.floor:  # some wanted end must be possible
+            terminal, never = np.where(wanted & stop, np.inf, 0.0), (0 if sign > 0 else math.inf)
+            test, bound = Task(stop, terminal, task.reward, never, 0.0, math.inf), 1.0
+    return Goal(spec, hold, goal, cost, sign, task, test, bound, strict)
+
+
+def _cost_name(spec: Spec, model: Model) -> str:
+    names = list(model.costs)
+    if spec.cost is not None:
+        return known_name(spec.cost, names, "cost", model)
+    if len(names) == 1 or isinstance(model, RoomModel):
+        return names[0]
+    mend = f'Name one, as in R{{"{names[0]}"}}.' if names else "Add one to the model."
+    raise InputError(f"Specification {spec.text}: {model.name} has {len(names)} costs. {mend}")

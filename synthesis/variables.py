@@ -1,0 +1,40 @@
+"""From strategies to the flat variables of an LP or NLP, and back."""
+
+import numpy as np
+from scipy import sparse
+
+from synthesis.choices import Box
+from world.arrays import Floats, Mask
+from world.mdp import Mdp
+
+
+class Variables:
+    """One variable for each usable action of each state that is `going`: n in all, in m states."""
+
+    def __init__(self, mdp: Mdp, going: Mask, usable: Mask | None = None):
+        self.going = going
+        self.chosen = (mdp.enabled if usable is None else usable) & going
+        rows = np.flatnonzero(self.chosen)
+        self.count, self.states = len(rows), int(going.sum())
+        self.owner = (np.cumsum(going) - 1)[rows % mdp.states]
+        # (m, n): sums each state's variables. (n, S): each variable's successors.
+        entries = np.ones(self.count), (self.owner, np.arange(self.count))
+        self.by_state = sparse.csr_array(entries, (self.states, self.count))
+        self.successors = mdp.matrix[rows]
+
+    def strategy(self, weights: Floats, box: Box) -> Floats:
+        """The weights as a strategy inside the box, without the crumbs that a solver leaves.
+
+        It is the human's in states that have no weight.
+        """
+        strategy = np.zeros_like(box.human)
+        strategy[self.chosen] = np.maximum(weights, 0)
+        total = strategy.sum(axis=0)
+        strategy = np.where(total > 1e-11, strategy / np.maximum(total, 1e-11), box.human)
+        low, high = box.human - box.spare, (box.human + box.reach) * (strategy > 0)
+        high = np.where((strategy < 1e-7) & (strategy < box.human / 2), low, np.maximum(high, low))
+        high = np.where(high.sum(axis=0) < 1, (box.human + box.reach) * (strategy > 0), high)
+        strategy = np.clip(strategy, low, np.maximum(high, low))
+        missing = 1 - strategy.sum(axis=0)
+        room = np.where(missing > 0, np.maximum(high - strategy, 0), strategy - low)
+        return strategy + missing * room / np.maximum(room.sum(axis=0), 1e-300)

@@ -1,0 +1,104 @@
+"""Strategies and confidences written out by the names of states and actions."""
+
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from world.arrays import Floats, Mask
+from world.documents import Document, Probability, read_document
+from world.errors import InputError
+from world.human import Human
+from world.mdp_file import ROUNDING, Names
+from world.model import Model
+from world.room import Action
+from world.room_model import RoomModel
+
+
+class TableHuman(Human):
+    """state → action → probability. States that offer no choice may be left out."""
+
+    source = "imported"
+
+    def __init__(self, document: Document):
+        self.name, self._document = Path(document.path).stem, document
+        self._table = document.parse(dict[str, dict[str, Probability]])
+        words = tuple(f"|{action.word}" for action in Action)
+        self.momentum = any(name.lower().endswith(words) for name in self._table)
+
+    def strategy(self, model: Model) -> Floats:
+        if isinstance(model, RoomModel) and model.momentum and not self.momentum:
+            return model.lift(self.strategy(RoomModel(model.room)))
+        document, strategy, choosing = self._document, model.uniform(), _choosing(model)
+        given = _states_named(list(self._table), model, document)
+        for state, (name, row) in zip(given, self._table.items(), strict=True):
+            total = sum(row.values())
+            if not row and not choosing[state]:
+                continue
+            if abs(total - 1) > ROUNDING:
+                raise document.error(f"the odds sum to {total:.7g}. Make them sum to 1.", name)
+            actions = Names(model.action_names(state), "action", document)
+            strategy[:, state] = 0
+            for word, chance in row.items():
+                strategy[actions.find(word, name, word), state] += chance / total
+        return strategy
+
+
+class ArrayHuman(Human):
+    """A strategy of shape (states, actions). Rows of states that offer no choice are ignored."""
+
+    name, source = "array", "imported"
+
+    def __init__(self, array: ArrayLike):
+        self._array = np.array(array, dtype=np.float64).T
+
+    def strategy(self, model: Model) -> Floats:
+        if self._array.shape != (model.width, model.states):
+            raise InputError(f"The human must have shape {(model.states, model.width)}.")
+        strategy = np.ascontiguousarray(np.where(_choosing(model), self._array, model.uniform()))
+        fine = np.abs((strategy * model.enabled).sum(axis=0) - 1) <= ROUNDING
+        fine &= ((strategy == 0) | (model.enabled & (strategy > 0))).all(axis=0)
+        if not fine.all():
+            raise InputError(
+                f"Row {fine.argmin()} of the human is no distribution over its actions."
+            )
+        return strategy / strategy.sum(axis=0)
+
+
+def load_blend(path: Path, model: Model) -> Floats:
+    """state → b. States that offer no choice may be left out."""
+    document = read_document(path)
+    table = document.parse(dict[str, Probability])
+    if (
+        isinstance(model, RoomModel)
+        and model.momentum
+        and len(table) <= model.states // model.space.memories
+    ):
+        return model.lift(load_blend(path, RoomModel(model.room)))
+    confidence = np.ones(model.states)
+    confidence[_states_named(list(table), model, document)] = list(table.values())
+    return confidence
+
+
+def strategy_table(model: Model, strategy: Floats) -> dict[str, dict[str, float]]:
+    return {
+        model.state_name(state): dict(zip(model.action_names(state), row, strict=False))
+        for state, row in enumerate(strategy.T.tolist())
+    }
+
+
+def _choosing(model: Model) -> Mask:
+    return (model.enabled.sum(axis=0) > 1) & ~model.absorbing & model.reachable
+
+
+def _states_named(names: list[str], model: Model, document: Document) -> list[int]:
+    known = Names([model.state_name(state) for state in range(model.states)], "state", document)
+    states = [known.find(name, name) for name in names]
+    times = np.bincount(np.array(states, dtype=np.intp), minlength=model.states)
+    if times.max() > 1:
+        twice = model.state_name(int(times.argmax()))
+        raise document.error(f"state {twice!r} is given twice. Keep one.")
+    if (missing := _choosing(model) & (times == 0)).any():
+        first = model.state_name(int(missing.argmax()))
+        raise document.error(f"{missing.sum()} states are missing, such as {first!r}. Add them.")
+    return states
