@@ -1,0 +1,53 @@
+"""Simulated drivers, for trying things out without a participant."""
+
+import math
+
+from learning.weighted import HumanFile, WeightedHuman
+from world.arrays import Floats
+from world.errors import InputError, suggest
+from world.human import Human
+from world.model import Model
+from world.text import decimal_point
+
+_NAMED = {
+    "hasty": {"progress": 2.0, "heading": 0.8, "wait": -2.0, "crash": -1.0, "hazard": -1.5},
+    "careful": {
+        "progress": 1.8,
+        "bump": -2.0,
+        "crash": -5.0,
+        "near_hazard": -0.4,
+        "near_vacuum": -2.5,
+        "vacuum_close": -0.5,
+    },
+    "tired": {"progress": 1.0, "wait": 0.5, "crash": -1.5, "hazard": -1.0, "near_vacuum": -0.3},
+}
+DRIVERS = ("uniform", *_NAMED, "direct:BETA")
+
+
+class _Uniform(Human):
+    name, source = "uniform", "simulated"
+
+    def strategy(self, model: Model) -> Floats:
+        return model.uniform()
+
+
+def driver(name: str) -> Human:
+    """`uniform`, a named driver, or `direct:BETA`, who is blind to hazards, vacuums and slip."""
+    name = name.strip().lower()
+    kind, _, beta = name.partition(":")
+    if name == "uniform":
+        return _Uniform()
+    if name not in _NAMED and kind.strip() != "direct":
+        raise InputError(f"{name!r} is no .json file or simulated driver. {suggest(name, DRIVERS)}")
+    weights = _NAMED.get(name) or {"progress": _beta(beta)}
+    return WeightedHuman(HumanFile(name=name, source="simulated", weights=weights))
+
+
+def _beta(text: str) -> float:
+    try:
+        beta = float(decimal_point(text))
+    except ValueError:
+        beta = math.nan
+    if not 0 <= beta <= 1e6:
+        raise InputError(f"direct:{text} needs a number from 0 to a million, as in direct:1.5.")
+    return beta

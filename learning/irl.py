@@ -1,0 +1,113 @@
+"""Maximum causal entropy IRL: the most probable weights, given the keys and a Gaussian prior."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.optimize import minimize
+
+from learning.likelihood import Likelihood
+from world.arrays import Floats, Mask
+
+_WEAK = 3.0  # the standard deviation of a weight about which nothing is known
+BETWEEN = 0.7  # that between people, until there are enough of them to estimate it
+_MAX_STEPS = 200
+_MIN_CLUSTERS = 10
+
+
+@dataclass(frozen=True, eq=False)
+class Prior:
+    mean: Floats
+    spread: Floats
+
+    @classmethod
+    def weak(cls, likelihood: Likelihood) -> "Prior":
+        size = len(likelihood.names) + 1
+        return cls(np.zeros(size), np.full(size, _WEAK))
+
+    @classmethod
+    def around(cls, population: Floats, between: Floats, errors: Floats) -> "Prior":
+        """For one more person: people differ, and their mean is itself uncertain."""
+        return cls(population, np.minimum(np.hypot(between, errors), _WEAK))
+
+
+@dataclass(frozen=True, eq=False)
+class Estimate:
+    parameters: Floats
+    converged: bool
+    iterations: int
+
+
+def estimate(
+    likelihood: Likelihood, chosen: Mask, prior: Prior, start: Floats | None = None
+) -> Estimate:
+    """Fisher scoring in a trust region. It takes far fewer solves than L-BFGS, which has to
+    discover how nearly alike some features are."""
+    precision = prior.spread**-2.0
+
+    def cost(x: Floats) -> float:
+        likelihood.move_to(x)
+        return likelihood.nats(chosen) + 0.5 * float(precision @ (x - prior.mean) ** 2)
+
+    def gradient(x: Floats) -> Floats:
+        likelihood.move_to(x)
+        return precision * (x - prior.mean) - likelihood.gradient(chosen)
+
+    def curvature(x: Floats) -> Floats:
+        likelihood.move_to(x)
+        return likelihood.information(chosen) + np.diag(precision)
+
+    def settled(x: Floats) -> bool:
+        """The next step is under a thirtieth of a standard error."""
+        slope = gradient(x)
+        return bool(slope @ np.linalg.solve(curvature(x), slope) < 1e-3)
+
+    def stop_when_settled(x: Floats) -> None:
+        if np.array_equal(x, likelihood.at) and settled(x):  # else the step was just refused
+            raise StopIteration
+
+    found = minimize(
+        cost, prior.mean if start is None else start, method="trust-exact", jac=gradient,
+        hess=curvature, callback=stop_when_settled, options={"maxiter": _MAX_STEPS},
+    )  # fmt: skip
+    return Estimate(found.x, settled(found.x), int(found.nit))
+
+
+def standard_errors(likelihood: Likelihood, chosen: Mask, prior: Prior, at: Floats) -> Floats:
+    """Robust to keys that hang together: by participant if there are ten, or else by episode.
+
+    With fewer than ten episodes they come from the curvature alone.
+    """
+    likelihood.move_to(at)
+    precision = np.diag(prior.spread**-2.0)
+    inverse = np.linalg.inv(likelihood.information(chosen) + precision)
+    gradients = likelihood.gradients_by_run(chosen)
+    people = _people(likelihood, chosen)
+    if len(people) >= _MIN_CLUSTERS:
+        gradients = np.array([gradients[own[chosen]].sum(axis=0) for own in people])
+    if len(gradients) < _MIN_CLUSTERS:
+        return np.sqrt(np.diag(inverse))
+    return np.sqrt(np.diag(inverse @ (gradients.T @ gradients + precision) @ inverse))
+
+
+def spread_between_people(likelihood: Likelihood, chosen: Mask, at: Floats) -> Floats:
+    """Each parameter's standard deviation between people, around their pooled fit `at`.
+
+    This is expectation maximisation on each person's quadratic log-likelihood. Two imaginary
+    people at the default spread keep it sensible when there are few real ones.
+    """
+    likelihood.move_to(at)
+    people = _people(likelihood, chosen)
+    gradients = np.array([likelihood.gradient(own) for own in people])
+    informations = np.array([likelihood.information(own) for own in people])
+    variance = np.full(len(at), BETWEEN**2)
+    for _ in range(200):
+        covariances = np.linalg.inv(informations + np.diag(1 / variance))
+        offsets = np.einsum("pij,pj->pi", covariances, gradients)
+        squares = (offsets**2 + np.einsum("pii->pi", covariances)).sum(axis=0)
+        variance = (squares + 2 * BETWEEN**2) / (len(people) + 2)
+    return np.sqrt(variance)
+
+
+def _people(likelihood: Likelihood, chosen: Mask) -> list[Mask]:
+    names = np.array([run.participant for run in likelihood.runs])
+    return [chosen & (names == name) for name in np.unique(names[chosen])]
