@@ -1,1 +1,61 @@
-"""Shared control with a guarantee."""
+"""Shared control with a guarantee. The names in `__all__` are the public API, and no others are.
+
+Each is imported on first use, so that the game and `--help` start without the solvers.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from learning.fit import Fit, Score
+    from learning.monitor import Match
+    from learning.weighted import save_human
+    from sharewheel.checking import export_model, verify
+    from sharewheel.inputs import load_human, load_model, load_recordings
+    from sharewheel.people import Prediction, learn, monitor, predict, score
+    from sharewheel.simulation import Simulation, simulate
+    from sharewheel.solving import synthesize
+    from synthesis.result import Result
+    from synthesis.verification import Verdict
+    from world.errors import InputError, NoAnswerError, SharewheelError, StorageError
+    from world.mdp_file import mdp_from_arrays
+    from world.protocol_file import load_protocol, save_protocol
+    from world.room import load_room
+
+__version__ = "1.0.0"
+
+__all__ = [
+    "Fit", "InputError", "Match", "NoAnswerError", "Prediction", "Result", "Score",
+    "SharewheelError", "Simulation", "StorageError", "Verdict", "export_model", "learn",
+    "load_human", "load_model", "load_protocol", "load_recordings", "load_room", "mdp_from_arrays",
+    "monitor", "predict", "save_human", "save_protocol", "score", "simulate", "synthesize",
+    "verify",
+]  # fmt: skip
+
+_HOMES = {
+    "learning.fit": ("Fit", "Score"),
+    "learning.monitor": ("Match",),
+    "learning.weighted": ("save_human",),
+    "sharewheel.checking": ("export_model", "verify"),
+    "sharewheel.inputs": ("load_human", "load_model", "load_recordings"),
+    "sharewheel.people": ("Prediction", "learn", "monitor", "predict", "score"),
+    "sharewheel.simulation": ("Simulation", "simulate"),
+    "sharewheel.solving": ("synthesize",),
+    "synthesis.result": ("Result",),
+    "synthesis.verification": ("Verdict",),
+    "world.errors": ("InputError", "NoAnswerError", "SharewheelError", "StorageError"),
+    "world.mdp_file": ("mdp_from_arrays",),
+    "world.protocol_file": ("load_protocol", "save_protocol"),
+    "world.room": ("load_room",),
+}
+
+
+def __getattr__(name: str) -> Any:
+    for module, names in _HOMES.items():
+        if name in names:
+            return getattr(import_module(module), name)
+    raise AttributeError(f"module 'sharewheel' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

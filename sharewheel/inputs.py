@@ -1,0 +1,95 @@
+"""Turning names, paths and arrays into models, humans and protocols."""
+
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+
+import numpy as np
+
+from learning.drivers import driver
+from learning.weighted import HumanFile, WeightedHuman
+from world import recording_file
+from world.documents import read_document
+from world.errors import InputError
+from world.human import Human
+from world.mdp_file import load_mdp
+from world.model import Model
+from world.protocol import Protocol
+from world.protocol_file import load_protocol
+from world.recording import Recording
+from world.room import Room, load_room
+from world.room_model import RoomModel
+from world.tables import ArrayHuman, TableHuman
+
+Constants = str | Mapping[str, bool | int | float] | None
+RoomLike = Room | str | Path
+ModelLike = Model | RoomLike
+HumanLike = Human | np.ndarray | str | Path
+ProtocolLike = Protocol | str | Path
+RecordingsLike = Iterable[Recording | str | Path] | Recording | str | Path
+
+_STORM_SUFFIXES = (".nm", ".pm", ".prism", ".jani", ".drn")
+
+
+def load_model(source: ModelLike, constants: Constants = None, momentum: bool = False) -> Model:
+    """A room, a `.json` MDP, or a PRISM, JANI or DRN file with its `constants`.
+
+    With `momentum`, a room's states also hold the last command executed.
+    """
+    suffix = Path(source).suffix.lower() if isinstance(source, str | Path) else ""
+    if constants and suffix not in _STORM_SUFFIXES[:-1]:
+        raise InputError("Only PRISM and JANI models have constants. Leave out --const.")
+    if isinstance(source, RoomModel) and momentum and not source.momentum:
+        return RoomModel(source.room, momentum)
+    if isinstance(source, Model):
+        return source
+    if not isinstance(source, Room):
+        if suffix == ".json":
+            return load_mdp(Path(source))
+        if suffix in _STORM_SUFFIXES:
+            from synthesis.storm_models import load_storm_model
+
+            return load_storm_model(Path(source), constants)
+        if suffix not in ("", ".toml", ".txt"):
+            known = ", ".join((".toml", ".txt", ".json", *_STORM_SUFFIXES))
+            raise InputError(f"this is no kind of model. Use one of: {known}.", source)
+    return RoomModel(as_room(source), momentum)
+
+
+def load_human(source: HumanLike) -> Human:
+    """A learned `.json` file, a strategy table, a driver's name, or a (states, actions) array."""
+    if isinstance(source, Human):
+        return source
+    if not isinstance(source, str | Path):
+        return ArrayHuman(source)
+    path = Path(source)
+    if path.suffix.lower() != ".json":
+        return driver(str(source))
+    document = read_document(path)
+    if isinstance(document.data, dict) and any(
+        key.strip().lower() in ("format", "source") and isinstance(value, str)
+        for key, value in document.data.items()
+    ):
+        return WeightedHuman(document.parse(HumanFile))
+    return TableHuman(document)
+
+
+def load_recordings(sources: RecordingsLike) -> list[Recording]:
+    """The recordings in files, and in folders at any depth, each once."""
+    given = [sources] if isinstance(sources, Recording | str | Path) else list(sources)
+    paths = [source for source in given if not isinstance(source, Recording)]
+    loaded = [source for source in given if isinstance(source, Recording)]
+    return loaded + recording_file.load_recordings(paths)
+
+
+def as_room(source: RoomLike) -> Room:
+    return source if isinstance(source, Room) else load_room(source)
+
+
+def as_protocol(source: ProtocolLike | None) -> Protocol | None:
+    return load_protocol(source) if isinstance(source, str | Path) else source
+
+
+def require_share(name: str, value: float) -> float:
+    if not 0 <= value <= 1:
+        raise InputError(f"The {name} is {value:g}. Use a number from 0 to 1.")
+    return float(value)

@@ -1,0 +1,124 @@
+"""The public `synthesize`."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from pathlib import Path
+from time import perf_counter
+from typing import get_args
+
+import numpy as np
+
+from sharewheel.inputs import Constants, HumanLike, ModelLike, load_human, load_model, require_share
+from synthesis import methods, sweeps
+from synthesis.clock import Clock
+from synthesis.methods import MethodName
+from synthesis.pipeline import run
+from synthesis.planning import Blend, Planner
+from synthesis.problem import Objective, Problem
+from synthesis.result import Result
+from synthesis.spec import parse_specs
+from synthesis.storm import stormpy
+from synthesis.task import goal_of
+from world.arbitration import ArbitrationName
+from world.errors import InputError, suggest
+from world.model import Model
+from world.protocol import Terms
+from world.room_model import RoomModel
+from world.tables import load_blend
+from world.text import decimal_point
+
+
+def synthesize(
+    model: ModelLike,
+    human: HumanLike,
+    specs: str | Sequence[str],
+    *,
+    blend: str | float | Path | np.ndarray = "risk",
+    method: MethodName = "auto",
+    objective: Objective = "deviation",
+    arbitration: ArbitrationName | None = None,
+    drift: float = 0.0,
+    max_deviation: float = 1.0,
+    max_steps: float | None = None,
+    repair_bound: float | None = None,
+    constants: Constants = None,
+    storm: bool | None = None,
+    time_limit: float | None = None,
+    progress: Callable[[str], None] | None = None,
+) -> Result:
+    """Find the autonomy that meets all `specs` while departing least from the human.
+
+    `blend` is the confidence b(s): "risk", "max", a number, a JSON file or a (states,) array.
+    `arbitration` is "linear", or "gentle" when the `objective` is "overrides". The protocol holds
+    for everyone within total variation `drift` of the human. `max_steps` caps the expected steps
+    in a room. `storm` forces or forbids Storm's second check; by default it is made unless the
+    model is large. After `time_limit` seconds the status is "unknown".
+    """
+    started = perf_counter()
+    _require_word("method", method, MethodName)
+    _require_word("objective", objective, Objective)
+    arbitration = arbitration or ("gentle" if objective == "overrides" else "linear")
+    _require_word("arbitration", arbitration, ArbitrationName)
+    if objective == "overrides" and arbitration != "gentle":
+        raise InputError("The fewest overrides need gentle arbitration. Leave out --arbitration.")
+    if repair_bound is not None and not 0 < repair_bound <= 1:
+        raise InputError(f"The repair bound is {repair_bound:g}. Use a number above 0, up to 1.")
+    drift, max_deviation = require_share("drift", drift), require_share("deviation", max_deviation)
+    wanted, clock = parse_specs(specs), Clock(time_limit, progress)
+    for spec in wanted:
+        if spec.threshold is None:
+            raise InputError(f"Specification {spec.text}: synthesis needs a bound, such as >=0.9.")
+    if storm:
+        stormpy("Storm's check")
+
+    person = load_human(human)
+    built = load_model(model, constants, person.momentum)
+    if max_steps is not None:
+        if not isinstance(built, RoomModel) or not 0 < max_steps < math.inf:
+            raise InputError("--max-steps takes a positive number, and needs a room. Else use R.")
+        wanted += parse_specs(f'R{{"steps"}}<={max_steps:.15g} [F "done"]')
+    goals = tuple(goal_of(spec, built) for spec in wanted)
+    confidence = _blend(blend, built)
+    options = objective, max_deviation, 0.0, repair_bound
+    problem = Problem(built, person.strategy(built), np.zeros(built.states), goals, clock, *options)
+    terms = Terms(
+        source=person.source,
+        model=built.name,
+        fingerprint=built.fingerprint,
+        human=person.name,
+        momentum=isinstance(built, RoomModel) and built.momentum,
+        arbitration=arbitration,
+        drift=drift,
+    )
+    clock.report("Loading the solver (its first use compiles it)")
+    methods.load(methods.candidates(problem, method)[0])
+    sweeps.load_kernels(built)
+    build = perf_counter() - started
+    result = run(Planner(problem, method, arbitration, drift), confidence, terms, storm)
+    return replace(result, seconds={"build": build} | result.seconds)
+
+
+def _require_word(name: str, word: str, choices: object) -> None:
+    if word not in get_args(choices):
+        raise InputError(f"There is no {name} {word!r}. {suggest(str(word), get_args(choices))}")
+
+
+def _blend(blend: str | float | Path | np.ndarray, model: Model) -> Blend:
+    if isinstance(blend, str | Path):
+        word = str(blend).strip().lower()
+        if word in ("risk", "max"):
+            return "risk" if word == "risk" else "max"
+        if word.endswith(".json"):
+            return load_blend(Path(blend), model)
+        try:
+            blend = float(decimal_point(word))
+        except ValueError:
+            mend = "Use risk, max, a number from 0 to 1 or a .json file."
+            raise InputError(f"There is no blend {str(blend)!r}. {mend}") from None
+    confidence = np.array(blend, dtype=np.float64)
+    if confidence.shape not in ((), (model.states,)):
+        raise InputError(f"The blend must be one number, or one for each of {model.states} states.")
+    for extreme in (confidence.min(), confidence.max()):
+        require_share("blend", extreme)
+    return confidence + np.zeros(model.states)

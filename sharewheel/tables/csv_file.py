@@ -1,0 +1,116 @@
+"""CSV as spreadsheets save it, and as they safely open it."""
+
+import csv
+import io
+import math
+import re
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from world.errors import InputError, suggest
+from world.storage import atomic_file
+from world.text import decimal_point, read_text
+
+_HEADER_WITHIN = 50  # lines
+_FORMULA = re.compile(r"'*[=+\-@\t\r]")
+
+
+@dataclass(frozen=True, slots=True)
+class Row:
+    """One line, by column. A column that is absent reads as empty."""
+
+    path: Path
+    line: int
+    columns: Mapping[str, int]
+    cells: Sequence[str]
+
+    def error(self, message: str) -> InputError:
+        return InputError(message, self.path, self.line)
+
+    def text(self, column: str) -> str:
+        index = self.columns.get(column, len(self.cells))
+        cell = self.cells[index].strip() if index < len(self.cells) else ""
+        return cell[1:] if cell.startswith("'") and _FORMULA.match(cell) else cell
+
+    def word(self, column: str, choices: Sequence[str]) -> str:
+        word = self.text(column).lower()
+        if word not in choices:
+            mend = suggest(word, filter(None, choices))
+            raise self.error(f"{column} is {self.text(column)[:60]!r}. {mend}")
+        return word
+
+    def number(self, column: str, most: float = math.inf) -> float | None:
+        if not (text := self.text(column)):
+            return None
+        try:
+            number = float(decimal_point(text))
+        except ValueError as error:
+            reason = str(error) if "two ways" in str(error) else f"{text[:60]!r} is no number."
+            raise self.error(f"{column}: {reason}") from None
+        if not (0 <= number <= most and math.isfinite(number)):
+            limit = "or more" if math.isinf(most) else f"to {most:g}"
+            raise self.error(f"{column} is {text[:60]}. Use a number from 0 {limit}.")
+        return number
+
+    def whole(self, column: str) -> int:
+        if found := re.fullmatch(r"\+?([0-9]{1,15})([.,]0{1,2})?", self.text(column)):
+            return int(found[1])
+        raise self.error(f"{column} is {self.text(column)[:60]!r}. Use a whole number from 0 up.")
+
+
+def read_csv(path: Path, required: Sequence[str]) -> Iterator[Row]:
+    """The rows under the header, which is the first line that names the required columns."""
+    lines = read_text(path).split("\n")
+    start, separator, names = _header(lines, required, path)
+    columns = {name: index for index, name in enumerate(names) if name}
+    below = (f"{line}\n" for line in lines[start + 1 :])
+    reader = csv.reader(below, delimiter=separator, skipinitialspace=True)
+    try:
+        for cells in reader:
+            row = Row(path, start + 1 + reader.line_num, columns, cells)
+            if any(cell.strip() for cell in cells[len(names) :]):
+                mend = f"Put quotes around any cell that holds {separator!r}."
+                raise row.error(f"there are more cells than the header has. {mend}")
+            if any(cell.strip() for cell in cells) and _names(cells) != names:
+                yield row
+    except csv.Error as error:
+        line = start + 1 + reader.line_num
+        raise InputError(f"this cannot be read ({error}). Check the quotes.", path, line) from None
+
+
+def _header(lines: list[str], required: Sequence[str], path: Path) -> tuple[int, str, list[str]]:
+    filled = [number for number, line in enumerate(lines) if line.strip(" \t,;")][:_HEADER_WITHIN]
+    readings = [
+        (number, separator, _names(next(csv.reader([lines[number][:10_000]], delimiter=separator))))
+        for number in filled
+        for separator in ",;\t|"
+    ]
+    if not readings:
+        raise InputError(f"the file is empty. Start it with {','.join(required)}.", path)
+    number, separator, names = max(readings, key=lambda reading: len({*required} & {*reading[2]}))
+    if missing := [name for name in required if name not in names]:
+        mend = f"The header needs {', '.join(required)}."
+        raise InputError(f"there is no column {missing[0]!r}. {mend}", path, number + 1)
+    if twice := [name for name in names if name and names.count(name) > 1]:
+        raise InputError(f"the column {twice[0]!r} is given twice. Keep one.", path, number + 1)
+    return number, separator, names
+
+
+def _names(cells: Sequence[str]) -> list[str]:
+    return [re.sub(r"[\s-]+", "_", cell.strip().strip('"').strip().lower()) for cell in cells]
+
+
+def write_csv(path: Path, columns: Sequence[str], rows: Iterable[Mapping[str, object]]) -> None:
+    """UTF-8 with the mark by which Excel knows it. Text that looks like a formula gets a `'`."""
+    with atomic_file(path) as file:
+        text = io.TextIOWrapper(file, encoding="utf-8-sig", newline="")
+        writer = csv.writer(text)
+        writer.writerow(columns)
+        writer.writerows([_guarded(row.get(column)) for column in columns] for row in rows)
+        text.flush()
+        text.detach()
+
+
+def _guarded(cell: object) -> object:
+    return f"'{cell}" if isinstance(cell, str) and _FORMULA.match(cell) else cell

@@ -1,0 +1,143 @@
+"""From a moves CSV to recordings. Every move is checked against its room."""
+
+from collections import defaultdict
+from itertools import pairwise
+from pathlib import Path
+from typing import get_args
+
+from sharewheel.tables.csv_file import Row, read_csv
+from world.errors import InputError, suggest
+from world.protocol import Source
+from world.recording import Episode, Header, Recording, Step
+from world.recording_file import load_recording, recording_files, save_recording
+from world.room import Action, Cell, Room, bundled_rooms, load_room
+from world.rules import Rules, State, rules_of
+from world.storage import file_name, participant_id, require_writable
+
+COLUMNS = ("participant", "room", "episode", "step", "x", "y", "action")
+_WORDS = [action.word for action in Action]
+
+
+def import_moves(path: Path, rooms: Path | None, out: Path) -> tuple[list[Recording], int]:
+    """Save a file's recordings under `out`. Return them, and how many were there already."""
+    recordings = read_moves(path, rooms)
+    require_writable(out)
+    folders = {out / file_name(recording.participant) for recording in recordings}
+    files = [file for folder in folders if folder.is_dir() for file in recording_files(folder)]
+    present = {_content(load_recording(file)) for file in files}
+    new = [recording for recording in recordings if _content(recording) not in present]
+    for recording in new:
+        save_recording(recording, out)
+    return recordings, len(recordings) - len(new)
+
+
+def _content(recording: Recording) -> tuple:
+    return recording.participant, recording.room, recording.header.condition, recording.episodes
+
+
+def read_moves(path: Path, rooms: Path | None) -> list[Recording]:
+    """One recording for each participant, room and condition. Rows may come in any order."""
+    if rooms is not None and not rooms.is_dir():
+        raise InputError("there is no such folder of rooms. Check the name.", rooms)
+    headers: dict[tuple[str, ...], Header] = {}
+    grouped: dict[tuple[str, ...], dict[int, list[Row]]] = defaultdict(lambda: defaultdict(list))
+    known: dict[str, Room] = {}
+    for row in read_csv(path, COLUMNS):
+        if (name := row.text("room")) not in known:
+            known[name] = _room(row, rooms)
+        source = row.word("source", ("", *get_args(Source)))
+        condition = row.text("condition") or "unassisted"
+        key: tuple[str, ...] = row.text("participant"), known[name].name, condition, source
+        if key not in headers:
+            headers[key] = _header(row, known[name], condition, source == "simulated")
+        grouped[key][row.whole("episode")].append(row)
+    if not headers:
+        raise InputError("there are no moves under the header.", path)
+    recordings = []
+    for key, header in headers.items():
+        rules = rules_of(header.room)
+        episodes = tuple(_episode(n, rows, rules) for n, rows in sorted(grouped[key].items()))
+        if header.condition == "unassisted" and any(episode.overrides for episode in episodes):
+            header = header.model_copy(update={"condition": "assisted"})
+        recordings.append(Recording(header, episodes))
+    return recordings
+
+
+def _header(row: Row, room: Room, condition: str, simulated: bool) -> Header:
+    try:
+        participant = participant_id(row.text("participant"))
+    except InputError as error:
+        raise row.error(str(error)) from None
+    source: Source = "simulated" if simulated else "imported"
+    return Header(source=source, participant=participant, room=room, condition=condition)
+
+
+def _room(row: Row, folder: Path | None) -> Room:
+    """By file name in the folder, or else a bundled room. The name is never used as a path."""
+    name = row.text("room")
+    kinds = (".toml", ".txt")
+    files = sorted(f for f in folder.iterdir() if f.suffix.lower() in kinds) if folder else []
+    found = [f for f in files if name in (f.name, f.stem)]
+    found = found or [f for f in files if name.lower() in (f.name.lower(), f.stem.lower())]
+    found = found or [f for f in files if f.stem == file_name(name)]
+    if len(found) > 1:
+        raise row.error(f"room {name!r} may be {found[0].name} or {found[1].name}. Remove one.")
+    if found or name.lower() in bundled_rooms():
+        return load_room(found[0] if found else name)
+    mend = suggest(name, [file.stem for file in files] or bundled_rooms())
+    raise row.error(f"there is no room {name[:60]!r} in {folder or '--rooms'}. {mend}")
+
+
+def _episode(number: int, rows: list[Row], rules: Rules) -> Episode:
+    rows = sorted(rows, key=lambda row: row.whole("step"))
+    for earlier, row in pairwise(rows):
+        if (gap := row.whole("step") - earlier.whole("step")) != 1:
+            fault = f"is also on line {earlier.line}" if gap == 0 else "follows a missing step"
+            raise row.error(f"step {row.whole('step')} {fault}. Number an episode's steps in turn.")
+    states = [_state(row, rules, "") for row in rows]
+    steps: list[Step] = []
+    for row, state, following in zip(rows, states, [*states[1:], None], strict=True):
+        key = Action[row.word("action", _WORDS).upper()]
+        command = Action[row.word("command", _WORDS).upper()] if row.text("command") else key
+        said = row.word("outcome", ("", "crash", "target", "unfinished"))
+        if max(key, command) >= len(rules.heading):
+            raise row.error(f"{rules.room.name} does not allow waiting. Set wait = true in it.")
+        if following is None and row.text("next_x"):
+            following = _state(row, rules, "next_")
+        following = following or _end(state, command, said, rules)
+        after, outcome = following._replace(last=command), rules.outcome(following)
+        if wrong := rules.fault_in_step(state, command, after):
+            raise row.error(f"{wrong} in {rules.room.name}. Check this row, the next and the room.")
+        if row is rows[-1] and said and said != (outcome or "unfinished"):
+            raise row.error(f"this move cannot end as {said!r} in {rules.room.name}. Check it.")
+        state = state._replace(last=steps[-1].command if steps else None)
+        measured = row.number("reaction"), row.number("confidence", 1)
+        steps.append(Step(state, key, command, after, outcome, *measured))
+    return Episode(number, tuple(steps))
+
+
+def _state(row: Row, rules: Rules, prefix: str) -> State:
+    def cell(mover: str) -> Cell:
+        if f"{prefix}{mover}x" not in row.columns:
+            mend = f"Add the columns {prefix}{mover}x and {prefix}{mover}y."
+            raise row.error(f"{rules.room.name} has vacuums, but their cells are missing. {mend}")
+        return row.whole(f"{prefix}{mover}x"), row.whole(f"{prefix}{mover}y")
+
+    state = State(cell(""), tuple(cell(f"vacuum{n + 1}_") for n in range(len(rules.zones))))
+    if fault := rules.fault_in_state(state):
+        raise row.error(f"{fault} in {rules.room.name}. Cells count from [0, 0] at the lower left.")
+    return state
+
+
+def _end(state: State, command: Action, said: str, rules: Rules) -> State:
+    """Where the last key led, when the file does not say: the likeliest end with that outcome."""
+    ends = []
+    landings = rules.landings(state.cell, command)
+    for cell in sorted(landings, key=landings.__getitem__, reverse=True):
+        end = State(cell, state.vacuums)
+        if not rules.outcome(end):
+            moves = [rules.vacuum_landings(n, at) for n, at in enumerate(state.vacuums)]
+            ranked = [sorted(m, key=lambda to: (to == cell) != (said == "crash")) for m in moves]
+            end = State(cell, tuple(options[0] for options in ranked))
+        ends.append(end)
+    return next((end for end in ends if (rules.outcome(end) or "unfinished") == said), ends[0])
