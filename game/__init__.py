@@ -1,1 +1,5 @@
-"""The pygame window: screens, input, drawing and replay."""
+"""The pygame window: screens, input and drawing."""
+
+import os
+
+os.environ.setdefault("PYGAME_HIDE_SUPPORT_PROMPT", "1")

@@ -1,0 +1,105 @@
+"""A screen's buttons and their highlight, which arrows, the mouse and switches all move."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from pygame import FRect
+
+from game import theme
+from game.canvas import Canvas, Point
+
+
+@dataclass(frozen=True)
+class Button:
+    area: FRect
+    label: str
+    press: Callable[[], object] | None  # None while it cannot be used
+    icon: str | None = None
+    detail: str = ""  # a second line
+    primary: bool = False
+    row: int | None = None  # switches choose among rows first, and then within one
+
+    def draw(self, canvas: Canvas, highlighted: bool) -> None:
+        area = self.area
+        if highlighted:
+            canvas.panel(area.inflate(12, 12), theme.FOCUS, 15)
+            canvas.panel(area.inflate(5, 5), theme.BACKGROUND, 12)
+        face = theme.ACCENT if self.primary else theme.RAISED
+        canvas.panel(area, face if self.press else theme.PANEL, 10)
+        ink = theme.TEXT if self.press else theme.DISABLED
+        if not self.icon:
+            canvas.text(
+                self.label, area.center, 17, ink, bold=True, anchor="center", width=area.w - 8
+            )
+        elif not self.label:
+            canvas.icon(self.icon, area.center, min(28, area.height * 0.6), ink)
+        else:
+            left, width, lift = area.left + 54, area.width - 62, 11 if self.detail else 0
+            canvas.icon(self.icon, (area.left + 28, area.centery), 24, ink)
+            canvas.text(self.label, (left, area.centery - lift), 17, ink, bold=True, width=width)
+            faint = ink if self.primary or not self.press else theme.MUTED
+            canvas.text(self.detail, (left, area.centery + 12), 13, faint, width=width)
+
+
+class Buttons:
+    """A screen lays its buttons out anew for each frame; the highlight is kept by position."""
+
+    def __init__(self) -> None:
+        self.all: list[Button] = []
+        self.focus = 0
+        self._in_row = False
+
+    @property
+    def focused(self) -> Button | None:
+        return self.all[self.focus] if self.focus < len(self.all) else None
+
+    def highlighted(self, index: int, scanning: bool) -> bool:
+        if scanning and not self._in_row and self.focused and self.focused.row is not None:
+            return self.all[index].row == self.focused.row
+        return index == self.focus
+
+    def at(self, point: Point) -> int | None:
+        return next((i for i, b in enumerate(self.all) if b.area.collidepoint(point)), None)
+
+    def press(self) -> None:
+        if self.focused and self.focused.press:
+            self.focused.press()
+
+    def step(self, way: int = 1) -> None:
+        """To the next button that can be used, or the one before."""
+        for _ in self.all:
+            self.focus = (self.focus + way) % len(self.all)
+            if self.all[self.focus].press:
+                return
+
+    def move(self, dx: int, dy: int) -> None:
+        """To the nearest button in a direction, with y growing downward."""
+        if not (here := self.focused):
+            return
+        options = []
+        for index, button in enumerate(self.all):
+            x = min(max(here.area.centerx, button.area.left), button.area.right) - here.area.centerx
+            y = min(max(here.area.centery, button.area.top), button.area.bottom) - here.area.centery
+            along = dx * x + dy * y - (here.area.width if dx else here.area.height) / 2
+            if along > 0 and button.press:
+                options.append((along + 3 * abs(dy * x + dx * y), index))
+        self.focus = min(options, default=(0, self.focus))[1]
+
+    def scan(self) -> None:
+        """To the next row; or within a chosen row, to its next button and at the end out of it."""
+        row = self.focused.row if self.focused else None
+        self.step()
+        for _ in self.all if row is not None and not self._in_row else ():
+            if self.all[self.focus].row == row:
+                self.step()
+        if self._in_row and self.focused and self.focused.row != row:
+            self._in_row = False
+
+    def select(self) -> None:
+        if not self.focused or self.focused.row is None:
+            self.press()
+            return
+        row, self._in_row = self.focused.row, not self._in_row
+        if not self._in_row:
+            self.press()
+        self.focus = next((i for i, b in enumerate(self.all) if b.row == row and b.press), 0)

@@ -1,0 +1,89 @@
+"""Drawing in design units. Every screen has at least 1024 by 600 of them, at any window size."""
+
+from typing import Literal
+
+import pygame
+from pygame import FRect
+
+from game import sprites, theme
+from game.theme import Colour
+
+WIDTH, HEIGHT = 1024, 600
+Anchor = Literal["midleft", "center", "midright"]
+Point = tuple[float, float]
+
+
+class Canvas:
+    """The point (0, 0) is the corner of the 1024 by 600 page in the middle of the surface."""
+
+    def __init__(self, surface: pygame.Surface):
+        self.surface = surface
+        width, height = surface.get_size()
+        self.scale = max(min(width / WIDTH, height / HEIGHT), 0.05)
+        self._origin = (width - WIDTH * self.scale) / 2, (height - HEIGHT * self.scale) / 2
+        self.whole = FRect(self.to_units((0, 0)), (width / self.scale, height / self.scale))
+
+    def to_units(self, pixel: Point) -> Point:
+        return (pixel[0] - self._origin[0]) / self.scale, (pixel[1] - self._origin[1]) / self.scale
+
+    def point(self, at: Point) -> tuple[int, int]:
+        return round(self._origin[0] + at[0] * self.scale), round(
+            self._origin[1] + at[1] * self.scale
+        )
+
+    def pixels(self, length: float) -> int:
+        return max(1, round(length * self.scale))
+
+    def rect(self, area: FRect) -> pygame.Rect:
+        (left, top), (right, bottom) = self.point(area.topleft), self.point(area.bottomright)
+        return pygame.Rect(left, top, right - left, bottom - top)
+
+    def panel(self, area: FRect, colour: Colour = theme.PANEL, radius: float = 14) -> None:
+        """A rectangle with smooth round corners."""
+        box = self.rect(area)
+        r = min(self.pixels(radius), (min(box.size) - 1) // 2)
+        for x in (box.left + r, box.right - r - 1) if r > 0 else ():
+            for y in (box.top + r, box.bottom - r - 1):
+                pygame.draw.aacircle(self.surface, colour, (x, y), r)
+        pygame.draw.rect(self.surface, colour, box.inflate(-2 * r, 0))
+        pygame.draw.rect(self.surface, colour, box.inflate(0, -2 * r))
+
+    def text(
+        self,
+        text: str,
+        at: Point,
+        size: float = 17,
+        colour: Colour = theme.TEXT,
+        *,
+        bold: bool = False,
+        anchor: Anchor = "midleft",
+        width: float = WIDTH,
+    ) -> float:
+        """Draw one line, and return its width."""
+        image = sprites.line(text, self.pixels(size), bold, colour, self.pixels(width))
+        self.surface.blit(image, image.get_rect(**{anchor: self.point(at)}))
+        return image.get_width() / self.scale
+
+    def paragraph(
+        self, text: str, area: FRect, size: float = 18, colour: Colour = theme.TEXT
+    ) -> None:
+        box = self.rect(area)
+        self.surface.blit(sprites.paragraph(text, self.pixels(size), colour, *box.size), box)
+
+    def icon(self, name: str, at: Point, size: float, colour: Colour = theme.TEXT) -> None:
+        image = sprites.icon(name, self.pixels(size), colour)
+        self.surface.blit(image, image.get_rect(center=self.point(at)))
+
+    def sprite(self, name: str, at: Point, size: float) -> None:
+        image = sprites.sprite(name, self.pixels(size), self.pixels(size))
+        self.surface.blit(image, image.get_rect(center=self.point(at)))
+
+    def bar(self, area: FRect, share: float, colour: Colour = theme.GOOD) -> None:
+        self.panel(area, theme.RAISED, area.height)
+        if share > 0:
+            filled = max(area.height, area.width * min(share, 1))
+            self.panel(FRect(area.topleft, (filled, area.height)), colour, area.height)
+
+    def heading(self, title: str, below: str = "") -> None:
+        self.text(title, (48, 54), 30, bold=True, width=WIDTH - 96)
+        self.text(below, (48, 92), 17, theme.MUTED, width=WIDTH - 96)

@@ -1,0 +1,75 @@
+"""What all screens share: buttons that every device can reach, and a result."""
+
+import math
+from abc import ABC, abstractmethod
+from typing import TYPE_CHECKING, Generic, TypeVar
+
+import pygame
+
+from game import theme
+from game.buttons import Button, Buttons
+from game.canvas import Canvas
+from game.controls import Intent
+
+if TYPE_CHECKING:
+    from game.window import Window
+
+T = TypeVar("T")
+FRAME = 1 / 60
+_WAYS = {Intent.UP: (0, -1), Intent.DOWN: (0, 1), Intent.LEFT: (-1, 0), Intent.RIGHT: (1, 0)}
+
+
+class Screen(ABC, Generic[T]):
+    """`Window.show` runs a screen until it finishes. Going back finishes it with None."""
+
+    window: "Window"
+    typing = False
+
+    def __init__(self) -> None:
+        self.buttons = Buttons()
+        self.finished = False
+        self.result: T | None = None
+
+    def finish(self, result: T | None = None) -> None:
+        self.finished, self.result = True, result
+
+    @abstractmethod
+    def draw(self, canvas: Canvas, now: float) -> list[Button]:
+        """Draw all but the buttons, and return those."""
+
+    def draw_on_buttons(self, canvas: Canvas) -> None:
+        """Draw what lies over the buttons."""
+        return
+
+    def shown(self, now: float) -> float:
+        """Called once a frame is on screen. Return when the next is due if nothing happens."""
+        return math.inf
+
+    @property
+    def shows_highlight(self) -> bool:
+        return True
+
+    def on_event(self, event: pygame.Event) -> bool:
+        """A first look at each event. Return True to keep it from meaning anything else."""
+        return False
+
+    def on_intent(self, intent: Intent) -> None:
+        if intent in _WAYS:
+            self.buttons.move(*_WAYS[intent])
+        elif intent in (Intent.CONFIRM, Intent.WAIT):
+            self.buttons.press()
+        elif intent == Intent.BACK:
+            self.finish()
+
+    def render(self, canvas: Canvas, now: float, scanning: bool) -> None:
+        canvas.surface.fill(theme.BACKGROUND)
+        buttons = self.buttons
+        buttons.all = self.draw(canvas, now)
+        if not (buttons.focused and buttons.focused.press):
+            buttons.focus = min(buttons.focus, len(buttons.all) - 1)
+            buttons.step()
+            buttons.focus = max(buttons.focus, 0)
+        for index, button in enumerate(buttons.all):
+            lit = (scanning or self.shows_highlight) and buttons.highlighted(index, scanning)
+            button.draw(canvas, lit)
+        self.draw_on_buttons(canvas)

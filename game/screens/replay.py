@@ -1,0 +1,124 @@
+"""Watching a recording: play, step both ways, scrub, and lay risk or overrides over it."""
+
+import math
+from collections.abc import Callable
+from functools import partial
+from time import perf_counter
+
+import pygame
+from pygame import FRect
+
+from game import theme
+from game.buttons import Button
+from game.canvas import Canvas
+from game.controls import Intent
+from game.playback import Playback
+from game.screen import FRAME, Screen
+
+_STEPS_A_SECOND = 2.5
+_SPEEDS = (0.25, 0.5, 1, 2, 4, 8)
+
+
+class Replay(Screen[None]):
+    def __init__(self, playback: Playback):
+        super().__init__()
+        self.playback, self.playing, self.speed = playback, True, 1.0
+        self._time, self._slider, self._dragging = perf_counter(), FRect(), False
+        self.buttons.focus = 2
+
+    def _seek(self, position: float) -> None:
+        self.playing = False
+        self.playback.position = min(max(position, 0), self.playback.length)
+
+    def _step(self, way: int) -> None:
+        position = self.playback.position
+        self._seek(math.floor(position) + 1 if way > 0 else math.ceil(position) - 1)
+
+    def _toggle(self) -> None:
+        if self.playback.position >= self.playback.length:
+            self.playback.position = 0
+        self.playing, self._time = not self.playing, perf_counter()
+
+    def _turn(self, way: int) -> None:
+        playback = self.playback
+        playback.index = (playback.index + way) % len(playback.recording.episodes)
+        playback.position, self.playing, self._time = 0, True, perf_counter()
+
+    def _pace(self, way: int) -> None:
+        self.speed = _SPEEDS[min(max(_SPEEDS.index(self.speed) + way, 0), len(_SPEEDS) - 1)]
+
+    def _overlay(self, name: str) -> None:
+        setattr(self.playback, name, not getattr(self.playback, name))
+
+    def on_intent(self, intent: Intent) -> None:
+        if intent in (Intent.LEFT, Intent.RIGHT):
+            self._step(1 if intent == Intent.RIGHT else -1)
+        elif intent in (Intent.UP, Intent.DOWN):
+            self.buttons.step(1 if intent == Intent.DOWN else -1)
+        elif intent in (Intent.WAIT, Intent.PAUSE):
+            self._toggle()
+        else:
+            super().on_intent(intent)
+
+    def on_event(self, event: pygame.Event) -> bool:
+        shortcuts: dict[int, Callable[[], None]] = {
+            pygame.K_HOME: partial(self._seek, 0),
+            pygame.K_END: partial(self._seek, math.inf),
+            pygame.K_PAGEUP: partial(self._turn, -1),
+            pygame.K_PAGEDOWN: partial(self._turn, 1),
+            pygame.K_MINUS: partial(self._pace, -1),
+            pygame.K_PLUS: partial(self._pace, 1),
+            pygame.K_EQUALS: partial(self._pace, 1),
+        }
+        if event.type == pygame.KEYDOWN and event.key in shortcuts:
+            shortcuts[event.key]()
+            return True
+        if event.type not in (pygame.MOUSEBUTTONDOWN, pygame.MOUSEBUTTONUP, pygame.MOUSEMOTION):
+            return False
+        point = self.window.canvas.to_units(event.pos)
+        if event.type != pygame.MOUSEMOTION:
+            on_slider = self._slider.inflate(20, 30).collidepoint(point)
+            self._dragging = on_slider and event.type == pygame.MOUSEBUTTONDOWN
+        if self._dragging:
+            self._seek(
+                round((point[0] - self._slider.left) / self._slider.w * self.playback.length)
+            )
+        return self._dragging
+
+    def shown(self, now: float) -> float:
+        return now + FRAME if self.playing else math.inf
+
+    def draw(self, canvas: Canvas, now: float) -> list[Button]:
+        playback = self.playback
+        if self.playing:
+            playback.position += (now - self._time) * _STEPS_A_SECOND * self.speed
+            if playback.position >= playback.length:
+                self._seek(playback.length)
+        self._time = now
+        side, self._slider = playback.draw(canvas, self.window.settings.reduced_motion)
+
+        def place(row: int, column: int, columns: int) -> FRect:
+            pitch = (side.width + 10) / columns
+            return FRect(side.left + column * pitch, side.bottom - 270 + row * 46, pitch - 10, 37)
+
+        def switch(row: int, label: str, name: str) -> Button:
+            icon = "check" if getattr(playback, name) else "cross"
+            return Button(place(row, 0, 1), label, partial(self._overlay, name), icon)
+
+        for row, text in ((1, "Episode"), (2, f"Speed {self.speed:g}×")):
+            canvas.text(text, place(row, 0, 1).center, 15, theme.MUTED, anchor="center")
+        icon = "pause" if self.playing else "play"
+        return [
+            Button(place(0, 0, 5), "", partial(self._seek, 0), "first"),
+            Button(place(0, 1, 5), "", partial(self._step, -1), "back"),
+            Button(place(0, 2, 5), "", self._toggle, icon, primary=True),
+            Button(place(0, 3, 5), "", partial(self._step, 1), "next"),
+            Button(place(0, 4, 5), "", partial(self._seek, math.inf), "last"),
+            Button(place(1, 0, 4), "", partial(self._turn, -1), "back"),
+            Button(place(1, 3, 4), "", partial(self._turn, 1), "next"),
+            Button(place(2, 0, 4), "−", partial(self._pace, -1)),
+            Button(place(2, 3, 4), "+", partial(self._pace, 1)),
+            switch(3, "Show risk", "risk"),
+            switch(4, "Show overrides", "overrides"),
+            Button(place(5, 0, 1), "Close", self.finish),
+        ]

@@ -1,0 +1,54 @@
+"""Choosing one of a participant's recordings."""
+
+import math
+from collections.abc import Sequence
+from contextlib import suppress
+from datetime import datetime
+from functools import partial
+
+from pygame import FRect
+
+from game import theme
+from game.buttons import Button
+from game.canvas import Canvas
+from game.screen import Screen
+from world.recording import Recording
+
+_PER_PAGE = 10
+
+
+class Replays(Screen[Recording]):
+    def __init__(self, recordings: Sequence[Recording]):
+        super().__init__()
+        self._recordings = sorted(recordings, key=lambda r: r.header.started, reverse=True)
+        self._page = 0
+
+    def draw(self, canvas: Canvas, now: float) -> list[Button]:
+        about = (
+            "The newest comes first." if self._recordings else "Record a drive, and it shows here."
+        )
+        canvas.heading("Replays", about)
+        pages, buttons = max(1, math.ceil(len(self._recordings) / _PER_PAGE)), []
+        for index, recording in enumerate(self._recordings[self._page * _PER_PAGE :][:_PER_PAGE]):
+            header, area = (
+                recording.header,
+                FRect(48 + index // 5 * 474, 122 + index % 5 * 78, 454, 63),
+            )
+            arrived = sum(episode.outcome == "target" for episode in recording.episodes)
+            detail = f"Arrived {arrived} of {len(recording.finished)} times"
+            with suppress(ValueError, OverflowError):
+                detail += (
+                    f"  ·  {datetime.fromisoformat(header.started).astimezone():%Y-%m-%d %H:%M}"
+                )
+            label, icon = (
+                f"{header.room.name}, {header.condition}",
+                "shield" if header.assisted else "record",
+            )
+            buttons.append(Button(area, label, partial(self.finish, recording), icon, detail))
+        if pages > 1:
+            canvas.text(
+                f"Page {self._page + 1} of {pages}", (512, 554), 15, theme.MUTED, anchor="center"
+            )
+            turn = partial(setattr, self, "_page", (self._page + 1) % pages)
+            buttons.append(Button(FRect(756, 532, 220, 44), "Older", turn, "next"))
+        return [*buttons, Button(FRect(48, 532, 150, 44), "Back", self.finish, "back")]

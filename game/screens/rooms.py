@@ -1,0 +1,55 @@
+"""Choosing a room by its picture."""
+
+import math
+from collections.abc import Sequence
+from functools import partial
+
+from pygame import FRect
+
+from game import theme
+from game.buttons import Button
+from game.canvas import Canvas
+from game.scene import Scene
+from game.screen import Screen
+from world.room import Room
+from world.rules import rules_of
+
+_PER_PAGE = 6
+
+
+class Rooms(Screen[Room]):
+    def __init__(self, rooms: Sequence[Room]):
+        super().__init__()
+        self._rooms, self._page = rooms, 0
+
+    def _shown(self) -> list[tuple[Room, FRect]]:
+        rooms = self._rooms[self._page * _PER_PAGE :][:_PER_PAGE]
+        return [
+            (r, FRect(48 + i % 3 * 316, 118 + i // 3 * 204, 296, 188)) for i, r in enumerate(rooms)
+        ]
+
+    def draw(self, canvas: Canvas, now: float) -> list[Button]:
+        shown, pages = self._shown(), math.ceil(len(self._rooms) / _PER_PAGE)
+        about = shown[self.buttons.focus][0].about if self.buttons.focus < len(shown) else ""
+        canvas.heading("Choose a room", about)
+        canvas.text(
+            f"Page {self._page + 1} of {pages}", (512, 554), 15, theme.MUTED, anchor="center"
+        )
+        return [
+            *(Button(area, "", partial(self.finish, room)) for room, area in shown),
+            Button(FRect(756, 532, 220, 44), "More rooms", partial(self._turn, pages), "next"),
+            Button(FRect(48, 532, 150, 44), "Back", self.finish, "back"),
+        ]
+
+    def _turn(self, pages: int) -> None:
+        self._page = (self._page + 1) % pages
+        self.buttons.focus = len(self._shown())
+
+    def draw_on_buttons(self, canvas: Canvas) -> None:
+        for room, area in self._shown():
+            picture = FRect(area.left + 8, area.top + 8, area.width - 16, area.height - 44)
+            Scene(room, rules_of(room).start).draw(canvas, picture, least=6)
+            line, count = area.bottom - 19, len(room.vacuum)
+            canvas.text(room.name, (area.left + 14, line), 16, bold=True, width=170)
+            vacuums = f"{count or 'no'} vacuum{'s' * (count != 1)}"
+            canvas.text(vacuums, (area.right - 14, line), 13, theme.MUTED, anchor="midright")
