@@ -50,6 +50,16 @@ def learn(
     return fit.fit(load_recordings(recordings), participant, momentum, population)
 
 
+def learn_each(recordings: list[Recording], momentum: bool) -> dict[str, Human]:
+    """Every participant, with one pooled fit of them all as the prior."""
+    people = sorted({r.participant for r in fit.of_participant(recordings, None)})
+    pooled = fit.fit(recordings, None, momentum).human
+    if len(people) == 1:
+        return {people[0]: pooled}
+    own = {who: fit.of_participant(recordings, who) for who in people}
+    return {who: fit.fit(own[who], who, momentum, pooled).human for who in people}
+
+
 def score(human: HumanLike, recordings: RecordingsLike, *, participant: str | None = None) -> Score:
     """How well a human predicts the pressed keys."""
     return fit.score(
@@ -68,7 +78,7 @@ def predict(
     by_room: dict[Room, list[Episode]] = defaultdict(list)
     for recording in fit.of_participant(load_recordings(recordings), participant):
         if not recording.header.assisted:
-            by_room[recording.room] += [e for e in recording.episodes if e.outcome != "unfinished"]
+            by_room[recording.room] += recording.finished
     predictions = []
     for room, episodes in sorted(by_room.items(), key=lambda pair: pair[0].name):
         if episodes:
@@ -105,7 +115,7 @@ def sample_size(recordings: list[Recording]) -> dict[str, Any]:
     counts: dict[Room, int] = defaultdict(int)
     for recording in recordings:
         if not recording.header.assisted:
-            counts[recording.room] += sum(e.outcome != "unfinished" for e in recording.episodes)
+            counts[recording.room] += len(recording.finished)
     have, needed = max(counts.values(), default=0), hoeffding.episodes_needed()
     bound = {"epsilon": hoeffding.EPSILON, "confidence": 1 - hoeffding.ALPHA, "needed": needed}
     return bound | {"have": have, "more": max(0, needed - have), "margin": hoeffding.margin(have)}

@@ -67,8 +67,7 @@ def synthesize(
     drift, max_deviation = require_share("drift", drift), require_share("deviation", max_deviation)
     wanted, clock = parse_specs(specs), Clock(time_limit, progress)
     for spec in wanted:
-        if spec.threshold is None:
-            raise InputError(f"Specification {spec.text}: synthesis needs a bound, such as >=0.9.")
+        spec.require_bound()
     if storm:
         stormpy("Storm's check")
 

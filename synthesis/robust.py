@@ -75,7 +75,10 @@ class Drifting:
         def holds(goal: Goal) -> bool:
             """An estimate is enough to give up, and much cheaper than a proof."""
             worst = Program(problem.model, goal.task.negated(), problem.clock)
-            if -worst.estimate(anyone, against=-goal.threshold) < goal.threshold - 1e-6 * goal.scale:
+            if (
+                -worst.estimate(anyone, against=-goal.threshold)
+                < goal.threshold - 1e-6 * goal.scale
+            ):
                 return False
             return bool(check(problem.model, goal, anyone, problem.clock)[1])
 

@@ -62,6 +62,10 @@ class Spec:
     goal: Formula
     cost: str | None = None
 
+    def require_bound(self) -> None:
+        if self.threshold is None:
+            raise InputError(f"Specification {self.text}: synthesis needs a bound, such as >=0.9.")
+
 
 def known_name(written: str, names: list[str], what: str, model: Model) -> str:
     """The name as the model spells it. Letter case and outer spaces matter only to break a tie."""

@@ -7,10 +7,10 @@ import numpy as np
 
 from synthesis import storm
 from synthesis.checker import Bounds, check, measure, people
-from synthesis.choices import Adversary, Choice, anything, follow
+from synthesis.choices import Adversary, Choice, anything
 from synthesis.clock import Clock
 from synthesis.program import Program
-from synthesis.spec import Spec
+from synthesis.spec import Spec, parse_spec
 from synthesis.task import Goal, goal_of
 from world.arbitration import Arbitration
 from world.arrays import Floats
@@ -36,6 +36,11 @@ class Verdict:
     min: float | None = None
     max: float | None = None
     checked_by: tuple[str, ...] = ("builtin",)
+
+    @property
+    def undecided(self) -> bool:
+        """Whether it has a bound, and that could be neither proven nor refuted."""
+        return self.holds is None and parse_spec(self.spec).threshold is not None
 
 
 def unassisted(human: Floats) -> Arbitration:
@@ -123,11 +128,3 @@ def worst_person(
     program = Program(model, goal_of(spec, model).task.negated(), Clock())
     program.bound(Adversary(human, rule, drift), -1)
     return program.strategy()
-
-
-def state_values(model: Model, spec: Spec, strategy: Floats) -> Floats:
-    """A specification's value from every state, for maps. These are estimates, not bounds."""
-    goal = goal_of(spec, model)
-    program = Program(model, goal.task, Clock())
-    program.estimate(follow(strategy))
-    return goal.sign * program.values

@@ -2,7 +2,7 @@
 
 import secrets
 from pathlib import Path
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 
@@ -69,11 +69,8 @@ class Drive:
         return self.steps[-1].outcome if self.steps else None
 
     @property
-    def confidence(self) -> float | None:
-        """b(s) in the present state, in an assisted run."""
-        if self.protocol is None:
-            return None
-        return float(self.protocol.confidence[self._space.index(self.state)])
+    def path(self) -> Path | None:
+        return self._recorder.path if self._recorder else None
 
     @property
     def trust(self) -> float | None:
@@ -90,16 +87,19 @@ class Drive:
         """Take one step. It is on disk before the state changes, so none is shown and lost."""
         if self.outcome or key >= len(self.rules.heading):
             raise ValueError(f"{key.word} cannot be pressed now")
-        command, expected = key, None
+        command, helped = key, dict[str, Any]()
         if self.protocol:
             index = self._space.index(self.state)
-            expected = tuple(self.protocol.human[:, index].tolist())
-            rule = self.protocol.arbitration(index)
+            rule, expected = self.protocol.arbitration(index), self.protocol.human[:, index]
             if self._rng.random() >= rule.keep[key]:
                 command = Action(draw(rule.instead, self._rng))
+            helped = {
+                "confidence": self.protocol.confidence.item(index),
+                "trust": (expected @ rule.keep).item(),
+                "expected": tuple(expected.tolist()),
+            }
         after = self.rules.step(self.state, command, self._rng)
-        outcome = self.rules.outcome(after)
-        step = Step(self.state, key, command, after, outcome, reaction, self.confidence, expected)
+        step = Step(self.state, key, command, after, self.rules.outcome(after), reaction, **helped)
         if self._recorder:
             self._recorder.step(self.episode, len(self.steps), step)
         self.steps.append(step)
@@ -129,9 +129,10 @@ class Drive:
     def recording(self) -> Recording:
         """All that has happened so far."""
         current = [Episode(self.episode, tuple(self.steps))] if self.steps else []
-        path = self._recorder.path if self._recorder else None
         episodes = (*self._episodes, *current)
-        return Recording(self._header, episodes, tuple(self._events), tuple(self._ratings), path)
+        return Recording(
+            self._header, episodes, tuple(self._events), tuple(self._ratings), self.path
+        )
 
     def close(self) -> None:
         try:

@@ -11,6 +11,8 @@ log = logging.getLogger("sharewheel")
 class SharewheelError(Exception):
     """The base of every error that sharewheel raises on purpose."""
 
+    exit_status = 2
+
 
 class InputError(SharewheelError):
     """A file or an argument is wrong. The message names the place and the mend."""
@@ -26,6 +28,14 @@ class StorageError(SharewheelError):
 
 class NoAnswerError(SharewheelError):
     """A solver gave up, ran out of time or was stopped."""
+
+    exit_status = 3
+
+
+class InfeasibleError(SharewheelError):
+    """A job needed a protocol, and it is proven that there is none."""
+
+    exit_status = 1
 
 
 def suggest(word: str, choices: Iterable[str]) -> str:

@@ -16,7 +16,7 @@ from world.storage import participant_id
 
 @dataclass(frozen=True, slots=True)
 class Step:
-    """One key, and what came of it. `confidence` and `expected` are given in assisted runs."""
+    """One key, and what came of it. The last three are given in assisted runs."""
 
     state: State
     key: Action
@@ -25,6 +25,7 @@ class Step:
     outcome: Outcome | None = None
     reaction: float | None = None  # seconds from the frame shown to the key
     confidence: float | None = None  # b(s)
+    trust: float | None = None  # how likely a key was to be kept; under `linear` this is b(s)
     expected: tuple[float, ...] | None = None  # the key probabilities that the protocol assumed
 
     @property
@@ -107,6 +108,10 @@ class Recording:
     @property
     def room(self) -> Room:
         return self.header.room
+
+    @property
+    def finished(self) -> list[Episode]:
+        return [episode for episode in self.episodes if episode.outcome != "unfinished"]
 
     @property
     def participant(self) -> str:

@@ -35,6 +35,7 @@ class _StepLine(BaseModel):
     outcome: Outcome | None = None
     reaction: Annotated[float, Field(ge=0)] | None = None
     confidence: _Chance | None = None
+    trust: _Chance | None = None
     expected: tuple[_Chance, ...] | None = None
 
 
@@ -81,6 +82,7 @@ class Recorder:
             "outcome": step.outcome,
             "reaction": step.reaction,
             "confidence": step.confidence,
+            "trust": step.trust,
             "expected": step.expected,
         }
         self._append(json.dumps({key: value for key, value in line.items() if value is not None}))
@@ -96,10 +98,15 @@ class Recorder:
         self._append(json.dumps(vars(rating)))
 
     def _append(self, line: str) -> None:
-        data = f"{line}\n".encode()
+        """If the disk fills up, the part of the line that fitted is taken back."""
+        data, whole = f"{line}\n".encode(), self._file.tell()
         with writing(self.path):
-            while data:
-                data = data[self._file.write(data) :]
+            try:
+                while data:
+                    data = data[self._file.write(data) :]
+            except OSError:
+                self._file.truncate(self._file.seek(whole))
+                raise
 
     def close(self) -> None:
         self._file.close()
@@ -201,9 +208,8 @@ def _step(line: _StepLine, last: Action | None) -> Step:
     key, command = Action[line.key.upper()], Action[line.command.upper()]
     state = State(line.before[0], line.before[1:], last)
     after = State(line.after[0], line.after[1:], command)
-    return Step(
-        state, key, command, after, line.outcome, line.reaction, line.confidence, line.expected
-    )
+    helped = line.confidence, line.trust, line.expected
+    return Step(state, key, command, after, line.outcome, line.reaction, *helped)
 
 
 def _fault(step: Step, number: int, earlier: list[Step], rules: Rules) -> str | None:

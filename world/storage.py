@@ -61,6 +61,13 @@ def require_writable(folder: Path) -> None:
             probe.unlink(missing_ok=True)
 
 
+def require_name(path: Path, suffix: str) -> None:
+    """Before the work is done: refuse a result's name that no reader would take, or its folder."""
+    if path.suffix.lower() != suffix or path.is_dir():
+        raise InputError(f"this needs to be a file whose name ends in {suffix}.", path)
+    require_writable(path.parent)
+
+
 def _protect_recording(path: Path) -> None:
     if path.suffix.lower() == ".jsonl" and path.exists():
         raise InputError("this is a recording, and is never overwritten. Use another name.", path)

@@ -11,6 +11,7 @@ from world.errors import InputError
 from world.human import Human
 from world.mdp_file import ROUNDING, Names
 from world.model import Model
+from world.protocol import Protocol
 from world.room import Action
 from world.room_model import RoomModel
 
@@ -80,10 +81,20 @@ def load_blend(path: Path, model: Model) -> Floats:
     return confidence
 
 
-def strategy_table(model: Model, strategy: Floats) -> dict[str, dict[str, float]]:
+def protocol_tables(model: Model, protocol: Protocol) -> dict[str, dict]:
+    """The three strategies and the confidence, in the forms that are read above."""
+    states = [model.state_name(state) for state in range(model.states)]
+    actions = [model.action_names(state) for state in range(model.states)]
+
+    def table(strategy: Floats) -> dict[str, dict[str, float]]:
+        rows = zip(states, actions, strategy.T.tolist(), strict=True)
+        return {state: dict(zip(names, row, strict=False)) for state, names, row in rows}
+
     return {
-        model.state_name(state): dict(zip(model.action_names(state), row, strict=False))
-        for state, row in enumerate(strategy.T.tolist())
+        "human": table(protocol.human),
+        "autonomy": table(protocol.autonomy),
+        "blended": table(protocol.blended()),
+        "blend": dict(zip(states, protocol.confidence.tolist(), strict=True)),
     }
 
 

@@ -1,30 +1,74 @@
 """The `sharewheel` command. Each command imports what it needs when it runs, to start quickly."""
 
+import functools
 import io
 import logging
+import os
 import sys
+from collections.abc import Callable
+from typing import Any
 
 import typer
 
-from sharewheel.cli.console import err
+from sharewheel.cli import data, driving, models, research
+from sharewheel.cli.console import err, print_json
 from world.errors import NoAnswerError, SharewheelError, log
 
+_COMMANDS: tuple[Callable[..., None], ...] = (
+    *(research.demo, driving.play, driving.simulate, driving.replay, driving.rooms),
+    *(data.import_, data.export, data.learn, data.score, data.monitor),
+    *(models.synthesize, models.verify, models.export_model),
+    *(research.study, research.report, research.sweep),
+)
+
+
+def _stoppable(command: Callable[..., None]) -> Callable[..., None]:
+    """Ctrl-C ends a command with no answer. Files are whole, as they are written atomically."""
+
+    @functools.wraps(command)
+    def run(**arguments: Any) -> None:
+        try:
+            command(**arguments)
+        except KeyboardInterrupt:
+            if arguments.get("as_json"):
+                print_json({"status": "unknown", "notes": ["Stopped by Ctrl-C."]})
+            err.print("Stopped by Ctrl-C.")
+            raise typer.Exit(NoAnswerError.exit_status) from None
+
+    return run
+
+
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
+app.callback(invoke_without_command=True)(_stoppable(driving.start))
+for _command in _COMMANDS:
+    app.command(_command.__name__.strip("_").replace("_", "-"))(_stoppable(_command))
+
+
+class _Warnings(logging.Handler):
+    """Says each warning once."""
+
+    def emit(self, record: logging.LogRecord) -> None:
+        _warn(record.getMessage())
+
+
+@functools.cache
+def _warn(message: str) -> None:
+    err.print(f"Warning: {message}")
 
 
 def main() -> None:
     """Run a command. Exit with 0 done, 1 violated or infeasible, 2 bad input, 3 no answer."""
+    # Our matrices are sparse or tiny; BLAS's threads would only spin beside the kernels' own.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
-    handler = logging.StreamHandler()
-    handler.setFormatter(logging.Formatter("Warning: %(message)s"))
-    log.addHandler(handler)
+    log.addHandler(_Warnings())
     try:
         app(prog_name="sharewheel")
     except SharewheelError as error:
         err.print(f"Error: {error}")
-        sys.exit(3 if isinstance(error, NoAnswerError) else 2)
+        sys.exit(error.exit_status)
     except MemoryError:
         err.print("Error: the memory ran out. Close other programs, or use a smaller model.")
-        sys.exit(3)
+        sys.exit(NoAnswerError.exit_status)

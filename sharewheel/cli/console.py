@@ -1,21 +1,44 @@
-"""What all commands share: where output goes, `--json`, and progress."""
+"""Where output goes: tables, `--json`, and progress."""
 
+import dataclasses
 import json
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from pathlib import Path
 from time import monotonic
-from typing import Annotated, Any
+from typing import Any
 
-import typer
+from rich import box
 from rich.console import Console
+from rich.progress import MofNCompleteColumn, Progress
+from rich.table import Table
 from rich.text import Text
-
-AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
 
 # Users' text is printed as it is, never read as Rich's markup.
 out = Console(markup=False, highlight=False, emoji=False, soft_wrap=True)
 err = Console(markup=False, highlight=False, emoji=False, soft_wrap=True, stderr=True)
+
+
+def count(number: int, thing: str) -> str:
+    return f"{number:,} {thing}{'s' * (number != 1)}"
+
+
+def print_table(titles: Sequence[str], rows: Iterable[Sequence[Any]], digits: int = 4) -> None:
+    def cell(value: Any) -> Text:
+        if value is None or isinstance(value, bool):
+            return Text({None: "-", True: "yes", False: "no"}[value])
+        if isinstance(value, float):
+            return Text(f"{value:.{digits}{'g' if 0 < abs(value) < 0.001 and digits > 4 else 'f'}}")
+        return Text(f"{value:,}" if isinstance(value, int) else str(value))
+
+    rows, table = list(rows), Table(box=box.SIMPLE_HEAD, pad_edge=False)
+    for index, title in enumerate(titles):
+        is_text = any(isinstance(row[index], str) for row in rows)
+        table.add_column(Text(title), justify="left" if is_text else "right", overflow="fold")
+    for row in rows:
+        table.add_row(*map(cell, row))
+    Console(width=None if out.is_terminal else 200).print(table)
 
 
 def print_json(result: dict[str, Any]) -> None:
@@ -24,19 +47,20 @@ def print_json(result: dict[str, Any]) -> None:
 
 
 def _strict(value: Any) -> Any:
+    if dataclasses.is_dataclass(value):
+        return _strict(vars(value))
     if isinstance(value, dict):
         return {key: _strict(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
         return [_strict(item) for item in value]
     if isinstance(value, float) and not math.isfinite(value):
         return None if math.isnan(value) else str(value)
-    return value
+    return str(value) if isinstance(value, Path) else value
 
 
 @contextmanager
 def progress(first: str) -> Iterator[Callable[[str], None]]:
     """A function that shows what is being done: a spinner, or in a log a line every few seconds."""
-
     if err.is_terminal:
         with err.status(Text(first)) as status:
             yield lambda text: status.update(Text(text))
@@ -50,3 +74,18 @@ def progress(first: str) -> Iterator[Callable[[str], None]]:
             err.print(text)
 
     yield show
+
+
+@contextmanager
+def progress_bar(total: int) -> Iterator[Callable[[], None]]:
+    """A function to call as each job ends."""
+    if err.is_terminal:
+        with Progress(
+            *Progress.get_default_columns(), MofNCompleteColumn(), console=Console(stderr=True)
+        ) as bar:
+            task = bar.add_task("Jobs", total=total)
+            yield lambda: bar.advance(task)
+        return
+    done = iter(range(1, total + 1))
+    with progress("") as show:
+        yield lambda: show(f"{next(done)} of {total} jobs")

@@ -9,11 +9,10 @@ from typing import Any
 
 from sharewheel.tables.csv_file import write_csv
 from sharewheel.tables.moves_in import COLUMNS
-from world.errors import InputError
 from world.recording import Episode, Recording
 from world.room import Room
 from world.rules import State
-from world.storage import file_name, write_text
+from world.storage import file_name, require_name, write_text
 
 _ABOUT = ("condition", "source")
 _STEP = ("command", "override", "reaction", "confidence", "outcome")
@@ -23,8 +22,7 @@ _RATING = ("participant", "room", *_ABOUT, "question", "text", "rating", "scale"
 
 def export(recordings: Sequence[Recording], path: Path, rooms: Path | None = None) -> list[Path]:
     """Write the steps to `path`, and the episodes and any ratings beside it. Return the files."""
-    if path.suffix.lower() != ".csv":
-        raise InputError("this is no name for a table. End it in .csv.", path)
+    require_name(path, ".csv")
     names = room_names(recordings)
     played = list(_numbered(recordings, names))
     vacuums = range(1, max(len(recording.room.vacuum) for recording in recordings) + 1)

@@ -1,0 +1,143 @@
+"""The commands about recorded keys: import, export, learn, score and monitor."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Argument, Exit, Option
+
+import sharewheel
+from sharewheel.cli import options as o
+from sharewheel.cli.console import count, out, print_json, print_table, progress
+
+if TYPE_CHECKING:
+    from world.recording import Recording
+
+
+def import_(
+    moves: Annotated[Path, Argument(metavar="MOVES.csv", help="One row for each key.")],
+    folder: Annotated[Path, Option("--out", metavar="DIR", help="Where recordings are saved.")],
+    rooms: Annotated[
+        Path | None,
+        Option(metavar="DIR", help="The room files that the CSV names, unless bundled."),
+    ] = None,
+    as_json: o.AsJson = False,
+) -> None:
+    """Turn a CSV of moves into recordings."""
+    from sharewheel.tables.moves_in import import_moves
+
+    recordings, present = import_moves(moves, rooms, folder)
+    sizes = _sizes(recordings)
+    if as_json:
+        print_json(sizes | {"already_present": present})
+        return
+    out.print(f"Imported {_in_words(sizes)} into {folder}")
+    if present:
+        out.print(f"Already there, and not saved again: {count(present, 'recording')}.")
+
+
+def export(
+    recordings: o.Recordings,
+    path: Annotated[Path, Option("--out", metavar="MOVES.csv", help="The table of steps.")],
+    rooms: Annotated[
+        Path | None, Option(metavar="DIR", help="Also write the rooms here, for `import`.")
+    ] = None,
+    as_json: o.AsJson = False,
+) -> None:
+    """Write tidy CSVs of steps, episodes and ratings."""
+    from sharewheel.tables import moves_out
+
+    loaded = sharewheel.load_recordings(recordings)
+    files = moves_out.export(loaded, path, rooms)
+    if as_json:
+        print_json(_sizes(loaded) | {"files": files})
+    else:
+        out.print(f"Exported {_in_words(_sizes(loaded))} to:", *files, sep="\n  ")
+
+
+def _sizes(recordings: list["Recording"]) -> dict[str, Any]:
+    episodes = [episode for recording in recordings for episode in recording.episodes]
+    return {
+        "participants": len({recording.participant for recording in recordings}),
+        "episodes": len(episodes),
+        "keys": sum(len(episode.steps) for episode in episodes),
+    }
+
+
+def _in_words(sizes: dict[str, Any]) -> str:
+    keys, episodes, people = (count(sizes[f"{n}s"], n) for n in ("key", "episode", "participant"))
+    return f"{keys} in {episodes} of {people}"
+
+
+def learn(
+    recordings: o.Recordings,
+    path: Annotated[Path, Option("--out", metavar="HUMAN.json", help="Where to save the human.")],
+    participant: Annotated[
+        str | None, Option(metavar="ID", help="Learn this one, with the others as the prior.")
+    ] = None,
+    momentum: o.Momentum = False,
+    prior: Annotated[
+        str | None, Option(metavar="HUMAN", help="A learned population to use as the prior.")
+    ] = None,
+    as_json: o.AsJson = False,
+) -> None:
+    """Learn a human from recordings, by maximum causal entropy IRL."""
+    from learning.fit import of_participant
+    from sharewheel.cli.wording import print_fit
+    from sharewheel.people import sample_size
+    from world.storage import require_name
+
+    require_name(path, ".json")
+    with progress("Learning (the first run compiles the solver)") as show:
+        loaded = sharewheel.load_recordings(recordings)
+        fit = sharewheel.learn(loaded, participant=participant, momentum=momentum, prior=prior)
+        sharewheel.save_human(fit.human, path)
+        show("Predicting success and steps")
+        own = of_participant(loaded, participant)
+        predictions, bound = sharewheel.predict(fit.human, own), sample_size(own)
+    if as_json:
+        file = fit.human.file.model_dump(include={"weights", "foresight", "errors", "source"})
+        print_json(vars(fit) | file | {"human": path, "rooms": predictions, "hoeffding": bound})
+    else:
+        print_fit(fit, predictions, bound)
+        out.print(f"Saved in {path}")
+
+
+def score(
+    human: Annotated[str, Argument(help=o.HUMAN_HELP)],
+    recordings: o.Recordings,
+    participant: o.OnlyParticipant = None,
+    as_json: o.AsJson = False,
+) -> None:
+    """Say how well a human predicts recorded keys, successes and steps."""
+    from sharewheel.cli.wording import print_predictions
+
+    with progress("Scoring"):
+        person, loaded = sharewheel.load_human(human), sharewheel.load_recordings(recordings)
+        found = sharewheel.score(person, loaded, participant=participant)
+        predictions = sharewheel.predict(person, loaded, participant=participant)
+    if as_json:
+        print_json(vars(found) | {"rooms": predictions})
+        return
+    data = f"{count(found.keys, 'key')} in {count(found.episodes, 'episode')}"
+    out.print(f"{found.nats_per_key:.4f} nats a key, over {data}. Less is better.")
+    print_predictions(predictions)
+
+
+def monitor(
+    recordings: o.Recordings,
+    false_alarm_rate: Annotated[float, Option(help="For each participant and protocol.")] = 0.01,
+    as_json: o.AsJson = False,
+) -> None:
+    """Check that assisted runs still match their protocol's human. Exit 1 if some do not."""
+    matches = sharewheel.monitor(recordings, false_alarm_rate=false_alarm_rate)
+    if not matches:
+        raise sharewheel.InputError("None of these recordings has keys pressed under a protocol.")
+    if as_json:
+        print_json({"matches": all(match.matches for match in matches), "runs": matches})
+    else:
+        names = ("participant", "room", "episodes", "promised_success", "observed_success")
+        rows = [[getattr(match, name) for name in names] for match in matches]
+        print_table([name.replace("_", " ") for name in names], rows)
+        for match in matches:
+            out.print(f"{match.participant} in {match.room}: {match.message}")
+    raise Exit(int(not all(match.matches for match in matches)))

@@ -1,0 +1,126 @@
+"""The commands about models: synthesize, verify and export-model."""
+
+import json
+from pathlib import Path
+from typing import Annotated
+
+from typer import Exit, Option
+
+import sharewheel
+from sharewheel.cli import options as o
+from sharewheel.cli.console import out, print_json, progress
+
+_SPEC_HELP = 'Such as \'P>=0.7 [!"crash" U "target"]\'. Repeatable.'
+_STATUS = {"satisfied": 0, "already_satisfied": 0, "infeasible": 1, "unknown": 3}
+
+
+def synthesize(
+    model: o.ModelName,
+    human: o.HumanName,
+    spec: Annotated[list[str], Option("--spec", metavar="SPEC", help=_SPEC_HELP)],
+    path: Annotated[
+        Path | None, Option("--out", metavar="PROTOCOL.npz", help="Where to save the protocol.")
+    ] = None,
+    blend: Annotated[
+        str, Option(metavar="risk|max|NUMBER|FILE", help="The confidence in the human.")
+    ] = "risk",
+    method: Annotated[str, Option(metavar="auto|exact|lp|nlp|repair")] = "auto",
+    objective: Annotated[
+        str, Option(metavar="deviation|overrides", help="What to keep least.")
+    ] = "deviation",
+    arbitration: Annotated[
+        str | None,
+        Option(metavar="linear|gentle", help="Linear by default, and gentle for overrides."),
+    ] = None,
+    drift: o.Drift = None,
+    max_deviation: Annotated[float, Option(help="A cap on the deviation.")] = 1.0,
+    max_steps: Annotated[
+        float | None, Option(help="A cap on the expected steps in a room.")
+    ] = None,
+    repair_bound: Annotated[
+        float | None, Option(help="The bound δ_r of `repair`; by default it grows as needed.")
+    ] = None,
+    const: o.Constants = None,
+    strategies: Annotated[
+        Path | None, Option(metavar="FILE.json", help="Also write the strategies as tables.")
+    ] = None,
+    storm: o.Storm = None,
+    time_limit: o.TimeLimit = None,
+    as_json: o.AsJson = False,
+) -> None:
+    """Find the help that meets the specifications while departing least from the human."""
+    from sharewheel.cli.wording import print_result
+    from world.storage import require_name, write_text
+    from world.tables import protocol_tables
+
+    for file, suffix in ((path, ".npz"), (strategies, ".json")):
+        if file:
+            require_name(file, suffix)
+    words: dict = {"method": method, "objective": objective, "arbitration": arbitration}
+    words = {name: word and word.strip().lower() for name, word in words.items()}
+    with progress("Building the model") as show:
+        result = sharewheel.synthesize(
+            model, human, spec, blend=blend, **words, drift=drift or 0.0,
+            max_deviation=max_deviation, max_steps=max_steps, repair_bound=repair_bound,
+            constants=const, storm=storm, time_limit=time_limit, progress=show,
+        )  # fmt: skip
+        if result.protocol and path:
+            show("Saving the protocol")
+            sharewheel.save_protocol(result.protocol, path)
+        if result.protocol and strategies:
+            built = sharewheel.load_model(model, const, result.protocol.terms.momentum)
+            write_text(strategies, json.dumps(protocol_tables(built, result.protocol), indent=1))
+    if as_json:
+        print_json(result.summary())
+    else:
+        print_result(result)
+        if result.protocol:
+            out.print(
+                f"Saved in {path}" if path else "Add --out PROTOCOL.npz to save the protocol."
+            )
+    raise Exit(_STATUS[result.status])
+
+
+def verify(
+    model: o.ModelName,
+    spec: Annotated[
+        list[str] | None,
+        Option("--spec", metavar="SPEC", help=f"{_SPEC_HELP} By default, the protocol's own."),
+    ] = None,
+    human: o.AnyHuman = None,
+    protocol: o.ProtocolFile = None,
+    drift: o.Drift = None,
+    const: o.Constants = None,
+    storm: o.Storm = None,
+    time_limit: o.TimeLimit = None,
+    as_json: o.AsJson = False,
+) -> None:
+    """Check specifications for a human, a protocol, or with neither, all strategies."""
+    from sharewheel.cli.wording import print_verdicts
+
+    with progress("Checking") as show:
+        verdicts = sharewheel.verify(
+            model, spec, human=human, protocol=protocol, drift=drift, constants=const, storm=storm,
+            time_limit=time_limit, progress=show,
+        )  # fmt: skip
+    if as_json:
+        print_json({"specs": verdicts})
+    else:
+        print_verdicts(verdicts)
+    if any(verdict.holds is False for verdict in verdicts):
+        raise Exit(1)
+    raise Exit(3 if any(verdict.undecided for verdict in verdicts) else 0)
+
+
+def export_model(
+    model: o.ModelName,
+    path: Annotated[
+        Path, Option("--out", metavar="FILE", help="A .prism or .nm file; for a chain, .drn.")
+    ],
+    protocol: o.ProtocolFile = None,
+    human: o.AnyHuman = None,
+    const: o.Constants = None,
+) -> None:
+    """Write a room in the PRISM language, or a protocol's or human's chain as DRN."""
+    sharewheel.export_model(model, path, human=human, protocol=protocol, constants=const)
+    out.print(f"Wrote {path}")

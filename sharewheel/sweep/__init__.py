@@ -1,0 +1,1 @@
+"""Many syntheses, into one table and a plot."""
