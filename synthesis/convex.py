@@ -6,11 +6,10 @@ import warnings
 import cvxpy as cp
 
 from synthesis.clock import Clock
-from world.errors import NoAnswerError
 
 
 def run(program: cp.Problem, clock: Clock) -> bool:
-    """Solve with Clarabel. False if it reports the program infeasible, which is not a proof."""
+    """Solve with Clarabel. False if it finds no solution, which proves nothing."""
     clock.tick()
     options = {"time_limit": min(clock.remaining, 1e9)}
     data, chain, inverse = program.get_problem_data(cp.CLARABEL, solver_opts=options)
@@ -30,9 +29,5 @@ def run(program: cp.Problem, clock: Clock) -> bool:
             warnings.simplefilter("ignore")  # an inaccurate answer is checked like any other
             program.unpack_results(answers[0], chain, inverse)
     except (cp.SolverError, IndexError):
-        raise NoAnswerError("The LP solver failed.") from None
-    if program.status in (cp.INFEASIBLE, cp.INFEASIBLE_INACCURATE):
         return False
-    if program.status not in (cp.OPTIMAL, cp.OPTIMAL_INACCURATE):
-        raise NoAnswerError(f"The LP solver stopped with status {program.status}.")
-    return True
+    return program.status in (cp.OPTIMAL, cp.OPTIMAL_INACCURATE)

@@ -4,6 +4,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import LinearOperator, bicgstab, splu
 
+from synthesis.graph import distances
 from world.arrays import Floats, Mask
 from world.errors import NoAnswerError
 from world.model import Model
@@ -31,7 +32,7 @@ def solve(chain: sparse.csr_array, going: Mask, gain: Floats, guess: Floats) -> 
 
 
 def visits(model: Model, strategy: Floats, stop: Mask, discount: float = 1.0) -> Floats:
-    """The expected number of steps taken from each state, for a strategy that surely stops."""
+    """The expected number of steps taken from each state. It is 0 where a path can never stop."""
     going, start = ~stop, np.zeros(model.states)
     start[model.initial] = 1
 
@@ -43,6 +44,7 @@ def visits(model: Model, strategy: Floats, stop: Mask, discount: float = 1.0) ->
         operator = LinearOperator((model.states,) * 2, left, dtype=np.float64)
         found = _iterate(operator, start, going / model.states, 1e-11)
     if found is None:
+        going &= distances(model.explicit(), strategy * going, stop) >= 0 if discount == 1 else True
         system = _system(model.explicit().chain(strategy), going)
         system = discount * system + (1 - discount) * sparse.eye_array(system.shape[0])
         found = np.zeros(model.states)

@@ -11,7 +11,7 @@ from synthesis.choices import Box
 from synthesis.pricing import Priced
 from synthesis.problem import Infeasible, Problem, Solution
 from synthesis.variables import Variables
-from world.arrays import Floats
+from world.arrays import Floats, Mask
 from world.errors import NoAnswerError
 
 _HUGE = 1e3  # stands for an infinite cost where that is wanted, in units of the bound
@@ -55,14 +55,20 @@ class Visits:
     def checked(self, answer: _Answer | None) -> Floats | None:
         return next(filter(self.problem.is_met_by, answer.strategies), None) if answer else None
 
+    def _finite(self, box: Box) -> tuple[Mask, Mask]:
+        """The actions and states that keep every bounded cost finite. No crumb may go elsewhere."""
+        tasks = [goal.task for goal in self.problem.goals if goal.task.never == -np.inf]
+        if not tasks:
+            return self.mdp.enabled, self._going
+        safe = np.all([task.terminal > -np.inf for task in tasks], axis=0)
+        distance, allowed = graph.almost_surely(self.mdp, box, safe, ~self._going, ~self._going)
+        return allowed, self._going & (distance >= 0)
+
     def solve(self, box: Box, spare: float | None = None) -> _Answer | None:
         """Maximise the smallest margin; or, given one to `spare`, minimise the overrides."""
         mdp, goals = self.mdp, self.problem.goals
-        allowed = mdp.enabled.copy()
-        for goal in goals:
-            allowed &= mdp.expect(1.0 * (goal.task.terminal == -np.inf)) == 0
-        reach = graph.reached(mdp, box.confined(mdp.enabled) * self._going)
-        flows = Variables(mdp, self._going & reach)
+        allowed, going = self._finite(box)
+        flows = Variables(mdp, going & graph.reached(mdp, box.confined(allowed) * going), allowed)
         if not flows.count:
             return None
         x = cp.Variable(flows.count, nonneg=True)
@@ -84,7 +90,7 @@ class Visits:
         here, human = visits[flows.owner], box.human[flows.chosen]
         constraints = [visits == flows.by_state @ x, visits == arrivals]
         constraints.append(x >= cp.multiply(human - box.spare[flows.chosen], here))
-        constraints.append(x <= cp.multiply((human + box.reach) * allowed[flows.chosen], here))
+        constraints.append(x <= cp.multiply(human + box.reach, here))
 
         least = cp.Variable()
         met = []
@@ -107,6 +113,9 @@ class Visits:
 
         self._prices = np.array([float(constraint.dual_value) for constraint in met])
         strategies = [flows.strategy(x.value, box)]
+        if allowed is not mdp.enabled:  # a trace of every safe action leads out of any loop
+            spread = np.where(going, box.confined(allowed), box.human)
+            strategies.append((1 - 1e-6) * strategies[0] + 1e-6 * spread)
         if staying is not None:
             stays = np.isin(component, component[may_stay][staying.value > 1e-6])
             strategies.insert(

@@ -72,15 +72,23 @@ class Planner:
         return problem
 
     def _first_answer(self, highest: bool) -> Floats:
-        names = methods.candidates(self.problem, self.wanted)
-        *earlier, last = names[:1] if self.drift else names
-        for self.method in earlier:
+        """Try each method in turn. If none finds the fewest overrides, any protocol is better."""
+        names, failure = methods.candidates(self.problem, self.wanted), None
+        for self.method in names[:1] if self.drift else names:
             try:
                 return self._solve(highest)
-            except NoAnswerError:
-                continue
-        self.method = last
-        return self._solve(highest)
+            except NoAnswerError as error:
+                failure = failure or error
+        if self.problem.objective == "overrides":
+            plain = replace(self, problem=replace(self.problem, objective="deviation"))
+            strategy = plain._first_answer(highest)
+            self.problem = replace(self.problem, confidence=plain.problem.confidence)
+            self.method, self.lower_bound = plain.method, 0.0
+            return strategy
+        for goal in self.problem.goals if len(self.problem.goals) > 1 else ():
+            methods.least_possible_deviation(replace(self.problem, goals=(goal,)))  # or Infeasible
+        assert failure is not None
+        raise failure
 
     def _solve(self, highest: bool) -> Floats:
         method, states = methods.load(self.method), self.problem.model.states

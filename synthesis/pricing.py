@@ -187,18 +187,18 @@ def fewest_overrides(problem: Problem, oracle: Oracle) -> Solution:
             problem.clock.tick(f"Overrides an episode: at least {max(lowest, 0):.4f}")
             if cost - lowest > _GAP * max(cost, 1e-3):
                 continue
-            if met:
-                return Solution(priced.mix(weights), max(0.0, -priced.most_at(box, best_prices)))
+            if met and problem.is_met_by(strategy := priced.mix(weights)):
+                return Solution(strategy, max(0.0, -priced.most_at(box, best_prices)))
         if rescued and penalty > 1e7:
             break
         if not rescued and (penalty > 1000 or not priced.columns):
             widest, rescued = problem.box(problem.max_deviation), True
             if oracle.margin(widest) < 0 and oracle.refutes(widest):
                 raise Infeasible
-            if (strategy := oracle.achieve(widest)) is not None:
-                priced.add(strategy, widest)
+            if (rescue := oracle.achieve(widest)) is not None:
+                priced.add(rescue, widest)
         penalty *= 8
         prices = priced.cheapest(penalty)[2] if priced.columns else prices
-    if priced.columns:  # the bound is at the very edge of what is possible
-        return Solution(priced.mix(priced.cheapest(1e9)[0]))
+    if priced.columns and problem.is_met_by(strategy := priced.mix(priced.cheapest(1e9)[0])):
+        return Solution(strategy)  # the bound is at the very edge of what is possible
     raise NoAnswerError("No price on overrides met the specifications.")

@@ -17,6 +17,7 @@ from world.errors import NoAnswerError
 
 _STEP = 0.05  # the most that one repair changes a probability, and by which δ_r grows
 _ROUNDS = 400  # for each δ_r
+_PATIENCE = 30  # rounds without progress, after which δ_r grows
 _HUGE = 1e6  # stands for an infinite cost when actions are ranked
 
 highest_confidence = exact.highest_confidence
@@ -44,14 +45,17 @@ class _Repair:
     def within(self, box: Box) -> bool:
         """Repair the states that promise most, and check, until all goals hold or none helps."""
         problem = self.problem
-        before = self.strategy
+        before, best, stalled = self.strategy, -np.inf, 0
         for _ in range(_ROUNDS):
             margins, values = self._check()
             problem.clock.tick(f"Repairing within {box.delta:.2f}: margin {margins.min():.4f}")
             if margins.min() >= -1e-9 and problem.is_met_by(self.strategy):
                 self._ease_toward(before)
                 return True
-            before = self.strategy
+            stalled = 0 if margins.min() > best + 1e-7 else stalled + 1
+            if stalled > _PATIENCE:
+                break
+            before, best = self.strategy, max(best, margins.min())
             self._urgency = np.where(margins > 0, 0.8, 1.0) * self._urgency
             self._urgency /= self._urgency.max()
             q = np.tensordot(self._urgency, values, axes=1)

@@ -14,6 +14,7 @@ class Variables:
     def __init__(self, mdp: Mdp, going: Mask, usable: Mask | None = None):
         self.going = going
         self.chosen = (mdp.enabled if usable is None else usable) & going
+        self._usable = np.where(going, self.chosen, mdp.enabled)
         rows = np.flatnonzero(self.chosen)
         self.count, self.states = len(rows), int(going.sum())
         self.owner = (np.cumsum(going) - 1)[rows % mdp.states]
@@ -25,16 +26,17 @@ class Variables:
     def strategy(self, weights: Floats, box: Box) -> Floats:
         """The weights as a strategy inside the box, without the crumbs that a solver leaves.
 
-        It is the human's in states that have no weight.
+        In a state with no weight it is as near to the human's as the usable actions allow.
         """
         strategy = np.zeros_like(box.human)
         strategy[self.chosen] = np.maximum(weights, 0)
         total = strategy.sum(axis=0)
         strategy = np.where(total > 1e-11, strategy / np.maximum(total, 1e-11), box.human)
-        low, high = box.human - box.spare, (box.human + box.reach) * (strategy > 0)
-        high = np.where((strategy < 1e-7) & (strategy < box.human / 2), low, np.maximum(high, low))
-        high = np.where(high.sum(axis=0) < 1, (box.human + box.reach) * (strategy > 0), high)
-        strategy = np.clip(strategy, low, np.maximum(high, low))
+        low = box.human - box.spare
+        widest = np.maximum((box.human + box.reach) * self._usable, low)
+        high = np.where((strategy < 1e-7) & (strategy <= box.human / 2), low, widest)
+        high = np.where(high.sum(axis=0) < 1, widest, high)
+        strategy = np.clip(strategy, low, high)
         missing = 1 - strategy.sum(axis=0)
         room = np.where(missing > 0, np.maximum(high - strategy, 0), strategy - low)
         return strategy + missing * room / np.maximum(room.sum(axis=0), 1e-300)

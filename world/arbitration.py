@@ -8,6 +8,7 @@ import numpy as np
 from world.arrays import Floats
 
 ArbitrationName = Literal["linear", "gentle"]
+_ROUNDING = 1e-12  # a key that σ leaves alone is always kept, whatever rounding did to σ
 
 
 def blend(human: Floats, autonomy: Floats, confidence: Floats) -> Floats:
@@ -39,6 +40,7 @@ class Arbitration:
         if name == "linear":
             return cls(np.broadcast_to(confidence, human.shape), autonomy)
         blended = blend(human, autonomy, confidence)
+        np.copyto(blended, human, where=np.abs(blended - human) <= _ROUNDING * human)
         keep = np.divide(blended, human, out=np.ones_like(human), where=blended < human)
         return cls(keep, _normalized(blended - human, blended))
 

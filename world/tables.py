@@ -46,7 +46,7 @@ class TableHuman(Human):
 
 
 class ArrayHuman(Human):
-    """A strategy of shape (states, actions). Rows of states that offer no choice are ignored."""
+    """A strategy of shape (states, actions). States that offer no choice may have any row."""
 
     name, source = "array", "imported"
 
@@ -56,13 +56,14 @@ class ArrayHuman(Human):
     def strategy(self, model: Model) -> Floats:
         if self._array.shape != (model.width, model.states):
             raise InputError(f"The human must have shape {(model.states, model.width)}.")
-        strategy = np.ascontiguousarray(np.where(_choosing(model), self._array, model.uniform()))
-        fine = np.abs((strategy * model.enabled).sum(axis=0) - 1) <= ROUNDING
-        fine &= ((strategy == 0) | (model.enabled & (strategy > 0))).all(axis=0)
-        if not fine.all():
+        given = self._array
+        fine = np.abs(given.sum(axis=0) - 1) <= ROUNDING
+        fine &= ((given == 0) | (model.enabled & (given > 0))).all(axis=0)
+        if (wrong := ~fine & _choosing(model)).any():
             raise InputError(
-                f"Row {fine.argmin()} of the human is no distribution over its actions."
+                f"Row {wrong.argmax()} of the human is no distribution over its actions."
             )
+        strategy = np.ascontiguousarray(np.where(fine, given, model.uniform()))
         return strategy / strategy.sum(axis=0)
 
 

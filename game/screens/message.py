@@ -28,7 +28,7 @@ class Message(Screen[str]):
         inside = card.inflate(-80, -64)
         canvas.text(self.title, (inside.left, inside.top + 16), 28, bold=True, width=inside.width)
         height = inside.height - (240 if self.legend else 120)
-        canvas.paragraph(self.text, FRect(inside.left, inside.top + 54, inside.width, height))
+        canvas.paragraph(self.text, FRect(inside.left, inside.top + 54, inside.width, height), 20)
         things = {
             "wheelchair": "You",
             "exit": "Get here",

@@ -6,12 +6,13 @@ from statistics import fmean
 from pygame import FRect
 
 from game import theme
+from game.board import Board
 from game.buttons import Button
 from game.canvas import Canvas
 from game.screen import Screen
 from world.recording import Recording
 
-_SHOWN = 40  # episodes
+_SHOWN = 40  # episodes whose paths are drawn
 
 
 class Results(Screen[None]):
@@ -39,23 +40,22 @@ class Results(Screen[None]):
         }
         if terms:
             figures["overrides an episode"] = f"{fmean(e.overrides for e in episodes):.1f}"
-        width = 948 / len(figures) - 20
+        height = 312 / len(figures)
         for index, (name, figure) in enumerate(figures.items()):
-            card = FRect(48 + index * (width + 20), 130, width, 140)
+            card = FRect(48, 122 + index * height, 340, height - 12)
             canvas.panel(card)
-            canvas.text(figure, (card.centerx, card.top + 56), 42, bold=True, anchor="center")
-            canvas.text(name, (card.centerx, card.top + 106), 16, theme.MUTED, anchor="center")
-        for index, episode in enumerate(episodes[-_SHOWN:]):
-            chip = FRect(48 + index % 20 * 46.7, 296 + index // 20 * 46, 40, 40)
-            good = episode.outcome == "target"
-            canvas.panel(chip, radius=10)
-            canvas.icon(
-                "check" if good else "cross", chip.center, 22, theme.GOOD if good else theme.BAD
-            )
+            canvas.text(figure, (card.centerx, card.centery - 13), 34, bold=True, anchor="center")
+            canvas.text(name, (card.centerx, card.centery + 24), 15, theme.MUTED, anchor="center")
+        board = Board(canvas, FRect(412, 122, 564, 300), self._recording.room, least=6)
+        for episode in episodes[-_SHOWN:]:
+            board.trail([episode.steps[0].state.cell, *(step.after.cell for step in episode.steps)])
+        for episode in episodes[-_SHOWN:]:
+            if episode.outcome == "crash":
+                board.sprite("crash", episode.steps[-1].after.cell, 0.7)
         promise = ""
         if terms and terms.success is not None:
             promise = (
-                f"Driving as you did when it learned, you arrive {terms.success:.0%} of the time. "
+                f"If you drive as you did in training, you arrive {terms.success:.0%} of the time. "
             )
-        canvas.paragraph(promise + self._remark, FRect(48, 404, 928, 100), 17, theme.MUTED)
+        canvas.paragraph(promise + self._remark, FRect(48, 444, 928, 66), 17, theme.MUTED)
         return [Button(FRect(48, 522, 240, 50), "Continue", self.finish, primary=True)]

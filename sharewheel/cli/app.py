@@ -47,13 +47,14 @@ for _command in _COMMANDS:
 class _Warnings(logging.Handler):
     """Says each warning once."""
 
+    def __init__(self) -> None:
+        super().__init__()
+        self._said: set[str] = set()
+
     def emit(self, record: logging.LogRecord) -> None:
-        _warn(record.getMessage())
-
-
-@functools.cache
-def _warn(message: str) -> None:
-    err.print(f"Warning: {message}")
+        if (message := record.getMessage()) not in self._said:
+            self._said.add(message)
+            err.print(f"Warning: {message}")
 
 
 def main() -> None:
@@ -63,7 +64,7 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
-    log.addHandler(_Warnings())
+    log.handlers = [_Warnings()]
     try:
         app(prog_name="sharewheel")
     except SharewheelError as error:

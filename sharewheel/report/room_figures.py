@@ -1,5 +1,6 @@
 """Figures of one participant in one room."""
 
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 
 import numpy as np
@@ -8,14 +9,17 @@ from matplotlib.collections import LineCollection
 from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
 from matplotlib.image import AxesImage
+from matplotlib.textpath import TextPath
+from matplotlib.ticker import FuncFormatter
 
 from sharewheel.maps import Maps
 from sharewheel.report.findings import Condition
 from sharewheel.report.style import BLUE, GREY, INK, ORANGE, short
 from world.protocol import Terms
-from world.room import HAZARD, START, TARGET, WALL, Cell, Room
+from world.room import HAZARD, TARGET, WALL, Cell, Room
 
 _MAX_PATHS = 100
+_HUNDREDS = FuncFormatter(lambda value, _: f"{100 * value:.3g}")
 
 
 def heat_maps(room: Room, safeties: Mapping[str, tuple[float, Mapping[Cell, float]]]) -> Figure:
@@ -29,10 +33,10 @@ def heat_maps(room: Room, safeties: Mapping[str, tuple[float, Mapping[Cell, floa
 
 def help_and_price(room: Room, maps: Maps, terms: Terms) -> Figure:
     figure = Figure((11, 3.7))
-    left, right = figure.subplots(1, 2)
+    left, right = figure.subplots(1, 2, gridspec_kw={"wspace": 0.08})
     overrides = maps.overrides()
     image = _shade(left, room, overrides, "Purples", max(overrides.values()) or 1.0)
-    figure.colorbar(image, ax=left, shrink=0.8, label="overrides an episode")
+    figure.colorbar(image, ax=left, shrink=0.8, label="overrides in 100 episodes", format=_HUNDREDS)
     left.set_title("Where help is given")
 
     deviations = np.linspace(0, min(1.0, max(0.3, 1.2 * terms.deviation)), 13).tolist()
@@ -81,9 +85,14 @@ def _room(axes: Axes, room: Room) -> None:
     size = min(9, 110 / max(room.width, room.height))
     for letter, marker, colour in ((TARGET, "*", "#0e8a57"), (HAZARD, "^", "#e0a400")):
         axes.plot(
-            *np.nonzero(letter == letters.T), marker, color=colour, ms=1.3 * size, mec=INK, mew=0.5
+            *np.nonzero(np.isin(letters.T, letter)),
+            marker,
+            color=colour,
+            ms=1.3 * size,
+            mec=INK,
+            mew=0.5,
         )
-    axes.plot(*np.nonzero(START == letters.T), "s", ms=2 * size, mfc="none", mec=ORANGE, mew=1.5)
+    axes.plot(*room.start, "s", ms=2 * size, mfc="none", mec=ORANGE, mew=1.5)
     axes.set(xticks=[], yticks=[], xlim=(-0.5, room.width - 0.5), ylim=(-0.5, room.height - 0.5))
     axes.spines[:].set_visible(True)
 
@@ -92,11 +101,17 @@ def _shade(
     axes: Axes, room: Room, cells: Mapping[Cell, float], colours: str, top: float
 ) -> AxesImage:
     grid = np.full((room.height, room.width), np.nan)
+    places: dict[tuple[int, bool], list[Cell]] = defaultdict(list)
     for (x, y), value in cells.items():
         grid[y, x] = value
-        if max(room.width, room.height) <= 14:
-            ink = "white" if value > 0.6 * top else INK
-            axes.text(x, y, f"{100 * value:.0f}", ha="center", va="center", size=6.5, color=ink)
+        places[round(100 * value), value > 0.6 * top].append((x, y))
+    # Equal numbers are drawn together as markers; as text they would take most of the time.
+    for (number, dark), at in places.items() if max(room.width, room.height) <= 14 else ():
+        marker = TextPath((-0.32 * len(str(number)), -0.36), str(number), size=1)
+        ink, size = "white" if dark else INK, 14 * np.abs(marker.vertices).max()
+        axes.plot(
+            *np.transpose(at), ls="", marker=marker, ms=size, mew=0, color=ink, in_layout=False
+        )
     image = axes.imshow(
         grid, origin="lower", cmap=colours, vmin=0, vmax=top, interpolation="nearest"
     )

@@ -15,7 +15,9 @@ from sharewheel.report.style import BLUE, GREY, INK, MARKERS, ORANGE, short
 
 def success_and_overrides(conditions: Sequence[Condition]) -> Figure:
     figure = Figure((11, 1.3 + min(0.27 * len(conditions), 60)))
-    left, right = figure.subplots(1, 2, sharey=True, width_ratios=[3, 2])
+    left, right = figure.subplots(
+        1, 2, sharey=True, width_ratios=[3, 2], gridspec_kw={"wspace": 0.05}
+    )
     for row, condition in enumerate(conditions):
         success, terms = condition.success, condition.terms
         assert success is not None

@@ -40,6 +40,7 @@ def save(figure: Figure, stem: Path) -> bytes:
     for kind in ("pdf", "png"):
         data = io.BytesIO()
         figure.savefig(data, format=kind, dpi=150)
+        figure.set_layout_engine("none")  # it is laid out now, and doing so again is slow
         with atomic_file(stem.with_name(f"{stem.name}.{kind}")) as file:
             file.write(data.getvalue())
     return data.getvalue()

@@ -1,0 +1,196 @@
+"""The speed targets, as ratios within one run. `--quick` leaves out the slow rivals."""
+
+import json
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+from statistics import median
+from tempfile import TemporaryDirectory
+from time import sleep
+
+import psutil
+
+import sharewheel
+from benchmarks import game, rival
+from benchmarks.measuring import CASES, HUMAN, print_machine, print_table, seconds, spec
+from synthesis import storm
+from synthesis.choices import Box
+from synthesis.spec import ARRIVAL, parse_spec
+from synthesis.sweeps import sweeper
+from synthesis.task import goal_of
+
+Row = tuple[str, str, str, str]
+
+
+def row(what: str, measured: str, target: str = "", met: bool | None = None) -> Row:
+    return what, measured, target, {None: "", True: "yes", False: "**no**"}[met]
+
+
+def solve(room: str, **options: object) -> sharewheel.Result:
+    result = sharewheel.synthesize(
+        room, HUMAN, spec(room), **{"blend": 0, "storm": False} | options
+    )
+    assert result.status == "satisfied", result
+    return result
+
+
+def solve_seconds(room: str, repeats: int = 5) -> float:
+    results = [solve(room) for _ in range(repeats)]
+    assert abs(results[0].deviation - CASES[room][1]) < 1e-4
+    return median(result.seconds["solve"] for result in results)
+
+
+def storm_seconds() -> float:
+    """One sound check of the human's chain in 8x8-2, without building or handing over the chain."""
+    model = sharewheel.load_model("8x8-2")
+    chain = storm.Chain(model, sharewheel.load_human(HUMAN).strategy(model))
+    question, stormpy = chain.question(goal_of(parse_spec(ARRIVAL), model)), storm.stormpy("This")
+    return seconds(
+        lambda: stormpy.model_checking(*question, environment=stormpy.environments.sound())
+    )
+
+
+def sweep_nanoseconds(room: str) -> float:
+    model = sharewheel.load_model(room)
+    task, human = (
+        goal_of(parse_spec(ARRIVAL), model).task,
+        sharewheel.load_human(HUMAN).strategy(model),
+    )
+    sweep = sweeper(model, task, Box(human, 0 * human[0], 0.15), task.terminal.copy(), 0.0)
+    return seconds(sweep, 21) / model.states * 1e9
+
+
+def whole_command(room: str) -> tuple[dict, float]:
+    """The command's result, and its peak memory in GB."""
+    with TemporaryDirectory() as folder, (Path(folder) / "out").open("w+b") as out:
+        command = [sys.executable, "-m", "sharewheel", "synthesize", room, "--human", HUMAN]
+        command += ["--spec", spec(room), "--blend", "0", "--out", f"{folder}/p.npz", "--json"]
+        process, peak = psutil.Popen(command, stdout=out), 0
+        while process.poll() is None:
+            try:
+                peak = max(peak, process.memory_info().rss)
+            except psutil.Error:
+                break
+            sleep(0.005)
+        process.wait()
+        out.seek(0)
+        return json.load(out), peak / 1e9
+
+
+def synthesis_rows(unit: float, quick: bool) -> Iterator[Row]:
+    took = solve_seconds("8x8-2")
+    yield row(
+        "`exact` solve of 8x8-2",
+        f"{took:.3f} s, {took / unit:.2f}× Storm",
+        "≤ 0.5×",
+        took <= unit / 2,
+    )
+    exact = solve_seconds("8x8-1", 21)
+    yield row("`exact` solve of 8x8-1", f"{1000 * exact:.1f} ms, deviation {CASES['8x8-1'][1]:.4f}")
+    for method in ("repair",) if quick else ("nlp", "lp", "repair"):
+        result = solve("8x8-1", method=method)
+        took, is_rival = result.seconds["solve"], method != "repair"
+        measured = f"{took:.1f} s, {took / exact:,.0f}× `exact`, deviation {result.deviation:.4f}"
+        target = ("≥ 1,000×", took >= 1000 * exact) if is_rival else ()
+        yield row(f"`{method}` on 8x8-1", measured, *target)
+    result, peak = whole_command("8x8-3")
+    assert abs(result["deviation"] - CASES["8x8-3"][1]) < 1e-4
+    took = result["seconds"]["solve"]
+    yield row(
+        "`exact` solve of 8x8-3",
+        f"{took:.2f} s, {took / unit:.1f}× Storm",
+        "≤ 15×",
+        took <= 15 * unit,
+    )
+    yield row(
+        "peak memory of that command, checked and saved", f"{peak:.2f} GB", "≤ 1.5 GB", peak <= 1.5
+    )
+    small, large = sweep_nanoseconds("8x8-2"), sweep_nanoseconds("8x8-3")
+    measured = f"{small:.1f} ns to {large:.1f} ns, {large / small:.2f}×"
+    yield row("time per state and sweep, 8x8-2 to 8x8-3", measured, "≤ 2×", large <= 2 * small)
+    for what, options in (
+        ("with at most 13 expected steps", {"max_steps": 13}),
+        ("with the fewest overrides", {"objective": "overrides"}),
+    ):
+        result = solve("8x8-2", **options)
+        took, proven = (
+            result.seconds["solve"],
+            "optimal" if result.optimal else "not proven optimal",
+        )
+        yield row(f"8x8-2 {what}", f"{took:.1f} s, {took / unit:.1f}× Storm, {proven}")
+
+
+def learning_rows(unit: float, quick: bool) -> Iterator[Row]:
+    for room, most in (("8x8-1", 2), ("8x8-2", 30)):
+        recording = sharewheel.simulate(room, HUMAN, 300, seed=1).recording
+        took = seconds(lambda recording=recording: sharewheel.learn(recording))
+        measured = f"{took:.2f} s, {took / unit:.2f}× Storm"
+        yield row(
+            f"learning from 300 episodes in {room}", measured, f"≤ {most}×", took <= most * unit
+        )
+    if not quick:
+        (ours, our_nats), (theirs, their_nats) = rival.compare()
+        measured = f"{ours:.3f} s against {theirs:.0f} s, {theirs / ours:,.0f}× faster"
+        yield row(
+            "learning on 16x16, against `irl-maxent`", measured, "≥ 100×", theirs >= 100 * ours
+        )
+        measured = f"{our_nats:.3f} against {their_nats:.3f} nats a key"
+        yield row("its held-out score", measured, "as good", our_nats <= their_nats)
+
+
+def loading_row() -> Row:
+    import tracemalloc
+
+    costs = []
+    for files in (10, 100):
+        with TemporaryDirectory() as folder:
+            for seed in range(files):
+                sharewheel.simulate("8x8-1", HUMAN, 30, seed=seed, out=folder)
+            took = seconds(lambda folder=folder: sharewheel.load_recordings(folder))
+            tracemalloc.start()
+            sharewheel.load_recordings(folder)
+            costs.append((took, tracemalloc.get_traced_memory()[1]))
+            tracemalloc.stop()
+    time, memory = (large / small for small, large in zip(*costs, strict=True))
+    measured = f"{time:.1f}× the time, {memory:.1f}× the memory"
+    return row("loading ten times the recordings", measured, "about 10×", max(time, memory) < 12)
+
+
+def game_rows() -> Iterator[Row]:
+    for size, (typical, worst, idle) in game.measure().items():
+        measured = f"median {typical:.1f} ms, 99th percentile {worst:.1f} ms"
+        yield row(
+            f"key to frame at {size}, in the slowest room", measured, "≤ 16.7 ms", worst <= 16.7
+        )
+        yield row("CPU while waiting there", f"{idle:.1%} of a core", "near idle", idle < 0.05)
+
+
+def targets(quick: bool) -> Iterator[Row]:
+    unit = storm_seconds()
+    yield row("Storm's check of the human in 8x8-2", f"{unit:.3f} s")
+    yield from synthesis_rows(unit, quick)
+    yield from learning_rows(unit, quick)
+    yield from game_rows()
+    yield loading_row()
+
+
+def scaling() -> Iterator[tuple]:
+    for room in CASES:
+        result = solve(room, storm=None)
+        times = f"{result.seconds['solve']:.3f}", f"{sum(result.seconds.values()):.2f}"
+        yield (
+            room,
+            f"{result.states:,}",
+            *times,
+            f"{result.deviation:.6f}",
+            ", ".join(result.checked_by),
+        )
+
+
+if __name__ == "__main__":
+    print_machine()
+    for warming in ("ward", "8x8-1"):
+        solve(warming, storm=None)
+    sharewheel.learn(sharewheel.simulate("8x8-1", HUMAN, 3).recording)
+    print_table(("what", "measured", "target", "met"), targets("--quick" in sys.argv))
+    print_table(("room", "states", "solve, s", "total, s", "deviation", "checked by"), scaling())
