@@ -1,4 +1,4 @@
-"""Predicting real keys: python -m benchmarks.people FOLDER (with train.csv, test.csv and rooms/)."""
+"""Predicting real keys. The argument is a folder with train.csv, test.csv and rooms/."""
 
 import logging
 import sys

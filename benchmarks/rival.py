@@ -17,7 +17,7 @@ def compare() -> list[tuple[float, float]]:
     The package rewards states alone. It gets one feature for each, and the optimiser, start and
     tolerances of its own example.
     """
-    np.float = float  # it predates NumPy 1.24
+    vars(np)["float"] = float  # the package predates NumPy 1.24, which removed this name
     from irl_maxent import maxent, optimizer, trajectory
 
     rows = ["." * (SIDE - 1) + "T", *["." * SIDE] * (SIDE - 2), "S" + "." * (SIDE - 1)]

@@ -11,7 +11,7 @@ from time import sleep
 import psutil
 
 import sharewheel
-from benchmarks import game, rival
+from benchmarks import rival, window
 from benchmarks.measuring import CASES, HUMAN, print_machine, print_table, seconds, spec
 from synthesis import storm
 from synthesis.choices import Box
@@ -157,7 +157,7 @@ def loading_row() -> Row:
 
 
 def game_rows() -> Iterator[Row]:
-    for size, (typical, worst, idle) in game.measure().items():
+    for size, (typical, worst, idle) in window.measure().items():
         measured = f"median {typical:.1f} ms, 99th percentile {worst:.1f} ms"
         yield row(
             f"key to frame at {size}, in the slowest room", measured, "≤ 16.7 ms", worst <= 16.7

@@ -9,9 +9,9 @@ from pygame import FRect
 
 from game import sprites, theme
 from game.canvas import Canvas, Point
-from game.furniture import LONGEST, furnish
+from game.scenery import PATCH, patch
 from game.theme import Colour
-from world.room import HAZARD, TARGET, WALL, Cell, Room
+from world.room import Cell, Room
 
 _FRAME = 7
 _LARGEST_TILE = 110
@@ -44,57 +44,25 @@ class Board:
         self.area = FRect(
             canvas.to_units(view.topleft), (view.w / canvas.scale, view.h / canvas.scale)
         )
-        canvas.panel(self.area.inflate(2 * _FRAME, 2 * _FRAME), theme.WALL, 9)
+        canvas.panel(self.area.inflate(2 * _FRAME, 2 * _FRAME), theme.WALL, _FRAME + 1, hollow=True)
         self._surface = canvas.surface.subsurface(canvas.surface.get_rect())
         self._surface.set_clip(view)
-        self._draw_floor()
-        self._draw_zones()
-        self._draw_furniture()
+        patches = (
+            range(r.start - r.start % PATCH, r.stop, PATCH) for r in (self._columns, self._rows)
+        )
+        for x, y in product(*patches):
+            image = patch(room, tile, (x, y))
+            self._surface.blit(image, image.get_rect(bottomleft=self.box((x, y)).bottomleft))
 
     def box(self, at: Point) -> pygame.Rect:
         left, top = self._origin[0] + at[0] * self.tile, self._origin[1] - (at[1] + 1) * self.tile
         return pygame.Rect(round(left), round(top), self.tile, self.tile)
 
-    def _draw_floor(self) -> None:
-        covered, room, edge = furnish(self.room)[1], self.room, max(1, self.tile // 9)
-        for x, y in product(self._columns, self._rows):
-            box, letter = self.box((x, y)), room.at((x, y))
-            if letter == WALL and (x, y) not in covered:
-                self._surface.fill(theme.WALL, box)
-                if room.at((x, y + 1)) != WALL:
-                    self._surface.fill(theme.WALL_TOP, (box.topleft, (self.tile, edge)))
-                continue
-            self._surface.fill(theme.FLOOR[(x + y) % 2], box)
-            if letter in (TARGET, HAZARD):
-                self.sprite("exit" if letter == TARGET else "hazard", (x, y))
-
-    def _draw_zones(self) -> None:
-        """A dashed line around where each vacuum may go."""
-        thick, dash = max(1, self.tile // 28), self.tile // 4
-        for (left, bottom), (right, top) in {self.room.zone(v) for v in self.room.vacuum if v.zone}:
-            sides = [((x, y), y == top, True) for y in (bottom, top) for x in self._columns]
-            sides += [((x, y), x == left, False) for x in (left, right) for y in self._rows]
-            for (x, y), first, level in sides:
-                if left <= x <= right and bottom <= y <= top and self.room.at((x, y)) != WALL:
-                    box, across = self.box((x, y)), 0 if first else self.tile - thick
-                    for along in (dash // 2, dash // 2 + self.tile // 2):
-                        mark = (
-                            (along, across, dash, thick) if level else (across, along, thick, dash)
-                        )
-                        self._surface.fill(theme.ZONE, pygame.Rect(mark).move(box.topleft))
-
-    def _draw_furniture(self) -> None:
-        pieces = furnish(self.room)[0]
-        columns = range(self._columns.start - LONGEST, self._columns.stop)
-        for cell in product(columns, range(self._rows.start, self._rows.stop + LONGEST)):
-            if piece := pieces.get(cell):
-                size = piece.width * self.tile, piece.height * self.tile
-                image = sprites.sprite(piece.sprite, *size, piece.height > piece.width)
-                self._surface.blit(image, self.box(cell))
-
     def sprite(
         self, name: str, at: Point, size: float = 1.0, mirrored: bool = False, turn: int = 0
     ) -> None:
+        if not self.view.colliderect(self.box(at)):
+            return
         image = sprites.sprite(name, *[round(self.tile * size)] * 2)
         image = pygame.transform.flip(image, True, False) if mirrored else image
         image = pygame.transform.rotate(image, turn) if turn else image

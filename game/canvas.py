@@ -38,15 +38,19 @@ class Canvas:
         (left, top), (right, bottom) = self.point(area.topleft), self.point(area.bottomright)
         return pygame.Rect(left, top, right - left, bottom - top)
 
-    def panel(self, area: FRect, colour: Colour = theme.PANEL, radius: float = 14) -> None:
-        """A rectangle with smooth round corners."""
+    def panel(
+        self, area: FRect, colour: Colour = theme.PANEL, radius: float = 14, hollow: bool = False
+    ) -> None:
+        """A rectangle with smooth round corners. A `hollow` one is only a rim, `radius` wide."""
         box = self.rect(area)
         r = min(self.pixels(radius), (min(box.size) - 1) // 2)
         for x in (box.left + r, box.right - r - 1) if r > 0 else ():
             for y in (box.top + r, box.bottom - r - 1):
                 pygame.draw.aacircle(self.surface, colour, (x, y), r)
-        pygame.draw.rect(self.surface, colour, box.inflate(-2 * r, 0))
-        pygame.draw.rect(self.surface, colour, box.inflate(0, -2 * r))
+        across, down = box.inflate(-2 * r, 0).move_to(h=r), box.inflate(0, -2 * r).move_to(w=r)
+        parts = [across, across.move_to(bottom=box.bottom), down, down.move_to(right=box.right)]
+        for part in parts if hollow else [*parts, box.inflate(-2 * r, -2 * r)]:
+            self.surface.fill(colour, part.clip(self.surface.get_rect()))
 
     def text(
         self,

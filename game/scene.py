@@ -76,8 +76,7 @@ class Scene:
         return next(sideways, Action.RIGHT) == Action.LEFT
 
     def _point_to_exit(self, board: Board, at: Point) -> None:
-        rules = rules_of(self.room)
-        targets = rules.floor.cells[rules.target]
+        targets = rules_of(self.room).targets
         x, y = targets[abs(targets - at).sum(axis=1).argmin()].tolist()
         if not board.view.colliderect(board.box((x, y))):
             level, upright = "right" if x > at[0] else "left", "up" if y > at[1] else "down"

@@ -27,7 +27,10 @@ def icon(name: str, size: int, colour: Colour) -> pygame.Surface:
 
 def _svg(path: Path, width: int, height: int) -> pygame.Surface:
     with path.open("rb") as file:
-        return pygame.image.load_sized_svg(file, (max(1, width), max(1, height)))
+        image = pygame.image.load_sized_svg(file, (max(1, width), max(1, height)))
+    fast = pygame.Surface(image.get_size(), pygame.SRCALPHA, 32)  # in the window's byte order
+    fast.blit(image, (0, 0))
+    return fast
 
 
 @lru_cache(maxsize=64)

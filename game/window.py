@@ -6,7 +6,7 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from time import perf_counter
+from time import perf_counter, sleep
 from typing import Any, TypeVar
 
 import pygame
@@ -24,7 +24,7 @@ T = TypeVar("T")
 _DISPLAYS = ("DISPLAY", "WAYLAND_DISPLAY", "SDL_VIDEODRIVER")
 _UNSEEN = ("offscreen", "dummy", "evdev")  # SDL's drivers that show nothing
 _REPAINT = (pygame.WINDOWEXPOSED, pygame.WINDOWSIZECHANGED, pygame.WINDOWRESTORED)
-_LONGEST_SLEEP = 0.25  # seconds, after which Python looks for Ctrl-C
+_NAP = 0.006  # seconds; pygame's own `event.wait` looks every millisecond, which costs more
 
 
 class WindowClosed(Exception):
@@ -63,6 +63,8 @@ def open_window(folder: Path, **chosen: Any) -> Iterator["Window"]:
 class Window:
     def __init__(self, settings: Settings, folder: Path):
         self.settings, self._folder, self._controls = settings, folder, Controls()
+        if pygame.display.get_driver() == "x11":  # shared memory is ten times quicker than OpenGL
+            os.environ.setdefault("SDL_FRAMEBUFFER_ACCELERATION", "0")
         pygame.joystick.init()
         wide, high = pygame.display.get_desktop_sizes()[0]
         scale = min(max(1, 0.7 * min(wide / WIDTH, high / HEIGHT)), wide / WIDTH, high / HEIGHT)
@@ -108,16 +110,17 @@ class Window:
         while True:
             scanning = self.settings.switches == 1 and len(screen.buttons.all) > 1
             scan_due = self._scanned + self.settings.scan_seconds if scanning else math.inf
-            sleep = min(min(due, scan_due) - perf_counter(), _LONGEST_SLEEP)
-            event = pygame.event.wait(max(1, math.ceil(1000 * sleep)))
+            event = pygame.event.poll()
             if self._handle(screen, event):
                 return
             if perf_counter() >= scan_due:
                 self._scanned = perf_counter()
                 screen.buttons.scan()
                 return
-            if perf_counter() >= due and not pygame.event.peek(pygame.KEYDOWN):
-                return
+            if event.type == pygame.NOEVENT:
+                if perf_counter() >= due:
+                    return
+                sleep(min(_NAP, max(0.0, due - perf_counter())))
 
     def _handle(self, screen: Screen[T], event: pygame.Event) -> bool:
         if event.type in (pygame.QUIT, pygame.WINDOWCLOSE):

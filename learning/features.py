@@ -52,7 +52,7 @@ def of_places(rules: Rules, momentum: bool) -> Floats:
     waits = np.array([[action == Action.WAIT] for action in actions])
     bumps = (aimed == here) & ~waits
 
-    targets = floor.cells[rules.target]
+    targets = rules.targets
     distance, nearest = KDTree(targets).query(floor.cells)
     toward = (targets[nearest] - floor.cells) / np.maximum(distance, 1)[:, None]
     beside = floor.moves[: Action.WAIT]

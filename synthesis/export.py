@@ -25,7 +25,7 @@ def room_as_prism(room: Room) -> str:
         x, y = f"x_{move.word}", f"y_{move.word}"
         crash = [_among(rules.floor.cells[rules.hazard], x, y)]
         crash += [f"({x}=x{n} & {y}=y{n})" for n in vacuums]
-        target = _among(rules.floor.cells[rules.target], x, y)
+        target = _among(rules.targets, x, y)
         lines.append(f"formula end_{move.word} = ({' | '.join(crash)}) ? 1 : (({target}) ? 2 : 0);")
     for n, zone in zip(vacuums, rules.zones, strict=True):
         lines += _moves(zone, str(n), f"x{n}", f"y{n}")

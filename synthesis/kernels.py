@@ -13,7 +13,7 @@ from world.arrays import Floats, Mask
 from world.compiled import average_vacuums, inlined, kernel
 
 FOLLOW, PICK, PRICED, GUARDED, ADVERSARY = range(5)
-_CHUNK = 512  # vacuum positions whose action values stay in the first-level cache
+_CHUNK = 8192  # vacuum positions at a time: long runs to prefetch, within the second-level cache
 _at = np.uintp
 
 # A rule's arrays are (human, confidence, keep, instead), and its numbers (δ, price, ρ).
@@ -161,8 +161,9 @@ def sweep_room(
     stop, reward, state_reward = task
     bias, floor, ceiling = limits
     width, cell_count = len(remembered), lands.shape[1]
-    q, keys = np.empty((width, _CHUNK)), np.empty((width, _CHUNK))
-    out, spare, change = np.empty(_CHUNK), np.empty(block), 0.0
+    chunk = min(_CHUNK, block)
+    q, keys = np.empty((width, chunk)), np.empty((width, chunk))
+    out, spare, change = np.empty(chunk), np.empty(block), 0.0
     for cell in cells:
         places = range(cell * block, len(values), cell_count * block)
         for offset in range(0, block, _CHUNK):

@@ -74,7 +74,8 @@ class Planner:
     def _first_answer(self, highest: bool) -> Floats:
         """Try each method in turn. If none finds the fewest overrides, any protocol is better."""
         names, failure = methods.candidates(self.problem, self.wanted), None
-        for self.method in names[:1] if self.drift else names:
+        for name in names[:1] if self.drift else names:
+            self.method = name
             try:
                 return self._solve(highest)
             except NoAnswerError as error:

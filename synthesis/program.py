@@ -108,9 +108,11 @@ class Program:
             return False
         if not self._finite:
             raise NoAnswerError(f"{self.model.name} is too large to decide that without rounding.")
-        task = self.task if way_out else self._with_traps_settled(choice)
         scale = self._scale()
-        sweep = sweeper(self.model, task, choice, self.values, side * _BIAS * scale)
+        bias = side * _BIAS * scale
+        # Looking for traps costs as much as many sweeps, so a chain first gets its chance without.
+        task = self.task if way_out or choice.fixed else self._with_traps_settled(choice)
+        sweep = sweeper(self.model, task, choice, self.values, bias)
         patience = 400 + self.model.states // 50 if way_out else _MAX_SWEEPS
         goal, before, marked = _BIAS * scale / 2, math.inf, math.inf
         for count in range(1, patience):
@@ -123,6 +125,9 @@ class Program:
                 if to_come < 0.05 * abs(self.value - against):
                     return True
             before = change
+            if count == 50 and choice.fixed and not way_out:
+                task = self._with_traps_settled(choice)
+                sweep = sweeper(self.model, task, choice, self.values, bias)
             if count % 100 == 0:
                 if (
                     count + 100 * _periods(marked, change, goal) > patience

@@ -105,6 +105,9 @@ class Room(Schema):
                 raise FieldError(message, "vacuum", number, "start")
         return self
 
+    def __hash__(self) -> int:
+        return hash((self.name, self.map))  # the game looks rooms up many times a frame
+
     @property
     def width(self) -> int:
         return len(self.map[0])

@@ -68,6 +68,7 @@ class Rules:
         self.floor = Floor.of(letters != WALL)
         self.hazard: Mask = letters[letters != WALL] == HAZARD
         self.target: Mask = letters[letters != WALL] == TARGET
+        self.targets: Ints = self.floor.cells[self.target]
         # heading[a, m]: the probability that command a makes the wheelchair try move m
         self.heading: Floats = np.eye(len(room.actions), len(Action))
         for action, sides in _SIDES.items():
