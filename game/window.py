@@ -24,7 +24,7 @@ T = TypeVar("T")
 _DISPLAYS = ("DISPLAY", "WAYLAND_DISPLAY", "SDL_VIDEODRIVER")
 _UNSEEN = ("offscreen", "dummy", "evdev")  # SDL's drivers that show nothing
 _REPAINT = (pygame.WINDOWEXPOSED, pygame.WINDOWSIZECHANGED, pygame.WINDOWRESTORED)
-_NAP = 0.006  # seconds; pygame's own `event.wait` looks every millisecond, which costs more
+_NAP = 0.004  # seconds; pygame's own `event.wait` looks every millisecond, which costs more
 
 
 class WindowClosed(Exception):

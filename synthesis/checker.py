@@ -46,10 +46,17 @@ def bounds_of(program: Program, choice: Choice) -> Bounds:
     if not program.used_sweeps:
         value = program.estimate(choice)
     elif upper - lower < 1e-3 * max(1, abs(upper)) < math.inf:
-        value = (lower + upper) / 2
+        value = _plainest(lower, upper)
     else:
         value = program.value
     return Bounds(lower, min(max(value, lower), upper), upper, not program.used_sweeps)
+
+
+def _plainest(lower: float, upper: float) -> float:
+    """The middle of close bounds, in as few digits as stay between them: 48, not 48.00000002."""
+    middle = (lower + upper) / 2
+    roundings = (round(middle, digits) for digits in range(7))
+    return next((number for number in roundings if lower <= number <= upper), middle)
 
 
 def measure(model: Model, task: Task, choice: Choice, clock: Clock) -> Bounds:

@@ -58,13 +58,17 @@ class PolicyIteration:
 
     def bound(self, side: int) -> Floats | None:
         """Values that some strategy reaches (side -1), or that none exceeds (side +1)."""
-        size = self._size(self.values)
+        size, found = self._size(self.values), None
         for relative, absolute in _BIASES:
             bias = side * (relative * size + absolute * size.max())
             values = self._iterate(bias if side < 0 else bias * ~self.idle)
             if self._is_reached(values) if side < 0 else self._is_unbeaten(values):
-                return self._whole(values)
-        return None
+                found = values
+                break
+        if side > 0 and (found is None or (found - self.values).max() > 1e-7 * size.max()):
+            raised = self._raised(self.values + 1e-11 * size.max() * self.going)
+            found = found if raised is None else raised
+        return None if found is None else self._whole(found)
 
     def strategy(self) -> Floats:
         """The policy last found, in all states."""
@@ -138,12 +142,37 @@ class PolicyIteration:
         worth = self._worth(self.policy, self._q(values, 0.0))
         return bool((worth >= values)[self.going & ~self.quits].all())
 
-    def _is_unbeaten(self, values: Floats) -> bool:
-        """Level `values` on each end component, in place; then no backup may raise them."""
+    def _level(self, values: Floats) -> Mask:
+        """Give each end component its highest value, in place. Return their states."""
         inside = self.going & (self.component >= 0)
         level = np.full(self.mdp.states, 0.0 if self.task.never == 0 else -np.inf)
         np.maximum.at(level, self.component[inside], values[inside])
         values[inside] = level[self.component[inside]]
+        return inside
+
+    def _raised(self, values: Floats) -> Floats | None:
+        """Raise values, rounding up, until no backup raises any. That makes them an upper bound.
+
+        A bias adds up to nonsense where a path can dither for 10¹² steps, as in an ordinary room.
+        The backup is written in differences, which are exact where the values are level.
+        """
+        entries = self.mdp.matrix.tocoo()
+        owner, shape = entries.row % self.mdp.states, self.allowed.shape
+        for _ in range(_MAX_ROUNDS):
+            self.clock.tick()
+            self._level(values)
+            steps = entries.data * (values[entries.col] - values[owner])
+            ahead = np.bincount(entries.row, steps, self.allowed.size).reshape(shape)
+            q = np.where(self.allowed, self.task.reward + ahead, FORBIDDEN)
+            rise = self._worth(self._best(q), q) * self.going
+            if (rise <= 0).all():
+                return values
+            values = np.where(rise > 0, np.nextafter(values + rise, np.inf), values)
+        return None
+
+    def _is_unbeaten(self, values: Floats) -> bool:
+        """Level `values`, in place; then no backup may raise them."""
+        inside = self._level(values)
         q = self._q(values, 0.0)
         leaving = (self.choice.confined(self.allowed) > 0) & ~self.idle
         best_way_out = np.where(leaving, q - self.choice.price, FORBIDDEN).max(axis=0)

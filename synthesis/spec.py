@@ -61,6 +61,7 @@ class Spec:
     hold: Formula
     goal: Formula
     cost: str | None = None
+    extreme: str | None = None  # of `Pmin=?` and the like: "min" or "max"
 
     def require_bound(self) -> None:
         if self.threshold is None:
@@ -108,7 +109,16 @@ def _spec(text: str) -> Spec:
     hold, goal = _path(_TOKEN.findall(head["path"]))
     if kind == "R" and hold.kind != "true":
         raise ValueError('until is not supported in an expected cost. Use [F "label"].')
-    return Spec(text, kind, comparison, threshold, hold, goal, head["cost"])
+    return Spec(
+        text,
+        kind,
+        comparison,
+        threshold,
+        hold,
+        goal,
+        head["cost"],
+        (head["extreme"] or "").lower() or None,
+    )
 
 
 def _threshold(text: str, kind: str, comparison: str) -> float | None:

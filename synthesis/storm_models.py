@@ -86,7 +86,7 @@ def load_storm_model(path: Path, constants: Constants = None) -> Mdp:
         with _explained(f"{expression} in {path}"):
             question = storm.parse_property(f"({expression})", program)
             again = _build(storm, program, [question])
-            return _mask(storm.model_checking(again, question).get_truth_values())
+            return _mask(storm.model_checking(again, question).get_truth_values_vector())
 
     initial, chooser = int(built.initial_states[0]), None if program is None else select
     return Mdp(path.stem, matrix, initial, labels, costs, state_name, action_names, chooser)

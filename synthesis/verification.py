@@ -23,9 +23,10 @@ class Verdict:
     """One specification, checked.
 
     For a human or a protocol, `value` lies between the proven bounds `lower` and `upper`. Under
-    drift it is the worst case, and `min` and `max` give the range. Over all strategies there is
-    only the range, and `holds` says whether every strategy meets the bound. `holds` is None for
-    `=?`, and when the bounds cannot tell.
+    drift it is the worst case; for `=?` that is the least probability or the highest cost, unless
+    min or max is written, and `min` and `max` give the range. Over all strategies there is only the
+    range, and `holds` says whether every strategy meets the bound. `holds` is None for `=?`, and
+    when the bounds cannot tell.
     """
 
     spec: str
@@ -83,14 +84,15 @@ def verify_person(
     verdicts, checked = [], []
     for goal in goals:
         bounds, holds = check(model, goal, choice, clock)
-        verdict = Verdict(goal.spec.text, holds, bounds.value, bounds.lower, bounds.upper)
-        if drift:
-            low, high = _range(model, goal, choice, clock, bounds)
-            worst = high if goal.sign < 0 or (holds is None and goal.cost is not None) else low
-            if goal.spec.threshold is not None:
-                worst = bounds
-            verdict = replace(verdict, value=worst.value, lower=worst.lower, upper=worst.upper)
-            verdict = replace(verdict, min=low.value, max=high.value)
+        spec, ends = goal.spec, {}
+        if drift and spec.threshold is None:
+            ends = dict(
+                zip(("min", "max"), _range(model, goal, choice, clock, bounds), strict=True)
+            )
+            bounds = ends[spec.extreme or ("min" if goal.cost is None else "max")]
+        verdict = Verdict(spec.text, holds, bounds.value, bounds.lower, bounds.upper)
+        if ends:
+            verdict = replace(verdict, min=ends["min"].value, max=ends["max"].value)
         verdicts.append(verdict)
         checked.append((goal, bounds))
     if not drift and second_check(model, choice.human, checked, use_storm)[0]:

@@ -106,7 +106,7 @@ def verify(
     if as_json:
         print_json({"specs": verdicts})
     else:
-        print_verdicts(verdicts)
+        print_verdicts(verdicts, bool(drift))
     if any(verdict.holds is False for verdict in verdicts):
         raise Exit(1)
     raise Exit(3 if any(verdict.undecided for verdict in verdicts) else 0)

@@ -42,8 +42,8 @@ def print_result(result: "Result") -> None:
         out.print(note)
 
 
-def print_verdicts(verdicts: Sequence["Verdict"]) -> None:
-    over_all, drifting = verdicts[0].value is None, verdicts[0].min is not None
+def print_verdicts(verdicts: Sequence["Verdict"], drifting: bool) -> None:
+    over_all = verdicts[0].value is None
     titles = {"value": "worst value" if drifting else "value", "min": "min", "max": "max"}
     _print_columns(verdicts, titles | {"holds": "always holds" if over_all else "holds"})
     out.print(f"Checked by: {', '.join(verdicts[0].checked_by)}")

@@ -156,7 +156,9 @@ def test_drift_against_every_extreme_person(seed, arbitration):
             corners[-1].append(keys)
     people = (np.array(rows).T for rows in itertools.product(*corners))
     values = [mdp.value(rule.executed(person).T, spec) for person in people]
-    (verdict,) = sharewheel.verify(mdp.model, spec, protocol=result.protocol, drift=drift)
+    (verdict,) = sharewheel.verify(
+        mdp.model, 'P=? [F "goal"]', protocol=result.protocol, drift=drift
+    )
     assert (verdict.min, verdict.max) == pytest.approx((min(values), max(values)), abs=1e-6)
 
 

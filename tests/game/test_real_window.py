@@ -1,0 +1,137 @@
+"""Real key events, in a real window."""
+
+import time
+from collections import Counter
+from pathlib import Path
+
+import pytest
+
+import sharewheel
+from game import theme
+from tests.command import SAFE, run, run_apart, run_json
+from tests.desktop import desktop, lines, needs_desktop, until
+
+pytestmark = needs_desktop
+SHAFT = 'map = "T.\\n..\\n..\\nS."\n[[vacuum]]\nstart = [1, 2]\n'
+
+
+@pytest.fixture
+def desk():
+    with desktop() as opened:
+        yield opened
+
+
+def keys_in(folder):
+    return [line["key"] for line in lines(folder) if "key" in line]
+
+
+def test_play_learn_synthesize_play_with_help_and_replay(desk):
+    Path("yard.toml").write_text('map = "X..T\\n....\\nS..."\nwait = true', encoding="utf-8")
+    with desk.game(
+        "play", "yard.toml", "--participant", "007", "--episodes", 2, "--out", "r"
+    ) as game:
+        desk.keys(
+            "Left", "space", "d", "Right", "w", "Up", "Right", "Down", "Return", "s", "Up", "Up"
+        )
+        assert game.wait(60) == 0
+    pressed = "left wait right right up up right down up up"  # a key after the end is no step
+    assert keys_in("r") == pressed.split()
+    (recording,) = sharewheel.load_recordings("r")
+    assert [episode.outcome for episode in recording.episodes] == ["target", "crash"]
+    assert all(0 <= step.reaction < 60 for e in recording.episodes for step in e.steps)
+
+    assert run_json("learn", "r", "--momentum", "--out", "h.json")["keys"] == 10
+    asked = "--spec", f"P>=0.999 {SAFE}", "--objective", "overrides", "--blend", 0
+    run("synthesize", "yard.toml", "--human", "h.json", *asked, "--out", "p.npz")
+    with desk.game(
+        "play",
+        "yard.toml",
+        "--participant",
+        "007",
+        "--protocol",
+        "p.npz",
+        "--out",
+        "a",
+        "--seed",
+        1,
+    ) as game:
+        desk.keys("Up", "Up", "Escape")
+        assert game.wait(60) == 0
+    (helped,) = sharewheel.load_recordings("a")
+    assert [step.overridden for step in helped.episodes[0].steps] == [False, True]
+    assert helped.episodes[0].outcome == "unfinished"
+
+    with desk.game("replay", recording.path) as game:
+        desk.keys("End")
+        until(lambda: theme.GOOD in dict(map(reversed, desk.picture().getcolors(2**20))))
+        desk.keys("Next", "End")
+        until(lambda: theme.BAD in dict(map(reversed, desk.picture().getcolors(2**20))))
+        desk.keys("Escape")
+        assert game.wait(60) == 0
+
+
+def test_azerty_a_held_key_lost_focus_and_a_kill(desk):
+    Path("open.txt").write_text("....T\n.....\nS....", encoding="utf-8")
+    desk.do("fr", tool="setxkbmap")
+    with desk.game("play", "open.txt", "--participant", "a", "--out", "r"):
+        desk.keys("z", "q", "w")
+        desk.do("keydown", "Right", "sleep", 1, "keyup", "Right")
+        desk.do("windowfocus", desk.do("search", "--maxdepth", 0, "--name", "").split()[0])
+        until(lambda: lines("r")[-1].get("event") == "focus lost")
+        desk.do("windowfocus", desk.window)
+        until(lambda: lines("r")[-1].get("event") == "focus gained")
+        desk.keys("Down")
+        until(lambda: "down" in keys_in("r"))
+    (recording,) = sharewheel.load_recordings("r")
+    assert [step.key.word for step in recording.episodes[0].steps] == [
+        "up",
+        "left",
+        "right",
+        "down",
+    ]
+    assert recording.episodes[0].outcome == "unfinished"
+
+
+def test_an_episode_with_one_switch(desk):
+    Path("bend.txt").write_text("#T\nS.", encoding="utf-8")
+    rings = {"up": (876, 326), "right": (948, 388)}  # on the highlight above each button
+    options = "--switches", 1, "--scan-seconds", 0.6, "--episodes", 1
+    with desk.game("play", "bend.txt", "--participant", "a", "--out", "r", *options) as game:
+        for move, ring in reversed(rings.items()):
+            while keys_in("r")[-1:] != [move] and not any("outcome" in line for line in lines("r")):
+                until(lambda ring=ring: desk.picture().getpixel(ring) != theme.FOCUS)
+                until(lambda ring=ring: desk.picture().getpixel(ring) == theme.FOCUS)
+                desk.keys("space")
+                time.sleep(0.2)
+        assert game.wait(60) == 0
+    assert lines("r")[-1]["outcome"] == "target"
+
+
+def test_a_whole_study_killed_half_way_and_resumed(desk):
+    Path("shaft.toml").write_text(SHAFT, encoding="utf-8")
+    plan = 'room = "shaft.toml"\nblind = true\ninstructions = "Drive up."\n'
+    plan += "[episodes]\npractice = 1\ncollection = 4\nblock = 2\n"
+    Path("plan.toml").write_text(
+        f'{plan}[[question]]\nname = "trust"\ntext = "Trust?"', encoding="utf-8"
+    )
+    study = "study", "plan.toml", "--participant", "Zoë", "--out", "s"
+
+    def go_on():
+        desk.keys("Up", "Return", "Return")  # this gets through every screen
+
+    with desk.game(*study):
+        until(lambda: sum("outcome" in line for line in lines("s", "*collection*")) >= 2, go_on)
+        assert "another window" in run_apart(*study, status=2, env=desk.environment).stderr
+    before = lines("s")
+    with desk.game(*study) as game:
+        until(lambda: game.poll() is not None, go_on)
+        assert (game.returncode, b"Complete" in game.stdout.read()) == (0, True)
+
+    recordings = sharewheel.load_recordings("s")
+    finished = Counter(r.header.condition for r in recordings for _ in r.finished)
+    assert finished == {"practice": 1, "collection": 4, "unassisted": 2, "assisted": 2}
+    assert sorted(r.header.condition for r in recordings for _ in r.ratings) == [
+        "assisted",
+        "unassisted",
+    ]
+    assert all(line in lines("s") for line in before)

@@ -1,0 +1,240 @@
+"""The screens through the real event loop, with SDL's windowless driver and posted events."""
+
+import ctypes
+from contextlib import nullcontext, suppress
+from pathlib import Path
+
+import psutil
+import pygame
+import pytest
+from PIL import Image
+
+import sharewheel
+from game.menu import Menu
+from game.playback import Playback
+from game.screens.driving import Driving, Sitting
+from game.screens.options import Options
+from game.screens.question import Question
+from game.screens.replay import Replay
+from game.screens.welcome import Welcome
+from game.settings import Settings, load_settings
+from game.window import Window, WindowClosed
+from sharewheel.training import Assistant, Background
+from tests.command import SAFE, refusal, run, run_apart, without
+from tests.rooms import BUSY, HALL
+from world.drive import Drive
+from world.room import Room
+
+YARD = Room(name="yard", map=["...T", "....", "S..."], wait=True)
+
+
+@pytest.fixture
+def window(monkeypatch):
+    monkeypatch.setenv("SDL_VIDEODRIVER", "dummy")
+    monkeypatch.setenv("SDL_JOYSTICK_ALLOW_BACKGROUND_EVENTS", "1")
+    pygame.display.init()
+    yield Window(Settings(), Path())
+    pygame.joystick.quit()
+    pygame.display.quit()
+
+
+def key(name):
+    code = getattr(pygame, f"KSCAN_{name.upper()}")
+    typed = " " if name == "space" else name * (len(name) == 1)
+    return pygame.Event(
+        pygame.KEYDOWN,
+        scancode=code,
+        key=pygame.key.key_code(name.replace("page", "page ")),
+        unicode=typed,
+    )
+
+
+def click(x, y):
+    return pygame.Event(pygame.MOUSEBUTTONDOWN, pos=(x, y), button=1)
+
+
+def button(number):
+    return pygame.Event(pygame.JOYBUTTONDOWN, instance_id=0, button=number)
+
+
+def stick(axis, value):
+    return pygame.Event(pygame.JOYAXISMOTION, instance_id=0, axis=axis, value=value)
+
+
+def post(*events):
+    """A string stands for keys."""
+    for event in events:
+        for one in map(key, event.split()) if isinstance(event, str) else [event]:
+            pygame.event.post(one)
+
+
+def show(window, screen, *events):
+    post(*events, pygame.Event(pygame.QUIT))
+    with suppress(WindowClosed):
+        window.show(screen)
+    pygame.event.clear()
+    return screen
+
+
+def driven(window, *events):
+    drive = Drive(YARD, "a", "keyboard")
+    show(window, Driving(drive, Sitting("Test")), *events)
+    return " ".join(step.key.word for e in drive.recording().episodes for step in e.steps), drive
+
+
+def test_a_burst_of_keys_is_one_step_each(window):
+    assert driven(window, "left down " * 40)[0].split() == ["left", "down"] * 40
+
+
+def test_the_mouse_and_a_stick(window):
+    pushes = stick(0, 0.7), stick(0, 1), stick(1, -0.7), stick(0, 0), stick(1, 0), stick(1, 0.9)
+    assert (
+        driven(window, click(876, 358), click(804, 420), *pushes, button(2))[0]
+        == "up left right down wait"
+    )
+
+
+def test_a_gamepad_plugged_in_and_out_in_mid_episode(window):
+    paths = [
+        m.path for m in getattr(psutil.Process(), "memory_maps", list)() if "libSDL2-2" in m.path
+    ]
+    if not paths:
+        pytest.skip("SDL's library was not found, to attach a virtual pad")
+    sdl = ctypes.CDLL(paths[0])
+    sdl.SDL_JoystickFromInstanceID.restype = ctypes.c_void_p
+    pad = pygame.joystick.get_count()
+
+    def hat(value):
+        handle = sdl.SDL_JoystickFromInstanceID(sdl.SDL_JoystickGetDeviceInstanceID(pad))
+        return sdl.SDL_JoystickSetVirtualHat(ctypes.c_void_p(handle), 0, value)
+
+    drive = Drive(YARD, "a", "keyboard")
+    screen = Driving(drive, Sitting("Test"))
+    for way in (1, 2):  # SDL's up and right
+        sdl.SDL_JoystickAttachVirtual(1, 2, 4, 1)
+        pygame.event.pump()
+        show(window, screen)
+        for value in (0, way, 0):
+            assert hat(value) == 0
+            pygame.event.pump()
+            show(window, screen)
+        sdl.SDL_JoystickDetachVirtual(pad)
+        show(window, screen, "down")
+    assert [step.key.word for step in drive.steps] == ["up", "down", "right", "down"]
+
+
+def test_two_switches_drive_and_spell_an_id(window):
+    window.change(switches=2)
+    assert driven(window, "return space return return")[0] == "up right right"
+    spelling = "space space return space return", "space space space space space return"
+    assert show(window, Welcome(), *spelling).result == "b"
+
+
+def test_an_id_that_cannot_be_one_is_refused_on_screen(window):
+    typed = pygame.Event(pygame.TEXTINPUT, text="Zoë ")
+    assert show(window, Welcome(), typed, "return backspace return").result == "Zoë"
+
+
+def test_a_remapped_key_drives_and_is_kept(window):
+    show(window, Options(), "down down down down return return i escape escape")
+    assert load_settings(Path()).keys["up"].scancode == pygame.KSCAN_I
+    assert driven(window, "i up")[0] == "up up"
+
+
+def test_no_step_is_taken_while_paused_or_away(window):
+    lost, gained = pygame.Event(pygame.WINDOWFOCUSLOST), pygame.Event(pygame.WINDOWFOCUSGAINED)
+    keys, drive = driven(window, "p up return", lost, "up", gained, "right")
+    assert keys == "right"
+    assert [e.name for e in drive.recording().events] == [
+        "pause",
+        "resume",
+        "focus lost",
+        "focus gained",
+    ]
+
+
+def test_a_blind_block_looks_the_same_with_and_without_help(window):
+    protocol = sharewheel.synthesize(HALL, "hasty", f"P>=0.9 {SAFE}", storm=False).protocol
+
+    def picture(helper, blind):
+        show(
+            window,
+            Driving(Drive(HALL, "a", "keyboard", protocol=helper), Sitting("A", blind=blind)),
+        )
+        return pygame.image.tobytes(window.canvas.surface, "RGB")
+
+    assert picture(protocol, True) == picture(None, True) != picture(protocol, False)
+
+
+def test_a_question_takes_no_answer_by_accident(window):
+    assert not show(window, Question("", "?", "", "", 7), "return escape").finished
+    assert show(window, Question("", "?", "", "", 7), "left return return").result == 3
+
+
+def test_replay_steps_scrubs_and_turns(window):
+    playback = Playback(sharewheel.simulate("8x8-1", "careful", 3, seed=1).recording)
+    replay = show(window, Replay(playback), "home right right right left")
+    assert (playback.position, replay.playing) == (2, False)
+    show(
+        window, replay, "pagedown", click(712, 562), pygame.Event(pygame.MOUSEBUTTONUP, pos=(0, 0))
+    )
+    assert (playback.index, playback.position) == (1, playback.length)
+    show(window, replay, "down " * 6, "return down return")
+    assert (replay.speed, playback.risk) == (2, True)
+
+
+def test_from_the_start_screen_to_an_assisted_drive(window):
+    def train(room, recordings, path):
+        files = [recording.path for recording in recordings]
+        job = Background(room, files, Assistant.gentlest(room), path)
+        poll = job.poll
+
+        def go_on_when_done():
+            if trained := poll():
+                post(
+                    "return return return up up escape down return return escape escape",
+                    pygame.Event(pygame.QUIT),
+                )
+            return trained
+
+        job.poll = go_on_when_done
+        return job
+
+    post(pygame.Event(pygame.TEXTINPUT, text="p1"), "return return down return return")
+    post("right right right up up return " * 3, "escape return down return")
+    with pytest.raises(WindowClosed):
+        Menu(window, Path("r"), [YARD], train, lambda _: "").run()
+    alone, helped = sorted(sharewheel.load_recordings("r"), key=lambda r: r.header.started)
+    assert (len(alone.finished), len(helped.episodes[0].steps)) == (3, 2)
+    assert helped.header.protocol.human == "p1"
+
+
+def test_a_failure_is_shown_and_the_menu_goes_on(window, caplog):
+    Path("r").mkdir()
+    Path("r/p1").touch()
+    post(
+        pygame.Event(pygame.TEXTINPUT, text="p1"),
+        "return return down return return return escape escape escape",
+    )
+    Menu(window, Path("r"), [YARD], lambda *_: nullcontext(), lambda _: "").run()
+    assert "cannot be written" in caplog.text
+
+
+@pytest.mark.parametrize("driver", [None, "offscreen", "dummy"])
+def test_with_no_display_play_says_so(driver, monkeypatch):
+    if driver:
+        monkeypatch.setenv("SDL_VIDEODRIVER", driver)
+    elif psutil.LINUX is False:
+        pytest.skip("this system always has a display")
+    assert "no display" in refusal("play", "ward", "--participant", "a")
+    assert not list(Path().rglob("*.jsonl"))
+
+
+def test_a_gif_needs_no_window_and_no_solver():
+    path = sharewheel.simulate(BUSY, "hasty", 2, seed=1, out="r").recording.path
+    no_solver = without("numba", "cvxpy", "casadi", "stormpy")
+    run_apart("replay", path, "--gif", "a.gif", "--risk", command=no_solver)
+    with Image.open("a.gif") as gif:
+        assert gif.n_frames > 5
+    assert "no episode 3" in refusal("replay", path, "--gif", "b.gif", "--episode", 3)
+    run("replay", "r", "--gif", "b.gif", "--episode", 2)

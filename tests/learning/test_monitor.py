@@ -1,0 +1,52 @@
+from dataclasses import replace
+
+import pytest
+
+import sharewheel
+from synthesis.spec import parse_spec
+from synthesis.verification import worst_person
+from tests.command import SAFE, run, run_json
+from tests.rooms import HALL
+
+SPEC = f"P>=0.8 {SAFE}"
+
+
+def flagged(human, protocol, seeds, episodes=15, rate=0.01):
+    runs = (
+        sharewheel.simulate(HALL, human, episodes, protocol=protocol, seed=s) for s in range(seeds)
+    )
+    return sum(not sharewheel.monitor(r.recording, false_alarm_rate=rate)[0].matches for r in runs)
+
+
+@pytest.fixture(scope="module")
+def protocol():
+    return sharewheel.synthesize(HALL, "direct:1.5", SPEC, storm=False).protocol
+
+
+def test_false_alarms_stay_under_their_rate(protocol):
+    assert flagged("direct:1.5", protocol, seeds=100, rate=0.1) <= 10
+
+
+@pytest.mark.parametrize("other", ["direct:0.5", "careful", "uniform"])
+def test_another_person_is_noticed(protocol, other):
+    assert flagged(other, protocol, seeds=5, episodes=40) == 5
+
+
+def test_the_worst_person_within_the_drift_is_not_flagged():
+    robust = sharewheel.synthesize(HALL, "direct:1.5", SPEC, drift=0.1, storm=False).protocol
+    model = sharewheel.load_model(HALL)
+    worst = worst_person(model, parse_spec(SPEC), robust.human, robust.arbitration(), 0.1).T
+    assert flagged(worst, robust, seeds=3, episodes=300) == 0
+
+
+def test_crashes_beyond_the_promise_are_noticed(protocol):
+    boastful = replace(protocol, terms=protocol.terms.model_copy(update={"success": 0.99}))
+    played = sharewheel.simulate(HALL, "direct:1.5", 100, protocol=boastful, seed=1)
+    assert "crash more often" in sharewheel.monitor(played.recording)[0].sign
+
+
+def test_the_command_says_so_plainly(protocol):
+    for human in ("direct:1.5", "uniform"):
+        sharewheel.simulate(HALL, human, 20, protocol=protocol, seed=1, out=human[:3])
+    assert run_json("monitor", "dir")["matches"]
+    assert "Learn them again" in run("monitor", "uni", status=1).stdout

@@ -1,0 +1,127 @@
+import re
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+import sharewheel
+from sharewheel.report.findings import cases_of
+from sharewheel.study.plan import load_plan
+from tests.command import refusal, run, run_json
+
+PLAN = """room = "hall.toml"
+seed = 4
+[episodes]
+practice = 1
+collection = 12
+block = 5
+[assistant]
+specs = 'P>=0.85 [!"crash" U "target"]'
+[[question]]
+name = "control"
+text = "In <i>control</i>?"
+"""
+
+
+@pytest.fixture(autouse=True)
+def _plan(_away_from_the_desk):
+    Path("lab").mkdir()
+    Path("lab/hall.toml").write_text(
+        'map = "...T\\n....\\nS..."\n[[vacuum]]\nstart = [2, 1]', encoding="utf-8"
+    )
+    Path("lab/plan.toml").write_text(PLAN, encoding="utf-8")
+
+
+def pilot(participant, out="s", runner=run_json, **options):
+    asked = "--participant", participant, "--simulate", "direct:1.5", "--out", out
+    return runner("study", "lab/plan.toml", *asked, **options)
+
+
+def change_plan(old, new):
+    Path("lab/plan.toml").write_text(PLAN.replace(old, new), encoding="utf-8")
+
+
+def played(folder):
+    recordings = sharewheel.load_recordings(folder)
+    return {(r.header.condition, e.number): e for r in recordings for e in r.episodes}
+
+
+def test_orders_are_counterbalanced_and_kept():
+    firsts = [pilot(name)["order"][0] for name in ("a", "b", "c", "b")]
+    assert firsts == ["unassisted", "assisted", "unassisted", "assisted"]
+    assert {r.header.source for r in sharewheel.load_recordings("s")} == {"simulated"}
+
+
+def test_a_study_is_seeded_and_resumes_where_it_stopped():
+    assert pilot("a", "whole")["complete"]
+    pilot("a", "cut")
+    (block,) = Path("cut/a").glob("*-assisted-*")
+    text = block.read_text(encoding="utf-8")
+    block.write_text(text[: text.index('{"episode": 3')] + '{"epis', encoding="utf-8")
+    assert pilot("a", "cut")["complete"]
+    assert played("cut") == played("whole")
+    files = sorted(Path("cut/a").glob("*.jsonl"))
+    pilot("a", "cut")
+    assert sorted(Path("cut/a").glob("*.jsonl")) == files
+
+
+def test_a_plan_may_not_change_under_a_participant():
+    pilot("a")
+    change_plan("block = 5", "block = 6")
+    assert "different `episodes`" in pilot("a", runner=refusal)
+
+
+def test_an_impossible_specification_can_be_mended_with_nothing_lost():
+    change_plan("[assistant]", "[assistant]\nblend = 0.99")
+    assert "no further than" in pilot("a", runner=run, status=1).stderr
+    collected = played("s")
+    change_plan("", "")
+    assert pilot("a")["complete"]
+    assert collected.items() <= played("s").items()
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "said"),
+    [
+        ("block =", "blocks =", "line 6: episodes > blocks: unknown key. Did you mean 'block'?"),
+        ('"target"', '"exit"', "line 8: assistant > specs: hall has no label 'exit'"),
+        ("hall.toml", "hal.toml", "line 1: room:"),
+        ("[assistant]", '[assistant]\nblend = "lots"', "line 8: assistant > blend"),
+    ],
+)
+def test_a_wrong_plan_is_refused_before_anyone_drives(old, new, said):
+    change_plan(old, new)
+    assert f"plan.toml, {said}" in pilot("a", runner=refusal)
+    assert not Path("s").exists()
+
+
+def test_the_papers_plan():
+    plan, room = load_plan("paper")
+    assert (sharewheel.load_model(room).states, plan.assistant.method) == (2304, "repair")
+
+
+def test_the_report_and_the_tables():
+    who = "<b>$x^$"
+    pilot(who)
+    run("export", "s", "--out", "m.csv")
+    assert (
+        pd.read_csv("m-ratings.csv")[["participant", "question"]].values.tolist()
+        == [[who, "control"]] * 2
+    )
+
+    run("report", "s", "--out", "out")
+    page = Path("out/report.html").read_text(encoding="utf-8")
+    assert "&lt;b&gt;$x^$" in page
+    assert "Simulated data" in page
+    assert not re.search(r'<b>|<i>|<script|(src|href)="http', page)
+    links = re.findall(r'href="(report-figures/[^"]+)"', page)
+    assert len(links) == 2 * page.count('src="data:image/png') == 10
+    assert {Path("out", link).read_bytes()[:4] for link in links} == {b"\x89PNG", b"%PDF"}
+
+
+def test_an_unfinished_episode_is_no_crash_and_the_interval_is_exact():
+    made = sharewheel.simulate("8x8-1", "careful", 11, seed=1, out="r").recording
+    assert {episode.outcome for episode in made.episodes} == {"target"}
+    made.path.write_bytes(made.path.read_bytes()[:-20])
+    (condition,) = cases_of(sharewheel.load_recordings("r"), [])[0].conditions
+    assert (condition.unfinished, condition.success) == (1, pytest.approx((0.025**0.1, 1, 1)))

@@ -1,0 +1,101 @@
+import os
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+import sharewheel
+from sharewheel.sweep import workers
+from sharewheel.sweep.jobs import Job
+from tests.command import run_json
+from tests.desktop import until
+from tests.rooms import HALL
+
+
+def test_a_sweep_goes_past_a_failed_job_and_resumes():
+    for name in ("007", "=1+1"):
+        sharewheel.simulate(HALL, "hasty", 10, participant=name, seed=1, out="r")
+    Path("table.json").write_text('{"nowhere": {"up": 1}}', encoding="utf-8")
+    asked = "sweep", "r", "--room", "8x8-1", "--blend", "0,0.7", "--out", "s.csv", "--jobs", 1
+    asked += "--human", "direct:1.5", "--no-storm"
+    first = run_json(*asked, "--threshold", 0.9, "--human", "table.json", status=3)
+    assert (first["jobs"], first["statuses"]["failed"]) == (8, 2)
+    second = run_json(*asked, "--threshold", "0.8,0.9")
+    assert (second["jobs"], second["ran"]) == (12, 6)
+    table = pd.read_csv("s.csv").set_index(["participant", "threshold", "blend"])
+    assert table.loc["direct:1.5", 0.9, 0].deviation == pytest.approx(0.167287, abs=1e-4)
+    assert table.loc["direct:1.5", 0.9, 0.7].status == "infeasible"
+    assert Path("s.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_a_job_that_kills_its_worker_fails_alone():
+    class Fatal:
+        def __reduce__(self):
+            return os._exit, (1,)
+
+    human = sharewheel.load_human("hasty")
+    extras = {"ok": {}, "fatal": {"time_limit": Fatal()}, "fine": {}}
+    jobs = [
+        Job(name, human, HALL, 0.9, "0", {"storm": False} | extra) for name, extra in extras.items()
+    ]
+    statuses = {row["participant"]: row["status"] for row in workers.on_cores(jobs, 2)}
+    assert statuses == {"ok": "satisfied", "fatal": "failed", "fine": "satisfied"}
+
+
+def test_a_cluster_that_loses_a_worker_and_shares_no_folder():
+    distributed = pytest.importorskip("distributed")
+    Path("mine.toml").write_text(
+        'map = "...T\\n....\\nS..."\n[[vacuum]]\nstart = [2, 1]', encoding="utf-8"
+    )
+    Path("elsewhere").mkdir()
+    with ExitStack() as stack:
+
+        def start(*arguments):
+            command = [
+                sys.executable,
+                "-m",
+                "dask",
+                *arguments,
+                "--host",
+                "127.0.0.1",
+                "--no-dashboard",
+            ]
+            command += ["--dashboard-address", "127.0.0.1:0", "--scheduler-file", "scheduler.json"]
+            process = stack.enter_context(subprocess.Popen(command, cwd="elsewhere"))
+            stack.callback(process.kill)
+            return process
+
+        start("scheduler", "--port", "0")
+        doomed, _ = (
+            start("worker", "--no-nanny", "--nthreads", "1", "--name", name) for name in "ab"
+        )
+        client = stack.enter_context(
+            distributed.Client(scheduler_file="elsewhere/scheduler.json", timeout=100)
+        )
+        client.wait_for_workers(2, timeout=100)
+
+        def kill_one_at_work():
+            until(lambda: Path("s.csv").exists() and all(client.processing().values()))
+            doomed.kill()
+            return len(pd.read_csv("s.csv"))
+
+        killing = stack.enter_context(ThreadPoolExecutor()).submit(kill_one_at_work)
+        thresholds = ",".join(f"{0.7 + n / 200:.3f}" for n in range(40))
+        asked = (
+            "--room",
+            "mine.toml",
+            "--human",
+            "hasty",
+            "--threshold",
+            thresholds,
+            "--out",
+            "s.csv",
+        )
+        found = run_json("sweep", *asked, "--cluster", client.scheduler.address)
+        assert 0 < killing.result() < 40
+        assert len(client.nthreads()) == 1
+    assert found["statuses"] == {"satisfied": 40}

@@ -1,0 +1,106 @@
+"""Models in through Storm, and models out to it."""
+
+from pathlib import Path
+
+import pytest
+
+import sharewheel
+from synthesis import storm
+from tests.command import SAFE, refusal, run, run_json
+from tests.rooms import BUSY
+
+stormpy = pytest.importorskip("stormpy")
+
+RETRY = """mdp
+const int N;
+module sender
+  tries : [0..N] init 0;
+  sent : bool init false;
+  [fast] !sent & tries<N -> 0.5 : (sent'=true) + 0.5 : (tries'=tries+1);
+  [slow] !sent & tries<N -> 0.9 : (sent'=true) + 0.1 : (tries'=tries+1);
+  [] sent | tries=N -> true;
+endmodule
+label "over" = sent | tries=N;
+rewards "time" [fast] true : 1; [slow] true : 3; endrewards
+"""
+
+
+def by_storm(model, text, program=None):
+    result = stormpy.model_checking(model, stormpy.parse_property(text, program))
+    return result[model.initial_states[0]].value
+
+
+def test_a_prism_model_with_constants_expressions_and_rewards():
+    Path("retry.nm").write_text(RETRY, encoding="utf-16")
+    specs = "--spec", "P=? [F tries=N & !sent]", "--spec", 'R{"time"}=? [F "over"]'
+    lost, time = run_json("verify", "retry.nm", "--const", "N=2", *specs)["specs"]
+    assert (lost["min"], lost["max"], time["min"], time["max"]) == pytest.approx(
+        (0.01, 0.25, 1.5, 3.3)
+    )
+    result = sharewheel.synthesize(
+        "retry.nm", "uniform", "P>=0.96 [F sent]", blend=0, constants={"N": 2}
+    )
+    assert result.deviation == pytest.approx(0.25, abs=1e-5)  # (0.3 − 0.4·δ)² = 0.04
+
+
+def test_a_strategy_table_for_a_prism_model():
+    Path("retry.prism").write_text(RETRY, encoding="utf-8")
+    Path("h.json").write_text('{"sent=false,tries=0": {"slow": 1}}', encoding="utf-8")
+    (found,) = sharewheel.verify("retry.prism", "P=? [F sent]", human="h.json", constants="N=1")
+    assert found.value == pytest.approx(0.9)
+
+
+def test_jani():
+    jani = Path(stormpy.__file__).parent / "examples/files/dtmc/die.jani"
+    (found,) = sharewheel.verify(jani, "P=? [F s=7 & d=6]")
+    assert (found.min, found.max) == pytest.approx((1 / 6, 1 / 6))
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "constants", "said"),
+    [
+        ("", "", "", "--const N=..."),
+        ("", "", "M=2", "no constant 'M'"),
+        ("endmodule", "endmodul", "N=2", "Storm cannot read this"),
+        ("0.9", "0.8", "N=2", "sum to"),
+        ("mdp", "ctmc", "N=2", "CTMC"),
+    ],
+)
+def test_a_wrong_model_gets_one_message(old, new, constants, said):
+    Path("retry.nm").write_text(RETRY.replace(old, new), encoding="utf-8")
+    assert said in refusal("verify", "retry.nm", "--const", constants, "--spec", "P=? [F sent]")
+
+
+@pytest.mark.parametrize("room", ["ward", BUSY], ids=["ward", "two vacuums"])
+def test_storm_gets_our_values_from_the_exported_room(room):
+    sharewheel.export_model(room, "room.prism")
+    assert Path("room.prism").read_text(encoding="utf-8").count("->") <= 16
+    program = stormpy.parse_prism_program("room.prism")
+    model = stormpy.build_model(program, options=stormpy.BuilderOptions(None, build_full=True))
+    for head, path in [("P", SAFE), ('R{"steps"}', '[F "done"]'), ('R{"bumps"}', '[F "done"]')]:
+        (ours,) = sharewheel.verify(room, f"{head}=? {path}")
+        theirs = [by_storm(model, f"{head}{way}=? {path}", program) for way in ("min", "max")]
+        assert theirs == pytest.approx([ours.min, ours.max], abs=1e-5)
+
+
+def test_the_best_case_is_bounded_where_one_can_dither_for_ages():
+    assert sharewheel.verify("ward", f"P=? {SAFE}")[0].max == pytest.approx(0.976634, abs=1e-6)
+    assert sharewheel.synthesize("ward", "hasty", f"P>=0.977 {SAFE}").status == "infeasible"
+
+
+def test_storm_confirms_the_exported_chain_and_we_read_it_back():
+    found = run_json(
+        "synthesize", "ward", "--human", "hasty", "--spec", f"P>=0.7 {SAFE}", "--out", "p.npz"
+    )
+    run("export-model", "ward", "--protocol", "p.npz", "--out", "chain.drn")
+    chain, promised = stormpy.build_model_from_drn("chain.drn"), found["specs"][0]["blended"]
+    assert by_storm(chain, f"P=? {SAFE}") == pytest.approx(promised, abs=1e-5)
+    steps = 'R{"steps"}=? [F "done"]'
+    assert by_storm(chain, steps) == pytest.approx(found["expected_steps"], rel=1e-5)
+    assert sharewheel.verify("chain.drn", f"P=? {SAFE}")[0].max == pytest.approx(promised, abs=1e-6)
+
+
+def test_a_disagreement_with_storm_is_never_satisfied(monkeypatch):
+    monkeypatch.setattr(storm.Chain, "value", lambda *_: 0.5)
+    result = sharewheel.synthesize("ward", "hasty", f"P>=0.7 {SAFE}")
+    assert (result.status, result.protocol) == ("unknown", None)
