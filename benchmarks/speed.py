@@ -2,6 +2,7 @@
 
 import json
 import sys
+import tracemalloc
 from collections.abc import Iterator
 from pathlib import Path
 from statistics import median
@@ -139,8 +140,6 @@ def learning_rows(unit: float, quick: bool) -> Iterator[Row]:
 
 
 def loading_row() -> Row:
-    import tracemalloc
-
     costs = []
     for files in (10, 100):
         with TemporaryDirectory() as folder:
@@ -166,12 +165,14 @@ def game_rows() -> Iterator[Row]:
 
 
 def targets(quick: bool) -> Iterator[Row]:
+    yield loading_row()  # first, while the garbage collector has little else to look through
+    for warming in ("ward", "8x8-1"):
+        solve(warming, storm=None)
     unit = storm_seconds()
     yield row("Storm's check of the human in 8x8-2", f"{unit:.3f} s")
     yield from synthesis_rows(unit, quick)
     yield from learning_rows(unit, quick)
     yield from game_rows()
-    yield loading_row()
 
 
 def scaling() -> Iterator[tuple]:
@@ -189,8 +190,5 @@ def scaling() -> Iterator[tuple]:
 
 if __name__ == "__main__":
     print_machine()
-    for warming in ("ward", "8x8-1"):
-        solve(warming, storm=None)
-    sharewheel.learn(sharewheel.simulate("8x8-1", HUMAN, 3).recording)
     print_table(("what", "measured", "target", "met"), targets("--quick" in sys.argv))
     print_table(("room", "states", "solve, s", "total, s", "deviation", "checked by"), scaling())

@@ -16,7 +16,7 @@ from world.drive import Drive
 from world.protocol import Protocol
 from world.room import Room
 
-_KEYS = 200
+_KEYS = 150
 
 
 class Timed(Driving):
@@ -34,12 +34,12 @@ class Timed(Driving):
 
 
 def press_keys(screen: Timed, delays: list[float], idle: list[float]) -> None:
-    """Keys come at random moments, most of them in the middle of an animation."""
+    """Keys come at random moments, during an animation or after it."""
     rng = np.random.default_rng(0)
     screen.changed.wait()
     try:
         for _ in range(_KEYS):
-            sleep(rng.uniform(0.005, 0.06))
+            sleep(rng.uniform(0.005, 0.25))
             moves = (pygame.KSCAN_UP, pygame.KSCAN_RIGHT)
             code = pygame.KSCAN_RETURN if screen.drive.outcome else moves[rng.integers(2)]
             screen.changed.clear()

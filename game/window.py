@@ -14,7 +14,7 @@ import pygame
 from game import sprites
 from game.canvas import HEIGHT, WIDTH, Canvas
 from game.controls import Controls, Intent
-from game.screen import Screen
+from game.screen import FRAME, Screen
 from game.settings import FILE_NAME, Settings, load_settings
 from world.errors import InputError, StorageError, log
 from world.storage import write_text
@@ -24,7 +24,9 @@ T = TypeVar("T")
 _DISPLAYS = ("DISPLAY", "WAYLAND_DISPLAY", "SDL_VIDEODRIVER")
 _UNSEEN = ("offscreen", "dummy", "evdev")  # SDL's drivers that show nothing
 _REPAINT = (pygame.WINDOWEXPOSED, pygame.WINDOWSIZECHANGED, pygame.WINDOWRESTORED)
-_NAP = 0.004  # seconds; pygame's own `event.wait` looks every millisecond, which costs more
+# Seconds between looks at the events, in an animation and at rest. pygame's own `event.wait`
+# looks every millisecond, which costs several percent of a core.
+_BUSY_NAP, _IDLE_NAP = 0.001, 0.008
 
 
 class WindowClosed(Exception):
@@ -120,7 +122,7 @@ class Window:
             if event.type == pygame.NOEVENT:
                 if perf_counter() >= due:
                     return
-                sleep(min(_NAP, max(0.0, due - perf_counter())))
+                sleep(_BUSY_NAP if due < perf_counter() + FRAME else _IDLE_NAP)
 
     def _handle(self, screen: Screen[T], event: pygame.Event) -> bool:
         if event.type in (pygame.QUIT, pygame.WINDOWCLOSE):

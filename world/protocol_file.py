@@ -23,8 +23,10 @@ _DAMAGE = (
 )
 
 
-def save_protocol(protocol: Protocol, path: Path | str) -> None:
-    """Write a protocol atomically."""
+def save_protocol(protocol: Protocol | None, path: Path | str) -> None:
+    """Write a result's protocol atomically."""
+    if protocol is None:
+        raise InputError("There is no protocol to save. See the result's `status` and `notes`.")
     terms = protocol.terms.model_dump_json()
     entries = {
         "terms": np.array(terms),

@@ -180,7 +180,7 @@ def load_recording(path: Path) -> Recording:
             continue
         line = _validate(_StepLine, data, path, number)
         steps = episodes.setdefault(line.episode, [])
-        step = _step(line, steps[-1].command if steps else None)
+        step = _step(line, steps[-1] if steps else None)
         if fault := _fault(step, line.step, steps, rules):
             raise InputError(f"{fault}. Restore the file from a copy.", path, number)
         steps.append(step)
@@ -204,9 +204,10 @@ def _validate(schema: type[_Line], data: Any, path: Path, number: int) -> _Line:
         raise InputError(describe(place, message), path, number) from None
 
 
-def _step(line: _StepLine, last: Action | None) -> Step:
+def _step(line: _StepLine, previous: Step | None) -> Step:
     key, command = Action[line.key.upper()], Action[line.command.upper()]
-    state = State(line.before[0], line.before[1:], last)
+    state = State(line.before[0], line.before[1:], previous.command if previous else None)
+    state = previous.after if previous and previous.after == state else state  # kept only once
     after = State(line.after[0], line.after[1:], command)
     helped = line.confidence, line.trust, line.expected
     return Step(state, key, command, after, line.outcome, line.reaction, *helped)

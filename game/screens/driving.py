@@ -44,7 +44,8 @@ class Driving(Screen[bool]):
         self._outcomes: list[str] = []
         self._moved = -math.inf  # when the last step was taken
         self._seen: float | None = None  # when the present state came on screen
-        self._away = self._animating = False
+        self._next_frame: float | None = None  # of an animation
+        self._away = False
 
     @property
     def _complete(self) -> bool:
@@ -113,14 +114,14 @@ class Driving(Screen[bool]):
             self._seen = now
         if self._complete and now >= self._moved + _LAST_BANNER_SECONDS:
             self.finish(True)
-        if self._animating:
-            return now + FRAME
+        if self._next_frame:
+            return self._next_frame
         return self._moved + _LAST_BANNER_SECONDS if self._complete else math.inf
 
     def draw(self, canvas: Canvas, now: float) -> list[Button]:
         drive, still = self.drive, self.window.settings.reduced_motion
         progress = 1.0 if still else min(1.0, (now - self._moved + FRAME) / MOVE_SECONDS)
-        self._animating = progress < 1
+        self._next_frame = now + FRAME if progress < 1 else None
         shows_help = drive.protocol is not None and not self.sitting.blind
         scene = Scene(drive.room, drive.rules.start, drive.steps, progress)
         stage, side = split(canvas)

@@ -86,7 +86,7 @@ class Replay(Screen[None]):
         return self._dragging
 
     def shown(self, now: float) -> float:
-        return now + FRAME if self.playing else math.inf
+        return self._time + FRAME if self.playing else math.inf
 
     def draw(self, canvas: Canvas, now: float) -> list[Button]:
         playback = self.playback

@@ -1,0 +1,62 @@
+"""The docs' blocks marked `sh` and `python` are run in turn; `console` ones are not."""
+
+import re
+import shlex
+import shutil
+from pathlib import Path
+
+import pytest
+
+import sharewheel
+from synthesis import storm
+from tests.command import ROOT, run, run_json
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def text_of(page):
+    return page.read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize(
+    "page", [p for p in PAGES if re.search("```(sh|python)", text_of(p))], ids=lambda p: p.name
+)
+def test_examples(page):
+    """A block whose first line names a file is saved as that file."""
+    if ".nm" in text_of(page) and not storm.installed():
+        pytest.skip("needs stormpy")
+    shutil.copytree(ROOT / "recordings" / "examples", "recordings/examples")
+    for kind, block in re.findall(r"```(\w+)\n(.*?)```", text_of(page), re.DOTALL):
+        if named := re.match(r"(?:#|//) (\S+\.\w+)\n", block):
+            Path(named[1]).write_text(block, encoding="utf-8")
+        elif kind == "python":
+            exec(block, {})
+        elif kind == "sh":
+            for line in block.replace("\\\n", " ").splitlines():
+                program, *arguments = shlex.split(
+                    line.replace("python run.py", "sharewheel"), comments=True
+                )
+                assert program == "sharewheel"
+                assert run(*arguments).stdout
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links(page):
+    links = re.findall(r"\]\((?!http)([^)#]+)", text_of(page))
+    assert [link for link in links if not (page.parent / link).exists()] == []
+
+
+def test_the_demo():
+    found = run_json("demo", "--out", "d")
+    rates = found["success_rate"]
+    assert rates["unassisted"] < 0.8 < 0.9 < rates["assisted"]
+    assert Path(found["files"]["gif"]).read_bytes().startswith(b"GIF89a")
+    assert "Promised against observed" in text_of(Path(found["files"]["report"]))
+    assert run_json("verify", "living-room", "--protocol", found["files"]["protocol"])["specs"][0][
+        "holds"
+    ]
+
+
+def test_the_example_recordings_are_simulated():
+    recordings = sharewheel.load_recordings(ROOT / "recordings" / "examples")
+    assert {recording.header.source for recording in recordings} == {"simulated"}

@@ -1,0 +1,152 @@
+"""What every later release must keep. Add to these lists and to `formats/`; never change them."""
+
+import dataclasses
+import inspect
+import shutil
+from pathlib import Path
+
+import pytest
+import typer
+
+import sharewheel
+from game.settings import load_settings
+from sharewheel.cli.app import app
+from sharewheel.tables.moves_in import read_moves
+from tests.command import ROOT, run_json
+
+V1 = ROOT / "tests" / "formats" / "v1"
+
+# The parameters in order, with * before those that are given by name only.
+FUNCTIONS = {
+    "export_model": "model path * human protocol constants",
+    "learn": "recordings * participant momentum prior",
+    "load_human": "source",
+    "load_model": "source constants momentum",
+    "load_protocol": "path",
+    "load_recordings": "sources",
+    "load_room": "source",
+    "mdp_from_arrays": "transitions labels costs initial name",
+    "monitor": "recordings * false_alarm_rate",
+    "predict": "human recordings * participant",
+    "save_human": "human path",
+    "save_protocol": "protocol path",
+    "score": "human recordings * participant",
+    "simulate": "room human episodes * protocol seed out participant",
+    "synthesize": "model human specs * blend method objective arbitration drift max_deviation "
+    "max_steps repair_bound constants storm time_limit progress",
+    "verify": "model specs * human protocol drift constants storm time_limit progress",
+}
+RESULTS = {
+    "Fit": "episodes keys nats_per_key human converged iterations held_out_nats_per_key "
+    "unseen prior",
+    "Match": "participant room episodes keys matches false_alarm_rate promised_success "
+    "observed_success sign message",
+    "Prediction": "room episodes predicted_success observed_success predicted_steps observed_steps",
+    "Result": "status method states specs protocol optimal deviation deviation_lower_bound "
+    "confidence overrides_per_episode overrides_lower_bound expected_steps checked_by notes "
+    "seconds human autonomy blended blend summary",
+    "Score": "episodes keys nats_per_key",
+    "Simulation": "episodes success_rate mean_steps overrides_per_episode unfinished "
+    "seed recording",
+    "Verdict": "spec holds value lower upper min max checked_by undecided",
+}
+ERRORS = ("SharewheelError", "InputError", "NoAnswerError", "StorageError")
+WINDOW = "switches scan-seconds reduced-motion full-screen"
+FLAGS = {
+    "": f"out room version {WINDOW}",
+    "demo": "out window no-window json",
+    "play": f"participant protocol episodes seed out {WINDOW}",
+    "simulate": "human episodes protocol seed out participant json",
+    "replay": f"gif episode risk {WINDOW}",
+    "rooms": "",
+    "import": "rooms out json",
+    "export": "out rooms json",
+    "learn": "out participant momentum prior json",
+    "score": "participant json",
+    "monitor": "false-alarm-rate json",
+    "synthesize": "human spec out blend method objective arbitration drift max-deviation max-steps "
+    "repair-bound const strategies storm no-storm time-limit json",
+    "verify": "human protocol spec drift const storm no-storm time-limit json",
+    "export-model": "out protocol human const",
+    "study": f"participant out simulate json {WINDOW}",
+    "report": "out protocol json",
+    "sweep": "room threshold out human blend objective drift momentum storm no-storm time-limit "
+    "jobs cluster json",
+}
+
+
+def test_the_public_names():
+    assert set(sharewheel.__all__) == {*FUNCTIONS, *RESULTS, *ERRORS}
+    assert all(issubclass(getattr(sharewheel, name), sharewheel.SharewheelError) for name in ERRORS)
+    assert all(inspect.getdoc(getattr(sharewheel, name)) for name in sharewheel.__all__)
+
+
+@pytest.mark.parametrize("name", FUNCTIONS)
+def test_parameters(name):
+    ordered, _, named = (part.split() for part in FUNCTIONS[name].partition("*"))
+    parameters = inspect.signature(getattr(sharewheel, name)).parameters
+    assert list(parameters)[: len(ordered)] == ordered
+    assert parameters.keys() >= set(named)
+
+
+@pytest.mark.parametrize("name", RESULTS)
+def test_attributes(name):
+    kind = getattr(sharewheel, name)
+    assert {*dir(kind), *(field.name for field in dataclasses.fields(kind))} >= set(
+        RESULTS[name].split()
+    )
+
+
+@pytest.mark.parametrize("name", FLAGS)
+def test_flags(name):
+    command = typer.main.get_command(app)
+    parameters = (command.commands[name] if name else command).params
+    flags = {
+        flag for parameter in parameters for flag in (*parameter.opts, *parameter.secondary_opts)
+    }
+    assert flags >= {f"--{flag}" for flag in FLAGS[name].split()}
+
+
+def test_version_1_rooms_and_models():
+    assert sharewheel.load_room(V1 / "map.txt").map == ("..#T", "S.X.", "....")
+    (verdict,) = sharewheel.verify(V1 / "mdp.json", 'P=? [F "bad"]', human=V1 / "table.json")
+    assert verdict.value == pytest.approx(0.44 * 0.55)
+
+
+def test_version_1_human_and_protocol():
+    protocol = sharewheel.load_protocol(V1 / "protocol.npz")
+    (promise,), room = protocol.terms.specs, V1 / "room.toml"
+    (alone,) = sharewheel.verify(room, promise.spec, human=V1 / "human.json")
+    (helped,) = sharewheel.verify(room, protocol=protocol)
+    assert (alone.value, helped.value) == pytest.approx((promise.human, promise.worst), abs=1e-6)
+    assert helped.holds
+
+
+def test_version_1_recording_and_moves():
+    (recording,), (imported,) = (
+        sharewheel.load_recordings(V1 / "assisted.jsonl"),
+        read_moves(V1 / "moves.csv", V1),
+    )
+    assert recording.header.protocol_digest == sharewheel.load_protocol(V1 / "protocol.npz").digest
+    assert (len(recording.events), recording.ratings[0].rating) == (2, 5)
+    for same in (recording, imported):
+        assert [(e.outcome, len(e.steps), e.overrides) for e in same.episodes] == [
+            ("target", 10, 2),
+            ("target", 11, 0),
+            ("unfinished", 1, 0),
+        ]
+
+
+def test_version_1_study_resumes():
+    shutil.copytree(V1 / "study", "s")
+    found = run_json(
+        "study", V1 / "plan.toml", "--participant", "pilot", "--simulate", "hasty", "--out", "s"
+    )
+    assert (found["complete"], found["order"]) == (True, ["assisted", "unassisted"])
+    assert [block["episodes"] for block in found["blocks"]] == [0, 2, 1, 1]
+    assert len(list(Path("s").rglob("*collection*"))) == 1
+
+
+def test_version_1_settings():
+    settings = load_settings(V1)
+    assert (settings.switches, settings.scan_seconds, settings.keys["up"].scancode) == (1, 1.5, 12)
