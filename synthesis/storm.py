@@ -1,5 +1,6 @@
 """The second check: Storm, through stormpy, on the chain that a strategy induces."""
 
+import math
 from importlib.util import find_spec
 from typing import Any
 
@@ -13,7 +14,8 @@ from world.errors import InputError
 from world.model import Model
 
 MAX_TRANSITIONS = 6_000_000  # of the model, above which the check is made only when asked for
-_TOLERANCE = 2e-6  # Storm's own precision is 1e-6, relative
+_TOLERANCE = 3e-6  # Storm's own precision is 1e-6 to either side, relative
+_MAX_WORK = 5 * 10**9  # entries times iterations: some seconds
 _MAX_FACTORISED = 300_000  # entries of a chain
 
 
@@ -71,17 +73,34 @@ class Chain:
         parts = storm.models.SparseModelComponents[float](self._matrix, labeling, rewards)
         return storm.models.SparseDtmc[float](parts), storm.parse_property(text)
 
-    def value(self, goal: Goal, slow: bool = False) -> float:
-        """Storm's value by sound iteration, or for a `slow` chain by factorisation."""
-        environments = self._storm.environments
+    def value(self, goal: Goal, slow: bool = False) -> float | None:
+        """Storm's value by sound iteration, or if that is `slow` by factorisation, or else None.
+
+        Its default, optimistic value iteration, can loop for ever on a harmless chain, and heeds
+        no limit on iterations. Nothing can interrupt Storm, so its work is bounded in advance.
+        """
+        environments, question = self._storm.environments, self.question(goal)
         environment = environments.sound()
-        if slow and (self._entries <= max(_MAX_FACTORISED, 4 * self._model.states)):
-            solver = environments.EquationSolverType.EIGEN
-            environment.solver().set_linear_equation_solver_type(solver)
-        result = self._storm.model_checking(*self.question(goal), environment=environment)
+        can_factorise = self._entries <= max(_MAX_FACTORISED, 4 * self._model.states)
+        if not (slow and can_factorise):
+            native = environment.solver().native()
+            native.method = environments.NativeLinearEquationSolverMethod.SOUND_VALUE_ITERATION
+            native.maximal_number_of_iterations = max(1000, min(_MAX_WORK // self._entries, 10**5))
+            found = self._storm.model_checking(*question, environment=environment)[
+                self._model.initial
+            ]
+            if None not in (found.lower, found.upper) and _close(found.lower, found.upper):
+                return float(found.value)
+        if not can_factorise:
+            return None
+        environment.solver().set_linear_equation_solver_type(environments.EquationSolverType.EIGEN)
+        result = self._storm.model_checking(*question, environment=environment)
         return float(result[self._model.initial].value)
 
-    def agrees(self, goal: Goal, ours: Bounds) -> bool:
-        theirs = self.value(goal, ours.slow)
-        slack = _TOLERANCE * abs(theirs) + 1e-12 if np.isfinite(theirs) else 0.0
-        return ours.lower - slack <= theirs <= ours.upper + slack
+
+def agrees(theirs: float, ours: Bounds) -> bool:
+    return _close(theirs, min(max(theirs, ours.lower), ours.upper))
+
+
+def _close(one: float, other: float) -> bool:
+    return math.isclose(one, other, rel_tol=_TOLERANCE, abs_tol=1e-12)

@@ -63,10 +63,12 @@ def second_check(
         )
     chain = storm.Chain(model, executed)
     for goal, bounds in checked:
-        if not chain.agrees(goal, bounds):
+        if (theirs := chain.value(goal, bounds.slow)) is None:
+            return False, f"Storm's second check of {goal.spec.text} did not converge."
+        if not storm.agrees(theirs, bounds):
             raise NoAnswerError(
                 f"Storm and the built-in checker disagree on {goal.spec.text} "
-                f"({chain.value(goal, bounds.slow):.9g} against {bounds.value:.9g})."
+                f"({theirs:.9g} against {bounds.value:.9g})."
             )
     return True, None
 

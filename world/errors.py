@@ -2,6 +2,7 @@
 
 import difflib
 import logging
+import re
 from collections.abc import Iterable
 from pathlib import Path
 
@@ -18,6 +19,7 @@ class InputError(SharewheelError):
     """A file or an argument is wrong. The message names the place and the mend."""
 
     def __init__(self, message: str, file: Path | str | None = None, line: int | None = None):
+        message = re.sub(r"(\S{150})\S{50,}(\S{10})", r"\1...\2", message)  # a runaway name
         place = f"{file}, line {line}" if line else file
         super().__init__(f"{place}: {message}" if file else message)
 
