@@ -75,7 +75,7 @@ def _protect_recording(path: Path) -> None:
 
 def participant_id(text: str) -> str:
     """The id as it is stored, or an InputError that says why it cannot be one."""
-    text = unicodedata.normalize("NFC", text)
+    text = unicodedata.normalize("NFC", text).replace("\u00a0", " ")
     if not text.strip():
         raise InputError("The participant id is empty. Type at least one character.")
     if text != text.strip():

@@ -1,6 +1,7 @@
 """Reading text as people save it. Every reader of users' files starts here."""
 
 import codecs
+import locale
 import re
 from pathlib import Path
 
@@ -32,7 +33,7 @@ def read_bytes(path: Path, limit: int = MAX_BYTES) -> bytes:
 
 
 def read_text(path: Path, limit: int = MAX_BYTES) -> str:
-    """A file's text with `\\n` line ends, from UTF-8, UTF-16, UTF-32 or Windows-1252."""
+    """A file's text with `\\n` line ends, from UTF-8, UTF-16, UTF-32 or a Windows code page."""
     data = read_bytes(path, limit)
     encoding = _marked_encoding(data)
     try:
@@ -41,8 +42,13 @@ def read_text(path: Path, limit: int = MAX_BYTES) -> str:
         line = data.count(b"\n", 0, error.start) + 1
         if encoding:
             raise InputError("the text is damaged. Save it again as UTF-8.", path, line) from None
-        text = data.decode("cp1252", errors="replace")
-        log.warning("%s, line %d: not UTF-8, so read as Windows-1252 (Western).", path, line)
+        own = locale.getencoding()
+        page = own if re.fullmatch(r"cp\d{3,4}", own) else "cp1252"
+        text = data.decode(page, errors="replace")
+        mend = "If its letters come out wrong, save it as UTF-8."
+        log.warning(
+            "%s, line %d: not UTF-8, so read as code page %s. %s", path, line, page[2:], mend
+        )
     if "\0" in text:
         raise InputError("this is not a text file. Save it as UTF-8 text.", path)
     return re.sub(r"\r+\n?", "\n", text).lstrip("\ufeff").rstrip("\x1a")

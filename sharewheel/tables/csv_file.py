@@ -13,6 +13,7 @@ from world.storage import atomic_file
 from world.text import decimal_point, read_text
 
 _HEADER_WITHIN = 50  # lines
+_MISSING = ("", "na", "n/a", "nan")  # as R and spreadsheets write an empty cell
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
 
 
@@ -35,13 +36,14 @@ class Row:
 
     def word(self, column: str, choices: Sequence[str]) -> str:
         word = self.text(column).lower()
+        word = "" if word in _MISSING else word
         if word not in choices:
             mend = suggest(word, filter(None, choices))
             raise self.error(f"{column} is {self.text(column)[:60]!r}. {mend}")
         return word
 
     def number(self, column: str, most: float = math.inf) -> float | None:
-        if not (text := self.text(column)):
+        if (text := self.text(column)).lower() in _MISSING:
             return None
         try:
             number = float(decimal_point(text))

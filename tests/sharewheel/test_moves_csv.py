@@ -33,6 +33,9 @@ AS_SAVED = {
     "case and spaces": lambda text: (
         text.replace(",", " , ").replace("up", "UP").replace("room", "Room").encode()
     ),
+    "R's missing values": lambda text: (
+        text.replace("\n", ",NA\n").replace("reaction,NA", "reaction,confidence").encode()
+    ),
     "columns turned": lambda text: turned(text).encode(),
     "whole numbers as decimals": lambda text: text.replace(",0,0,", ",0.0,0.0,").encode(),
 }
