@@ -22,7 +22,6 @@ from world.rules import State
 from world.storage import write_text
 
 MAX_FORESIGHT = 0.99
-FORMAT = "sharewheel-human"
 
 _Weight = Annotated[Number, Field(ge=-1e6, le=1e6)]
 _Spread = Annotated[Number, Field(ge=0, le=1e6)]

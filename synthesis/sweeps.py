@@ -7,10 +7,11 @@ import numpy as np
 
 from synthesis import kernels
 from synthesis.choices import Choice, anything
-from synthesis.graph import distances
+from synthesis.graph import confine, distances
 from synthesis.task import Task, tally
 from world.arrays import Floats, Ints
 from world.compiled import CORES, threads, vacuum_tables
+from world.mdp import Mdp
 from world.model import Model
 from world.room import Room
 from world.room_model import RoomModel
@@ -46,6 +47,8 @@ def load_kernels(model: Model) -> None:
     box, values = anything(tiny.uniform()), np.zeros(tiny.states)
     sweeper(tiny, tally(tiny, tiny.absorbing), box, values, 0.0)()
     box.best(tiny.expect(values))
+    if isinstance(tiny, Mdp):
+        confine(tiny, box, ~tiny.absorbing, tiny.enabled)
 
 
 def _room_sweeper(model: RoomModel, values: Floats, problem: tuple) -> Sweep:

@@ -7,9 +7,8 @@ import numpy as np
 
 from synthesis import storm
 from synthesis.checker import Bounds, check, measure, people
-from synthesis.choices import Adversary, Choice, anything
+from synthesis.choices import Choice, anything
 from synthesis.clock import Clock
-from synthesis.program import Program
 from synthesis.spec import Spec, parse_spec
 from synthesis.task import Goal, goal_of
 from world.arbitration import Arbitration
@@ -123,12 +122,3 @@ def _range(
                 f"{bounds.lower:.6g} and {bounds.upper:.6g}."
             )
     return (worst, best) if goal.sign > 0 else (best, worst)
-
-
-def worst_person(
-    model: Model, spec: Spec, human: Floats, rule: Arbitration, drift: float
-) -> Floats:
-    """The key probabilities, within `drift` of the human, that do a specification most harm."""
-    program = Program(model, goal_of(spec, model).task.negated(), Clock())
-    program.bound(Adversary(human, rule, drift), -1)
-    return program.strategy()

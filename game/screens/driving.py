@@ -72,7 +72,8 @@ class Driving(Screen[bool]):
         elif intent in (Intent.BACK, Intent.PAUSE):
             self._pause()
         elif intent == Intent.CONFIRM:
-            self._next()
+            if self.drive.outcome:
+                self.buttons.press()
         else:
             self._press(Action[intent.name])
 
@@ -92,7 +93,7 @@ class Driving(Screen[bool]):
     def _next(self) -> None:
         if self._complete:
             self.finish(True)
-        elif self.drive.outcome:
+        else:
             self.drive.next_episode()
             self._seen, self.buttons.focus = None, 0
 
@@ -107,7 +108,7 @@ class Driving(Screen[bool]):
             self.finish(False)
         else:
             self.drive.log("resume")
-            self._seen = None
+            self._seen, self.buttons.focus = None, 0
 
     def shown(self, now: float) -> float:
         if self._seen is None:

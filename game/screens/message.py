@@ -53,14 +53,14 @@ class Message(Screen[str]):
 
 
 def how_to_drive(room: Room, settings: Settings) -> str:
-    lines = ["Steer the wheelchair to the exit without a crash. Nothing moves until you do."]
+    lines = ["Steer to the exit without a crash. Nothing moves until you do."]
     if settings.switches:
         second = "One switch moves the highlight and the other chooses."
         first = "Press your switch when the move that you want is highlighted."
         lines.append(second if settings.switches == 2 else first)
     else:
-        waiting = " Space waits for one step." if room.wait else ""
-        lines.append(f"Use the arrow keys, WASD, a gamepad or the buttons on screen.{waiting}")
+        lines.append("Use the arrow keys, WASD, a gamepad or the buttons on screen.")
+        lines += ["Space waits for one step."] * room.wait
     if room.vacuum:
         lines.append("After each of your steps, every vacuum takes one at random.")
     if room.slip:

@@ -35,8 +35,10 @@ class Replay(Screen[None]):
         self._seek(math.floor(position) + 1 if way > 0 else math.ceil(position) - 1)
 
     def _toggle(self) -> None:
-        if self.playback.position >= self.playback.length:
-            self.playback.position = 0
+        playback = self.playback
+        playback.position = math.ceil(playback.position)  # a pause is never between two cells
+        if playback.position == playback.length and not self.playing:
+            playback.position = 0
         self.playing, self._time = not self.playing, perf_counter()
 
     def _turn(self, way: int) -> None:

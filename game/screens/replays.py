@@ -35,7 +35,7 @@ class Replays(Screen[Recording]):
                 FRect(48 + index // 5 * 474, 122 + index % 5 * 78, 454, 63),
             )
             arrived = sum(episode.outcome == "target" for episode in recording.episodes)
-            detail = f"Arrived {arrived} of {len(recording.finished)} times"
+            detail = f"Arrived {arrived} of {len(recording.finished)}"
             with suppress(ValueError, OverflowError):
                 detail += (
                     f"  ·  {datetime.fromisoformat(header.started).astimezone():%Y-%m-%d %H:%M}"

@@ -104,7 +104,8 @@ def verify(
             time_limit=time_limit, progress=show,
         )  # fmt: skip
     if as_json:
-        print_json({"specs": verdicts})
+        known = ({k: v for k, v in vars(one).items() if v is not None} for one in verdicts)
+        print_json({"specs": [fields | {"holds": fields.get("holds")} for fields in known]})
     else:
         print_verdicts(verdicts, bool(drift))
     if any(verdict.holds is False for verdict in verdicts):

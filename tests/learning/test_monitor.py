@@ -3,8 +3,7 @@ from dataclasses import replace
 import pytest
 
 import sharewheel
-from synthesis.spec import parse_spec
-from synthesis.verification import worst_person
+from tests.adversary import worst_person
 from tests.command import SAFE, run, run_json
 from tests.rooms import HALL
 
@@ -34,8 +33,7 @@ def test_another_person_is_noticed(protocol, other):
 
 def test_the_worst_person_within_the_drift_is_not_flagged():
     robust = sharewheel.synthesize(HALL, "direct:1.5", SPEC, drift=0.1, storm=False).protocol
-    model = sharewheel.load_model(HALL)
-    worst = worst_person(model, parse_spec(SPEC), robust.human, robust.arbitration(), 0.1).T
+    worst = worst_person(HALL, robust)
     assert flagged(worst, robust, seeds=3, episodes=300) == 0
 
 

@@ -5,8 +5,7 @@ import pytest
 
 import sharewheel
 from learning.weighted import HumanFile, WeightedHuman
-from synthesis.spec import parse_spec
-from synthesis.verification import worst_person
+from tests.adversary import worst_person
 from tests.command import SAFE
 from tests.rooms import BUSY, HALL
 
@@ -76,12 +75,12 @@ def test_caps_on_the_fewest_overrides_agree_with_the_lp(cap):
 def test_the_worst_person_within_the_drift_still_meets_the_bound(options):
     spec = f"P>=0.75 {SAFE}"
     result = sharewheel.synthesize(HALL, "direct:1.5", spec, drift=0.1, **options)
-    protocol, model = result.protocol, sharewheel.load_model(HALL)
+    protocol = result.protocol
     assert 0.75 <= result.specs[0].worst < result.specs[0].blended
     assert result.optimal != any("not proven optimal" in note for note in result.notes)
-    person = worst_person(model, parse_spec(spec), protocol.human, protocol.arbitration(), 0.1)
-    assert np.abs(person - protocol.human).sum(axis=0).max() / 2 <= 0.1 + 1e-12
-    assert_played_as(HALL, person.T, protocol, success=result.specs[0].worst)
+    person = worst_person(HALL, protocol)
+    assert np.abs(person - result.human).sum(axis=1).max() / 2 <= 0.1 + 1e-12
+    assert_played_as(HALL, person, protocol, success=result.specs[0].worst)
 
 
 def test_any_keys_at_all():
