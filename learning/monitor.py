@@ -42,9 +42,9 @@ class Match:
 
     @property
     def message(self) -> str:
-        rate = f"false alarms: at most {self.false_alarm_rate:.0%}"
+        rate = f"false alarms: at most {100 * self.false_alarm_rate:g}%"
         if self.matches:
-            return f"{self.keys} keys show no sign that the model has stopped fitting ({rate})."
+            return f"{self.keys:,} keys show no sign that the model has stopped fitting ({rate})."
         return (
             f"This person no longer matches the model: {self.sign} ({rate}). "
             "The guarantee does not apply to them. Learn them again."

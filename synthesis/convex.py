@@ -19,11 +19,11 @@ def run(program: cp.Problem, clock: Clock) -> bool:
         answers.append(chain.solve_via_data(program, data, solver_opts=options))
 
     # Native code holds up signals, so it gets its own thread while this one listens.
-    worker = threading.Thread(target=work, daemon=True)
+    worker = threading.Thread(target=work, name="clarabel", daemon=True)
     worker.start()
     while worker.is_alive():
         worker.join(0.1)
-        clock.tick()
+    clock.tick()  # at the time limit Clarabel has stopped by itself
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # an inaccurate answer is checked like any other

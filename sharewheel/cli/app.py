@@ -5,6 +5,7 @@ import io
 import logging
 import os
 import sys
+import threading
 from collections.abc import Callable
 from typing import Any
 
@@ -33,6 +34,10 @@ def _stoppable(command: Callable[..., None]) -> Callable[..., None]:
             if arguments.get("as_json"):
                 print_json({"status": "unknown", "notes": ["Stopped by Ctrl-C."]})
             err.print("Stopped by Ctrl-C.")
+            if any(thread.name == "clarabel" for thread in threading.enumerate()):
+                # It cannot be stopped, and aborts the process if it returns during shutdown.
+                sys.stdout.flush()
+                os._exit(NoAnswerError.exit_status)
             raise typer.Exit(NoAnswerError.exit_status) from None
 
     return run

@@ -113,3 +113,8 @@ def test_ctrl_c_stops_a_long_solve_cleanly(method):
     assert (process.returncode, json.loads(out)["status"]) == (3, "unknown")
     assert b"Traceback" not in err
     assert not list(Path().iterdir())
+
+
+def test_a_time_limit_in_the_middle_of_an_lp_ends_cleanly():
+    asked = "synthesize", "10x10-1", "--human", "hasty", "--spec", f"P>=0.95 {SAFE}", "--blend", 0
+    assert "time limit" in run_apart(*asked, "--method", "lp", "--time-limit", 4, status=3).stdout
