@@ -80,8 +80,10 @@ def export_model(
             file.writelines(line.encode() for line in chain_as_drn(built, rule.executed(keys)))
         return
     room = model.room if isinstance(model, RoomModel) else model
+    if isinstance(room, str | Path) and Path(room).suffix.lower() not in ("", ".toml", ".txt"):
+        room = load_model(room, constants)
     if isinstance(room, Model):
-        raise InputError("Only rooms are exported in the PRISM language.")
+        raise InputError("Only rooms are exported in the PRISM language. Export a chain as .drn.")
     write_text(path, room_as_prism(as_room(room)))
 
 

@@ -39,6 +39,7 @@ def on_cluster(jobs: Sequence[Job], address: str) -> Iterator[Row]:
             '--cluster needs Dask. In the project, run: pip install ".[cluster]"'
         ) from None
     try:
+        distributed.comm.get_address_host_port(address, strict=False)
         client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
         raise InputError(f"No Dask scheduler answers at {address} ({error}).") from None

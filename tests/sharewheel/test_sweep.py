@@ -11,7 +11,7 @@ import pytest
 import sharewheel
 from sharewheel.sweep import workers
 from sharewheel.sweep.jobs import Job
-from tests.command import run_json
+from tests.command import refusal, run_json
 from tests.desktop import until
 from tests.rooms import HALL
 
@@ -30,6 +30,12 @@ def test_a_sweep_goes_past_a_failed_job_and_resumes():
     assert table.loc["direct:1.5", 0.9, 0].deviation == pytest.approx(0.167287, abs=1e-4)
     assert table.loc["direct:1.5", 0.9, 0.7].status == "infeasible"
     assert Path("s.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_an_address_that_is_none_gets_one_line():
+    pytest.importorskip("distributed")
+    asked = "sweep", "--room", "ward", "--human", "hasty", "--threshold", 0.7, "--out", "s.csv"
+    assert "No Dask scheduler" in refusal(*asked, "--cluster", "nonsense://")
 
 
 def test_a_job_that_kills_its_worker_fails_alone():
