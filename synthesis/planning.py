@@ -1,5 +1,6 @@
 """From a request to a blended strategy: the confidence, the drift and the method."""
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Literal
 
@@ -122,16 +123,12 @@ class Planner:
         self.lower_bound = 0.0
         if self.method in ("nlp", "repair"):
             self.lower_bound = methods.least_possible_deviation(aware)
+        solution = None
         if self.method == "exact" and aware.drift:
-            try:
+            with suppress(NoAnswerError):
                 solution = method.solve(aware)
-            except NoAnswerError:
-                solution = robust.Drifting(problem, self.arbitration, self.drift).solve(
-                    method.solve
-                )
-        elif self.drift:
+        if solution is None and self.drift:
             solution = robust.Drifting(problem, self.arbitration, self.drift).solve(method.solve)
-        else:
-            solution = method.solve(problem)
+        solution = solution or method.solve(problem)
         self.lower_bound = max(self.lower_bound, solution.lower_bound)
         return solution

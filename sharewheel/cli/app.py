@@ -11,7 +11,7 @@ from typing import Any
 
 import typer
 
-from sharewheel.cli import data, driving, models, research
+from sharewheel.cli import data, driving, models, research, sweeping
 from sharewheel.cli.console import err, print_json
 from world.errors import NoAnswerError, SharewheelError, log
 
@@ -19,7 +19,7 @@ _COMMANDS: tuple[Callable[..., None], ...] = (
     *(research.demo, driving.play, driving.simulate, driving.replay, driving.rooms),
     *(data.import_, data.export, data.learn, data.score, data.monitor),
     *(models.synthesize, models.verify, models.export_model),
-    *(research.study, research.report, research.sweep),
+    *(research.study, research.report, sweeping.sweep),
 )
 
 
