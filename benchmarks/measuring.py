@@ -35,6 +35,12 @@ def seconds(work: Callable[[], object], repeats: int = 5) -> float:
     return median(once() for _ in range(repeats))
 
 
+def in_turn(works: Sequence[Callable[[], object]], repeats: int) -> list[float]:
+    """Each one's median time, taking turns so that a busy spell on the machine slows all alike."""
+    rounds = [[seconds(work, repeats) for work in works] for _ in range(15)]
+    return [median(times) for times in zip(*rounds, strict=True)]
+
+
 def print_table(titles: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
     """Each row is printed as soon as it is measured."""
     print()

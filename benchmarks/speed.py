@@ -3,7 +3,8 @@
 import json
 import sys
 import tracemalloc
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path
 from statistics import median
 from tempfile import TemporaryDirectory
@@ -13,7 +14,7 @@ import psutil
 
 import sharewheel
 from benchmarks import rival, window
-from benchmarks.measuring import CASES, HUMAN, print_machine, print_table, seconds, spec
+from benchmarks.measuring import CASES, HUMAN, in_turn, print_machine, print_table, seconds, spec
 from synthesis import storm
 from synthesis.choices import Box
 from synthesis.spec import ARRIVAL, parse_spec
@@ -51,14 +52,13 @@ def storm_seconds() -> float:
     )
 
 
-def sweep_nanoseconds(room: str) -> float:
+def one_sweep(room: str) -> Callable[[], float]:
     model = sharewheel.load_model(room)
     task, human = (
         goal_of(parse_spec(ARRIVAL), model).task,
         sharewheel.load_human(HUMAN).strategy(model),
     )
-    sweep = sweeper(model, task, Box(human, 0 * human[0], 0.15), task.terminal.copy(), 0.0)
-    return seconds(sweep, 21) / model.states * 1e9
+    return sweeper(model, task, Box(human, 0 * human[0], 0.15), task.terminal.copy(), 0.0)
 
 
 def whole_command(room: str) -> tuple[dict, float]:
@@ -106,7 +106,8 @@ def synthesis_rows(unit: float, quick: bool) -> Iterator[Row]:
     yield row(
         "peak memory of that command, checked and saved", f"{peak:.2f} GB", "≤ 1.5 GB", peak <= 1.5
     )
-    small, large = sweep_nanoseconds("8x8-2"), sweep_nanoseconds("8x8-3")
+    small, large = in_turn([one_sweep("8x8-2"), one_sweep("8x8-3")], 9)
+    small, large = 1e9 * small / 82_944, 1e9 * large / result["states"]
     measured = f"{small:.1f} ns to {large:.1f} ns, {large / small:.2f}×"
     yield row("time per state and sweep, 8x8-2 to 8x8-3", measured, "≤ 2×", large <= 2 * small)
     for what, options in (
@@ -140,17 +141,17 @@ def learning_rows(unit: float, quick: bool) -> Iterator[Row]:
 
 
 def loading_row() -> Row:
-    costs = []
-    for files in (10, 100):
-        with TemporaryDirectory() as folder:
-            for seed in range(files):
-                sharewheel.simulate("8x8-1", HUMAN, 30, seed=seed, out=folder)
-            took = seconds(lambda folder=folder: sharewheel.load_recordings(folder))
+    with TemporaryDirectory() as few, TemporaryDirectory() as many:
+        for seed in range(110):
+            sharewheel.simulate("8x8-1", HUMAN, 30, seed=seed, out=few if seed < 10 else many)
+        loads, peaks = [partial(sharewheel.load_recordings, folder) for folder in (few, many)], []
+        times = in_turn(loads, 1)
+        for load in loads:
             tracemalloc.start()
-            sharewheel.load_recordings(folder)
-            costs.append((took, tracemalloc.get_traced_memory()[1]))
+            load()
+            peaks.append(tracemalloc.get_traced_memory()[1])
             tracemalloc.stop()
-    time, memory = (large / small for small, large in zip(*costs, strict=True))
+    time, memory = times[1] / times[0], peaks[1] / peaks[0]
     measured = f"{time:.1f}× the time, {memory:.1f}× the memory"
     return row("loading ten times the recordings", measured, "about 10×", max(time, memory) < 12)
 

@@ -26,7 +26,7 @@ _UNSEEN = ("offscreen", "dummy", "evdev")  # SDL's drivers that show nothing
 _REPAINT = (pygame.WINDOWEXPOSED, pygame.WINDOWSIZECHANGED, pygame.WINDOWRESTORED)
 # Seconds between looks at the events, in an animation and at rest. pygame's own `event.wait`
 # looks every millisecond, which costs several percent of a core.
-_BUSY_NAP, _IDLE_NAP = 0.001, 0.008
+_BUSY_NAP, _IDLE_NAP = 0.001, 0.006
 
 
 class WindowClosed(Exception):

@@ -123,6 +123,8 @@ class Drive:
         if self.steps:
             if not self.outcome:
                 self.log("unfinished")
+            if self._recorder and self._header.source == "keyboard":
+                self._recorder.flush()
             self._episodes.append(Episode(self.episode, tuple(self.steps)))
             self._begin(self.episode + 1)
 

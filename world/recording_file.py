@@ -86,9 +86,11 @@ class Recorder:
             "expected": step.expected,
         }
         self._append(json.dumps({key: value for key, value in line.items() if value is not None}))
-        if step.outcome and self.header.source == "keyboard":
-            with writing(self.path):
-                os.fsync(self._file.fileno())
+
+    def flush(self) -> None:
+        """Make what is written survive a power cut too. It is slow, so not done for each line."""
+        with writing(self.path):
+            os.fsync(self._file.fileno())
 
     def event(self, event: Event) -> None:
         line = {"event": event.name, "episode": event.episode, "step": event.step}
