@@ -1,5 +1,6 @@
 """The recording file: JSON Lines, a header and then one line for each step, event or rating."""
 
+import gc
 import itertools
 import json
 import os
@@ -141,7 +142,13 @@ def load_recordings(sources: Iterable[Path | str] | Path | str) -> list[Recordin
         if not found:
             raise InputError("this folder holds no recordings (.jsonl files).", source)
         files.update({file.resolve(): file for file in found})
-    return [load_recording(file) for file in files.values()]
+    collecting = gc.isenabled()
+    gc.disable()  # steps hold no cycles, and it would walk through all of them again and again
+    try:
+        return [load_recording(file) for file in files.values()]
+    finally:
+        if collecting:
+            gc.enable()
 
 
 def recording_files(folder: Path) -> list[Path]:
