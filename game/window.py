@@ -134,7 +134,8 @@ class Window:
             screen.buttons.select()
             self._scanned = perf_counter()
         elif intent == Intent.NEXT:
-            screen.buttons.scan() if self.settings.switches else screen.buttons.step()
+            move_on = screen.buttons.scan if self.settings.switches else screen.buttons.step
+            move_on()
         elif screen.on_event(event):
             pass
         elif intent:

@@ -83,7 +83,7 @@ def predict(
     for room, episodes in sorted(by_room.items(), key=lambda pair: pair[0].name):
         if episodes:
             success, steps = _figures(person, room)
-            arrived = fmean(episode.outcome == "target" for episode in episodes)
+            arrived = fmean(episode.arrived for episode in episodes)
             taken = fmean(len(episode.steps) for episode in episodes)
             predictions.append(Prediction(room.name, len(episodes), success, arrived, steps, taken))
     return predictions

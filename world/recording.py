@@ -45,6 +45,10 @@ class Episode:
         return self.steps[-1].outcome or "unfinished"
 
     @property
+    def arrived(self) -> bool:
+        return self.outcome == "target"
+
+    @property
     def overrides(self) -> int:
         return sum(step.overridden for step in self.steps)
 

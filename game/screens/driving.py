@@ -82,12 +82,9 @@ class Driving(Screen[bool]):
             return
         now = perf_counter()
         step = self.drive.press(key, None if self._seen is None else round(now - self._seen, 6))
-        self._moved, self._seen, self.buttons.focus = (
-            now,
-            None,
-            0 if step.outcome else self.buttons.focus,
-        )
+        self._moved, self._seen = now, None
         if step.outcome:
+            self.buttons.focus = 0
             self._outcomes.append(step.outcome)
 
     def _next(self) -> None:

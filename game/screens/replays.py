@@ -34,7 +34,7 @@ class Replays(Screen[Recording]):
                 recording.header,
                 FRect(48 + index // 5 * 474, 122 + index % 5 * 78, 454, 63),
             )
-            arrived = sum(episode.outcome == "target" for episode in recording.episodes)
+            arrived = sum(episode.arrived for episode in recording.episodes)
             detail = f"Arrived {arrived} of {len(recording.finished)}"
             with suppress(ValueError, OverflowError):
                 detail += (

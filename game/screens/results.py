@@ -33,7 +33,7 @@ class Results(Screen[None]):
         episodes, terms = self._recording.finished, self._recording.header.protocol
         saved = "Every step is saved." if self._recording.path else "This was practice."
         canvas.heading("Your results", f"{self._recording.room.name}. {saved}")
-        arrived = sum(episode.outcome == "target" for episode in episodes)
+        arrived = sum(episode.arrived for episode in episodes)
         figures = {
             "times you arrived": f"{arrived} of {len(episodes)}",
             "steps an episode": f"{fmean(len(episode.steps) for episode in episodes):.1f}",

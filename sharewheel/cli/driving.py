@@ -73,7 +73,7 @@ def play(
 def print_sitting(recording: "Recording") -> None:
     from learning.monitor import monitor
 
-    arrived = sum(episode.outcome == "target" for episode in recording.episodes)
+    arrived = sum(episode.arrived for episode in recording.episodes)
     finished = count(len(recording.finished), "finished episode")
     out.print(f"Arrived in {arrived} of {finished}. Saved in {recording.path}")
     for match in monitor([recording]):

@@ -73,7 +73,7 @@ def study(
     blocks = []
     for name in ("practice", "collection", *procedure.enrolment.order):
         episodes = [episode for r in procedure.recordings(name) for episode in r.finished]
-        arrived = sum(episode.outcome == "target" for episode in episodes)
+        arrived = sum(episode.arrived for episode in episodes)
         blocks.append({"condition": name, "episodes": len(episodes), "arrived": arrived})
     if as_json:
         about = {

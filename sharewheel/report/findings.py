@@ -47,7 +47,7 @@ class Condition:
         """The observed rate between the ends of its exact (Clopper–Pearson) 95 % interval."""
         if not (episodes := self.episodes):
             return None
-        test = binomtest(sum(episode.outcome == "target" for episode in episodes), len(episodes))
+        test = binomtest(sum(episode.arrived for episode in episodes), len(episodes))
         low, high = test.proportion_ci()
         return low, test.statistic, high
 
