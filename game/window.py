@@ -4,7 +4,7 @@ import math
 import os
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from time import perf_counter, sleep
 from typing import Any, TypeVar
@@ -48,30 +48,34 @@ def open_window(folder: Path, **chosen: Any) -> Iterator["Window"]:
     """A window with the settings kept in `folder`, but for those chosen here."""
     chosen = {name: value for name, value in chosen.items() if value is not None}
     settings = load_settings(folder).model_copy(update=chosen)
-    try:
+    with suppress(WindowClosed), ExitStack() as closing:
+        closing.callback(pygame.display.quit)
         if not has_display():
             raise InputError(
                 "There is no display to open a window on. Run this on a desktop; without one, "
                 "`simulate`, `study --simulate` and `replay --gif` work."
             )
-        yield Window(settings, folder)
-    except WindowClosed:
-        pass
-    finally:
-        pygame.joystick.quit()
-        pygame.display.quit()
-
-
-class Window:
-    def __init__(self, settings: Settings, folder: Path):
-        self.settings, self._folder, self._controls = settings, folder, Controls()
         if pygame.display.get_driver() == "x11":  # shared memory is ten times quicker than OpenGL
             os.environ.setdefault("SDL_FRAMEBUFFER_ACCELERATION", "0")
         pygame.joystick.init()
-        wide, high = pygame.display.get_desktop_sizes()[0]
-        scale = min(max(1, 0.7 * min(wide / WIDTH, high / HEIGHT)), wide / WIDTH, high / HEIGHT)
-        size = round(WIDTH * scale), round(HEIGHT * scale)
-        self._window = pygame.Window("sharewheel", size, resizable=True)
+        closing.callback(pygame.joystick.quit)
+        native = pygame.Window("sharewheel", _fitting_size(), resizable=True)
+        # `display.quit` frees a window but leaves pygame's pointer to it, and the garbage
+        # collector would later destroy whichever window has that address by then.
+        closing.callback(native.destroy)
+        yield Window(native, settings, folder)
+
+
+def _fitting_size() -> tuple[int, int]:
+    wide, high = pygame.display.get_desktop_sizes()[0]
+    scale = min(max(1, 0.7 * min(wide / WIDTH, high / HEIGHT)), wide / WIDTH, high / HEIGHT)
+    return round(WIDTH * scale), round(HEIGHT * scale)
+
+
+class Window:
+    def __init__(self, native: pygame.Window, settings: Settings, folder: Path):
+        self.settings, self._folder, self._controls = settings, folder, Controls()
+        self._window = native
         self._window.minimum_size = WIDTH // 2, HEIGHT // 2
         self._window.set_icon(sprites.sprite("wheelchair", 64, 64))
         if settings.full_screen:

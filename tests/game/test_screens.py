@@ -17,8 +17,8 @@ from game.screens.options import Options
 from game.screens.question import Question
 from game.screens.replay import Replay
 from game.screens.welcome import Welcome
-from game.settings import Settings, load_settings
-from game.window import Window, WindowClosed
+from game.settings import load_settings
+from game.window import WindowClosed, open_window
 from sharewheel.training import Assistant, Background
 from tests.command import SAFE, refusal, run, run_apart, without
 from tests.rooms import BUSY, HALL
@@ -29,13 +29,16 @@ YARD = Room(name="yard", map=["...T", "....", "S..."], wait=True)
 
 
 @pytest.fixture
-def window(monkeypatch):
+def unseen_display(monkeypatch):
     monkeypatch.setenv("SDL_VIDEODRIVER", "dummy")
     monkeypatch.setenv("SDL_JOYSTICK_ALLOW_BACKGROUND_EVENTS", "1")
-    pygame.display.init()
-    yield Window(Settings(), Path())
-    pygame.joystick.quit()
-    pygame.display.quit()
+    monkeypatch.setattr("game.window._UNSEEN", ())
+
+
+@pytest.fixture
+def window(unseen_display):
+    with open_window(Path()) as opened:
+        yield opened
 
 
 def key(name):
@@ -80,6 +83,16 @@ def driven(window, *events):
     drive = Drive(YARD, "a", "keyboard")
     show(window, Driving(drive, Sitting("Test")), *events)
     return " ".join(step.key.word for e in drive.recording().episodes for step in e.steps), drive
+
+
+@pytest.mark.parametrize("ending", [None, WindowClosed, KeyboardInterrupt])
+def test_a_closed_window_keeps_no_pointer_into_sdl(unseen_display, ending):
+    """With one, collecting it could destroy the next window, which may have the same address."""
+    with suppress(KeyboardInterrupt), open_window(Path()) as window:
+        if ending:
+            raise ending
+    with pytest.raises(pygame.error):
+        window.canvas.surface.get_size()
 
 
 def test_a_burst_of_keys_is_one_step_each(window):
