@@ -4,12 +4,12 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from sharewheel.inputs import (
-    Constants,
     HumanLike,
     ModelLike,
     ProtocolLike,
     as_protocol,
     as_room,
+    build_model,
     load_human,
     load_model,
     require_share,
@@ -21,7 +21,7 @@ from synthesis.verification import Verdict, unassisted, verify_all, verify_perso
 from world.arbitration import Arbitration
 from world.arrays import Floats
 from world.errors import InputError, NoAnswerError
-from world.model import Model
+from world.model import Constants, Model
 from world.protocol import Protocol
 from world.room_model import RoomModel
 from world.storage import atomic_file, write_text
@@ -52,11 +52,11 @@ def verify(
     wanted, drift = parse_specs(specs or []), require_share("drift", drift or 0.0)
     try:
         if human is not None or helper is not None:
-            built, keys, rule = driven(model, human, helper, constants)
+            built, keys, rule = _driven(model, human, helper, constants, clock)
             return verify_person(built, wanted, keys, rule, drift, storm, clock)
         if drift:
             raise InputError("A drift is measured from a human. Add --human or --protocol.")
-        return verify_all(load_model(model, constants), wanted, clock)
+        return verify_all(build_model(model, constants, False, clock), wanted, clock)
     except TimeLimitError as error:
         raise NoAnswerError(str(error)) from None
 
@@ -75,7 +75,7 @@ def export_model(
         mend = "Use .prism or .nm for a room, and .drn with --protocol or --human."
         raise InputError(f"this name does not fit what is exported. {mend}", path)
     if is_chain:
-        built, keys, rule = driven(model, human, as_protocol(protocol), constants)
+        built, keys, rule = _driven(model, human, as_protocol(protocol), constants, Clock())
         with atomic_file(path) as file:
             file.writelines(line.encode() for line in chain_as_drn(built, rule.executed(keys)))
         return
@@ -87,16 +87,18 @@ def export_model(
     write_text(path, room_as_prism(as_room(room)))
 
 
-def driven(
+def _driven(
     model: ModelLike,
     human: HumanLike | None,
     protocol: Protocol | None,
-    constants: Constants = None,
+    constants: Constants,
+    clock: Clock,
 ) -> tuple[Model, Floats, Arbitration]:
     """The model, the keys pressed in it, and the rule that turns them into commands."""
     person = None if human is None else load_human(human)
     helped_with_memory = protocol is not None and protocol.terms.momentum
-    built = load_model(model, constants, helped_with_memory or bool(person and person.momentum))
+    momentum = helped_with_memory or bool(person and person.momentum)
+    built = build_model(model, constants, momentum, clock)
     if protocol is None:
         assert person is not None
         keys = person.strategy(built)

@@ -1,18 +1,19 @@
 """Turning names, paths and arrays into models, humans and protocols."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from pathlib import Path
 
 import numpy as np
 
 from learning.drivers import driver
 from learning.weighted import HumanFile, WeightedHuman
+from synthesis.clock import Clock
 from world import recording_file
 from world.documents import read_document
 from world.errors import InputError
 from world.human import Human
 from world.mdp_file import load_mdp
-from world.model import Model
+from world.model import Constants, Model
 from world.protocol import Protocol
 from world.protocol_file import load_protocol
 from world.recording import Recording
@@ -20,7 +21,6 @@ from world.room import Room, load_room
 from world.room_model import RoomModel
 from world.tables import ArrayHuman, TableHuman
 
-Constants = str | Mapping[str, bool | int | float] | None
 RoomLike = Room | str | Path
 ModelLike = Model | RoomLike
 HumanLike = Human | np.ndarray | str | Path
@@ -35,6 +35,10 @@ def load_model(source: ModelLike, constants: Constants = None, momentum: bool = 
 
     With `momentum`, a room's states also hold the last command executed.
     """
+    return build_model(source, constants, momentum, Clock())
+
+
+def build_model(source: ModelLike, constants: Constants, momentum: bool, clock: Clock) -> Model:
     suffix = Path(source).suffix.lower() if isinstance(source, str | Path) else ""
     if constants and suffix not in _STORM_SUFFIXES[:-1]:
         raise InputError("Only PRISM and JANI models have constants. Leave out --const.")
@@ -48,7 +52,7 @@ def load_model(source: ModelLike, constants: Constants = None, momentum: bool = 
         if suffix in _STORM_SUFFIXES:
             from synthesis.storm_models import load_storm_model
 
-            return load_storm_model(Path(source), constants)
+            return load_storm_model(Path(source), constants, clock)
         if suffix not in ("", ".toml", ".txt"):
             known = ", ".join((".toml", ".txt", ".json", *_STORM_SUFFIXES))
             raise InputError(f"this is no kind of model. Use one of: {known}.", source)

@@ -9,20 +9,20 @@ from typing import get_args
 
 import numpy as np
 
-from sharewheel.inputs import Constants, HumanLike, ModelLike, load_human, load_model, require_share
+from sharewheel.inputs import HumanLike, ModelLike, build_model, load_human, require_share
 from synthesis import methods, sweeps
-from synthesis.clock import Clock
+from synthesis.clock import Clock, TimeLimitError
 from synthesis.methods import MethodName
 from synthesis.pipeline import run
 from synthesis.planning import Blend, Planner
 from synthesis.problem import Objective, Problem
-from synthesis.result import Result
-from synthesis.spec import parse_specs
+from synthesis.result import Result, SpecValues
+from synthesis.spec import Spec, parse_spec, parse_specs
 from synthesis.storm import stormpy
 from synthesis.task import goal_of
 from world.arbitration import ArbitrationName
 from world.errors import InputError, suggest
-from world.model import Model
+from world.model import Constants, Model
 from world.protocol import Terms
 from world.room_model import RoomModel
 from world.tables import load_blend
@@ -72,12 +72,15 @@ def synthesize(
         stormpy("Storm's check")
 
     person = load_human(human)
-    built = load_model(model, constants, person.momentum)
-    if max_steps is not None:
-        if not isinstance(built, RoomModel) or not 0 < max_steps < math.inf:
-            raise InputError("--max-steps takes a positive number, and needs a room. Else use R.")
-        wanted += parse_specs(f'R{{"steps"}}<={max_steps:.15g} [F "done"]')
-    goals = tuple(goal_of(spec, built) for spec in wanted)
+    try:
+        built = build_model(model, constants, person.momentum, clock)
+        wanted += [] if max_steps is None else [_step_cap(max_steps, built)]
+        goals = tuple(goal_of(spec, built) for spec in wanted)
+    except TimeLimitError as error:
+        values = tuple(SpecValues(spec.text) for spec in wanted)
+        seconds = {"build": perf_counter() - started, "solve": 0.0, "check": 0.0}
+        notes = (f"{error} The model was still being built.",)
+        return Result("unknown", method, 0, values, notes=notes, seconds=seconds)
     confidence = _blend(blend, built)
     options = objective, max_deviation, 0.0, repair_bound
     problem = Problem(built, person.strategy(built), np.zeros(built.states), goals, clock, *options)
@@ -96,6 +99,12 @@ def synthesize(
     build = perf_counter() - started
     result = run(Planner(problem, method, arbitration, drift), confidence, terms, storm)
     return replace(result, seconds={"build": build} | result.seconds)
+
+
+def _step_cap(steps: float, model: Model) -> Spec:
+    if not isinstance(model, RoomModel) or not 0 < steps < math.inf:
+        raise InputError("--max-steps takes a positive number, and needs a room. Else use R.")
+    return parse_spec(f'R{{"steps"}}<={steps:.15g} [F "done"]')
 
 
 def _require_word(name: str, word: str, choices: object) -> None:

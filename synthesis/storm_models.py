@@ -3,7 +3,7 @@
 import re
 import tarfile
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
@@ -13,17 +13,21 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from synthesis import native
+from synthesis.clock import Clock
 from synthesis.storm import stormpy
 from world.arrays import Floats, Ints, Mask
 from world.errors import InputError, suggest
 from world.mdp import Mdp
 from world.mdp_file import checked_cost, require_room_for, stochastic
+from world.memory import available_bytes
+from world.model import Constants
 from world.text import read_text, straighten
 
-Constants = str | Mapping[str, bool | int | float] | None
+_BYTES_PER_STATE = 2000  # with Storm's copy and ours, at about five actions a state
 
 
-def load_storm_model(path: Path, constants: Constants = None) -> Mdp:
+def load_storm_model(path: Path, constants: Constants, clock: Clock) -> Mdp:
     """States are named by their variables, as in `x=1,y=true`, or in a DRN file by number."""
     storm = stormpy("Reading PRISM, JANI and DRN files")
     with TemporaryDirectory() as folder, _explained(path):
@@ -36,7 +40,7 @@ def load_storm_model(path: Path, constants: Constants = None) -> Mdp:
             options.build_choice_labeling = True
             built = storm.build_model_from_drn(copy, options=options)
         else:
-            built = _build(storm, program, [])
+            built = _build(storm, program, [], path, clock)
         if built.model_type.name not in ("MDP", "DTMC"):
             raise InputError(f"this is a {built.model_type.name}. Use an MDP or a DTMC.", path)
         if len(built.initial_states) != 1:
@@ -85,7 +89,7 @@ def load_storm_model(path: Path, constants: Constants = None) -> Mdp:
         """Storm labels states by an expression only while it builds, so it builds once more."""
         with _explained(f"{expression} in {path}"):
             question = storm.parse_property(f"({expression})", program)
-            again = _build(storm, program, [question])
+            again = _build(storm, program, [question], path, clock)
             return _mask(storm.model_checking(again, question).get_truth_values_vector())
 
     initial, chooser = int(built.initial_states[0]), None if program is None else select
@@ -133,10 +137,23 @@ def _assignments(constants: Constants) -> dict[str, str]:
     return {name.strip(): value.strip().lower() for name, value in pairs}
 
 
-def _build(storm: Any, program: Any, questions: list[Any]) -> Any:
+def _build(storm: Any, program: Any, questions: list[Any], path: Path, clock: Clock) -> Any:
+    """The states are known only once they are explored, so that stops at as many as fit."""
     options = storm.BuilderOptions(questions or None, build_full=True)
     options.set_exploration_checks()
-    return storm.build_model(program, options=options)
+    free, developer = available_bytes(), storm.developer
+    exploring = developer.ExplicitModelBuilderOptions[float]()
+    exploring.exploration_state_limit = most = max(1, free // _BYTES_PER_STATE)
+    description = developer.SymbolicModelDescription(program)
+    builder = developer.make_explicit_model_builder[float](description, options, None, exploring)
+    built = native.call(builder.build, clock, "Storm is building the model")
+    if built.nr_states >= most:
+        raise InputError(
+            f"the model has {most:,} states or more, too many for the {free / 1e9:.3g} GB of "
+            "memory that are free. Use smaller constants or ranges.",
+            path,
+        )
+    return built
 
 
 def _arrays(storm: Any, built: Any, file: Path) -> tuple[Ints, sparse.csr_array]:

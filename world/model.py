@@ -12,6 +12,8 @@ from world.errors import InputError
 if TYPE_CHECKING:
     from world.mdp import Mdp
 
+Constants = str | Mapping[str, bool | int | float] | None  # of a PRISM or JANI model
+
 
 class Model(ABC):
     """A Markov decision process with S = `states` states and up to A = `width` actions in each."""

@@ -5,7 +5,6 @@ import io
 import logging
 import os
 import sys
-import threading
 from collections.abc import Callable
 from typing import Any
 
@@ -13,6 +12,7 @@ import typer
 
 from sharewheel.cli import data, driving, models, research, sweeping
 from sharewheel.cli.console import err, print_json
+from synthesis import native
 from world.errors import NoAnswerError, SharewheelError, log
 
 _COMMANDS: tuple[Callable[..., None], ...] = (
@@ -34,10 +34,6 @@ def _stoppable(command: Callable[..., None]) -> Callable[..., None]:
             if arguments.get("as_json"):
                 print_json({"status": "unknown", "notes": ["Stopped by Ctrl-C."]})
             err.print("Stopped by Ctrl-C.")
-            if any(thread.name == "clarabel" for thread in threading.enumerate()):
-                # It cannot be stopped, and aborts the process if it returns during shutdown.
-                sys.stdout.flush()
-                os._exit(NoAnswerError.exit_status)
             raise typer.Exit(NoAnswerError.exit_status) from None
 
     return run
@@ -78,3 +74,7 @@ def main() -> None:
     except MemoryError:
         err.print("Error: the memory ran out. Close other programs, or use a smaller model.")
         sys.exit(NoAnswerError.exit_status)
+    finally:
+        if native.is_running():  # Ctrl-C or the time limit has cut it short
+            sys.stdout.flush()
+            os._exit(NoAnswerError.exit_status)

@@ -55,7 +55,8 @@ def print_verdicts(verdicts: Sequence["Verdict"], drifting: bool) -> None:
 def _print_columns(specs: Sequence[Any], titles: dict[str, str]) -> None:
     used = [name for name in titles if any(getattr(spec, name) is not None for spec in specs)]
     rows = [[spec.spec, *(getattr(spec, name) for name in used)] for spec in specs]
-    print_table(["specification", *map(titles.__getitem__, used)], rows, digits=6)
+    if used:
+        print_table(["specification", *map(titles.__getitem__, used)], rows, digits=6)
 
 
 def print_fit(fit: "Fit", predictions: Sequence["Prediction"], bound: dict[str, Any]) -> None:

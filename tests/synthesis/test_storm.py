@@ -1,12 +1,13 @@
 """Models in through Storm, and models out to it."""
 
+import json
 from pathlib import Path
 
 import pytest
 
 import sharewheel
 from synthesis import storm
-from tests.command import SAFE, refusal, run, run_json
+from tests.command import SAFE, refusal, run, run_apart, run_json
 from tests.rooms import BUSY
 
 stormpy = pytest.importorskip("stormpy")
@@ -23,6 +24,7 @@ endmodule
 label "over" = sent | tries=N;
 rewards "time" [fast] true : 1; [slow] true : 3; endrewards
 """
+ENDLESS = "mdp module m x : int init 0; [] true -> (x'=x+1); endmodule"
 
 
 def by_storm(model, text, program=None):
@@ -48,6 +50,19 @@ def test_a_strategy_table_for_a_prism_model():
     Path("h.json").write_text('{"sent=false,tries=0": {"slow": 1}}', encoding="utf-8")
     (found,) = sharewheel.verify("retry.prism", "P=? [F sent]", human="h.json", constants="N=1")
     assert found.value == pytest.approx(0.9)
+
+
+def test_a_model_too_large_for_the_memory_is_refused(monkeypatch):
+    Path("m.nm").write_text(ENDLESS, encoding="utf-8")
+    monkeypatch.setattr("synthesis.storm_models.available_bytes", lambda: 10**7)
+    assert "5,000 states or more" in refusal("verify", "m.nm", "--spec", "P=? [F x=1]")
+
+
+def test_the_time_limit_holds_while_storm_builds():
+    Path("m.nm").write_text(ENDLESS, encoding="utf-8")
+    asked = "m.nm", "--human", "uniform", "--spec", "P>=0.5 [F x=1]", "--time-limit", 0.01, "--json"
+    assert "time limit" in run_apart("verify", *asked, status=3).stderr
+    assert json.loads(run_apart("synthesize", *asked, status=3).stdout)["status"] == "unknown"
 
 
 def test_jani():
