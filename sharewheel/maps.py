@@ -5,15 +5,24 @@ from collections.abc import Sequence
 import numpy as np
 
 from synthesis import linear
-from synthesis.choices import Box, follow
+from synthesis.choices import Box, anything, follow
 from synthesis.clock import Clock
 from synthesis.program import Program
 from synthesis.spec import ARRIVAL, parse_spec
 from synthesis.task import goal_of
 from world.arrays import Floats
+from world.human import Human
 from world.protocol import Protocol
 from world.room import Cell, Room
 from world.room_model import RoomModel
+
+
+def arrival_range(room: Room, human: Human) -> tuple[float, float]:
+    """Estimates of the human's chance of arriving, and of the best that any help can make it."""
+    model = RoomModel(room, human.momentum)
+    program = Program(model, goal_of(parse_spec(ARRIVAL), model).task, Clock())
+    alone = program.estimate(follow(human.strategy(model)))
+    return alone, program.estimate(anything(model.uniform()))
 
 
 class Maps:

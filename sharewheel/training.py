@@ -16,6 +16,7 @@ from game.screens.training import Trained
 from world.arbitration import ArbitrationName
 from world.documents import AS_WORD, Number, Probability, Schema
 from world.errors import InfeasibleError, NoAnswerError, SharewheelError, log
+from world.human import Human
 from world.room import Room
 from world.states import RoomStates
 
@@ -81,12 +82,13 @@ def train(
     return Trained((alone, helped), (risks[0], risks[1]), protocol.terms.overrides or 0.0)
 
 
-def _fitting_spec(room: Room, human: Any) -> str:
+def _fitting_spec(room: Room, human: Human) -> str:
+    """Some crashes may be beyond any help, as where a vacuum patrols the only door."""
+    from sharewheel.maps import arrival_range
     from synthesis.spec import ARRIVAL
 
-    alone = sharewheel.verify(room, ARRIVAL, human=human, storm=False)[0].value or 0.0
-    best = sharewheel.verify(room, ARRIVAL)[0].max if room.slip else 1.0
-    threshold = math.floor(100 * (alone + 0.75 * ((best or 0.0) - alone))) / 100
+    alone, best = arrival_range(room, human)
+    threshold = math.floor(100 * (alone + 0.75 * (best - alone))) / 100
     return ARRIVAL.replace("=?", f">={threshold:g}")
 
 

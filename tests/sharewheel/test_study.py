@@ -7,7 +7,7 @@ import pytest
 import sharewheel
 from sharewheel.report.findings import cases_of
 from sharewheel.study.plan import load_plan
-from tests.command import refusal, run, run_json
+from tests.command import SAFE, refusal, run, run_json
 
 PLAN = """room = "hall.toml"
 seed = 4
@@ -78,6 +78,16 @@ def test_an_impossible_specification_can_be_mended_with_nothing_lost():
     change_plan("", "")
     assert pilot("a")["complete"]
     assert collected.items() <= played("s").items()
+
+
+def test_the_chosen_bound_allows_for_crashes_that_no_help_avoids():
+    door = 'map = "##.##\\nS...T"\n[[vacuum]]\nstart = [2, 0]\nzone = [[1, 0], [3, 1]]'
+    Path("lab/hall.toml").write_text(door, encoding="utf-8")
+    Path("lab/plan.toml").write_text('room = "hall.toml"', encoding="utf-8")
+    assert pilot("a")["complete"]
+    (promise,) = sharewheel.load_protocol("s/a/assistant.npz").terms.specs
+    assert sharewheel.verify("lab/hall.toml", f"P=? {SAFE}")[0].max == pytest.approx(0.75)
+    assert promise.blended == pytest.approx(0.75 * 0.75 + 0.25 * promise.human, abs=0.01)
 
 
 @pytest.mark.parametrize(
