@@ -165,7 +165,8 @@ def recording_files(folder: Path) -> list[Path]:
 
 def load_recording(path: Path) -> Recording:
     """Read one recording, checking each step against its room. A torn last line is dropped."""
-    lines = [(n, text) for n, text in enumerate(read_text(path).split("\n"), 1) if text.strip()]
+    written = read_text(path, may_be_torn=True).split("\n")
+    lines = [(number, text) for number, text in enumerate(written, 1) if text.strip()]
     if not lines:
         raise InputError("the file is empty, so it is no recording.", path)
     header = _validate(Header, _decode(path, *lines[0]), path, lines[0][0])
@@ -199,7 +200,7 @@ def load_recording(path: Path) -> Recording:
 
 def _decode(path: Path, number: int, text: str) -> Any:
     try:
-        return json.loads(text)
+        return json.loads(text.rstrip("\0"))
     except (ValueError, RecursionError):
         message = "this is no line of a recording. Restore the file from a copy."
         raise InputError(message, path, number) from None

@@ -32,8 +32,11 @@ def read_bytes(path: Path, limit: int = MAX_BYTES) -> bytes:
         raise InputError(f"the file cannot be read ({error}).", path) from None
 
 
-def read_text(path: Path, limit: int = MAX_BYTES) -> str:
-    """A file's text with `\\n` line ends, from UTF-8, UTF-16, UTF-32 or a Windows code page."""
+def read_text(path: Path, limit: int = MAX_BYTES, *, may_be_torn: bool = False) -> str:
+    """A file's text with `\\n` line ends, from UTF-8, UTF-16, UTF-32 or a Windows code page.
+
+    A file that `may_be_torn` can end in the zeros that a power cut leaves. They stay in the text.
+    """
     data = read_bytes(path, limit)
     encoding = _marked_encoding(data)
     try:
@@ -49,7 +52,7 @@ def read_text(path: Path, limit: int = MAX_BYTES) -> str:
         log.warning(
             "%s, line %d: not UTF-8, so read as code page %s. %s", path, line, page[2:], mend
         )
-    if "\0" in text:
+    if "\0" in (text.rstrip("\0") if may_be_torn else text):
         raise InputError("this is not a text file. Save it as UTF-8 text.", path)
     return re.sub(r"\r+\n?", "\n", text).lstrip("\ufeff").rstrip("\x1a")
 

@@ -33,11 +33,12 @@ def test_a_recording_reads_back_whole(protocol):
     assert load_recording(made.path) == made
 
 
-def test_a_cut_at_any_byte_costs_only_the_torn_line():
+@pytest.mark.parametrize("zeros", [0, 4096], ids=["killed", "power cut"])
+def test_a_cut_at_any_byte_costs_only_the_torn_line(zeros):
     made = sharewheel.simulate(BUSY, "hasty", 2, seed=1, out="r").recording
     data = made.path.read_bytes()
     for size in range(data.index(b"\n") + 1, len(data), 7):
-        Path("cut.jsonl").write_bytes(data[:size])
+        Path("cut.jsonl").write_bytes(data[:size] + bytes(zeros))
         read = load_recording(Path("cut.jsonl"))
         assert steps_of(read) == steps_of(made)[: data[: size + 1].count(b"\n") - 1]
         assert all((e.outcome == "unfinished") == (e not in made.episodes) for e in read.episodes)
