@@ -34,17 +34,20 @@ class Row:
         cell = self.cells[index].strip() if index < len(self.cells) else ""
         return cell[1:] if cell.startswith("'") and _FORMULA.match(cell) else cell
 
+    def has(self, column: str) -> bool:
+        return self.text(column).lower() not in _MISSING
+
     def word(self, column: str, choices: Sequence[str]) -> str:
-        word = self.text(column).lower()
-        word = "" if word in _MISSING else word
+        word = self.text(column).lower() if self.has(column) else ""
         if word not in choices:
             mend = suggest(word, filter(None, choices))
             raise self.error(f"{column} is {self.text(column)[:60]!r}. {mend}")
         return word
 
     def number(self, column: str, most: float = math.inf) -> float | None:
-        if (text := self.text(column)).lower() in _MISSING:
+        if not self.has(column):
             return None
+        text = self.text(column)
         try:
             number = float(decimal_point(text))
         except ValueError as error:

@@ -46,7 +46,7 @@ def read_moves(path: Path, rooms: Path | None) -> list[Recording]:
         if (name := row.text("room")) not in known:
             known[name] = _room(row, rooms)
         source = row.word("source", ("", *get_args(Source)))
-        condition = row.text("condition") or "unassisted"
+        condition = row.text("condition") if row.has("condition") else "unassisted"
         key: tuple[str, ...] = row.text("participant"), known[name].name, condition, source
         if key not in headers:
             headers[key] = _header(row, known[name], condition, source == "simulated")
@@ -98,11 +98,11 @@ def _episode(number: int, rows: list[Row], rules: Rules) -> Episode:
     steps: list[Step] = []
     for row, state, following in zip(rows, states, [*states[1:], None], strict=True):
         key = Action[row.word("action", _WORDS).upper()]
-        command = Action[row.word("command", _WORDS).upper()] if row.text("command") else key
+        command = Action[row.word("command", _WORDS).upper()] if row.has("command") else key
         said = row.word("outcome", ("", "crash", "target", "unfinished"))
         if max(key, command) >= len(rules.heading):
             raise row.error(f"{rules.room.name} does not allow waiting. Set wait = true in it.")
-        if following is None and row.text("next_x"):
+        if following is None and row.has("next_x"):
             following = _state(row, rules, "next_")
         following = following or _end(state, command, said, rules)
         after, outcome = following._replace(last=command), rules.outcome(following)

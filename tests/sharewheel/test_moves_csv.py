@@ -34,7 +34,9 @@ AS_SAVED = {
         text.replace(",", " , ").replace("up", "UP").replace("room", "Room").encode()
     ),
     "R's missing values": lambda text: (
-        text.replace("\n", ",NA\n").replace("reaction,NA", "reaction,confidence").encode()
+        text.replace("\n", ",NA" * 5 + "\n")
+        .replace(",NA" * 5, ",confidence,command,next_x,condition,source", 1)
+        .encode()
     ),
     "columns turned": lambda text: turned(text).encode(),
     "whole numbers as decimals": lambda text: text.replace(",0,0,", ",0.0,0.0,").encode(),
