@@ -9,6 +9,7 @@ from pygame import FRect
 from game import theme
 from game.board import Board, between
 from game.canvas import Canvas, Point
+from world.protocol import promised_percent
 from world.recording import Step
 from world.room import Action, Cell, Room
 from world.rules import State, rules_of
@@ -108,7 +109,8 @@ def draw_help(
         canvas.text(said, (area.left + 28, area.top + 88), 15, colour)
     if trust is not None:
         canvas.text(label, (area.left, area.top + 118), 14, theme.MUTED)
-        canvas.text(f"{trust:.0%}", (area.right, area.top + 118), 16, bold=True, anchor="midright")
+        at = area.right, area.top + 118
+        canvas.text(promised_percent(trust), at, 16, bold=True, anchor="midright")
         canvas.bar(FRect(area.left, area.top + 133, area.width, 10), trust)
 
 

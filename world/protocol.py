@@ -1,6 +1,7 @@
 """A protocol: the help that a person gets in one model, and what was proven about it."""
 
 import hashlib
+import math
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal
@@ -13,6 +14,12 @@ from world.documents import Schema
 from world.errors import InputError
 
 Source = Literal["keyboard", "simulated", "imported"]  # where data came from
+
+
+def promised_percent(chance: float, decimals: int = 0) -> str:
+    """Rounded down, so that 99.6 % is never shown as a certainty."""
+    shown = math.floor((chance + 1e-8) * 10 ** (2 + decimals)) / 10**decimals
+    return f"{shown:.{decimals}f}%"
 
 
 class Promise(Schema):

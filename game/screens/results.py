@@ -10,6 +10,7 @@ from game.board import Board
 from game.buttons import Button
 from game.canvas import Canvas
 from game.screen import Screen
+from world.protocol import promised_percent
 from world.recording import Recording
 
 _SHOWN = 40  # episodes whose paths are drawn
@@ -54,8 +55,7 @@ class Results(Screen[None]):
                 board.sprite("crash", episode.steps[-1].after.cell, 0.7)
         promise = ""
         if terms and terms.success is not None:
-            promise = (
-                f"If you drive as you did in training, you arrive {terms.success:.0%} of the time. "
-            )
+            often = promised_percent(terms.success)
+            promise = f"If you drive as you did in training, you arrive {often} of the time. "
         canvas.paragraph(promise + self._remark, FRect(48, 444, 928, 66), 17, theme.MUTED)
         return [Button(FRect(48, 522, 240, 50), "Continue", self.finish, primary=True)]

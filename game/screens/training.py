@@ -11,6 +11,7 @@ from game.board import Board
 from game.buttons import Button
 from game.canvas import Canvas
 from game.screen import Screen
+from world.protocol import promised_percent
 from world.room import Cell, Room
 
 
@@ -69,7 +70,7 @@ class RiskMaps(Screen[None]):
             card = FRect(48 + index * 474, 120, 454, 384)
             canvas.panel(card)
             canvas.text(title, (card.left + 18, card.top + 28), 18, bold=True)
-            arrive = f"arrive {trained.success[index]:.0%} of the time"
+            arrive = f"arrive {promised_percent(trained.success[index])} of the time"
             canvas.text(
                 arrive, (card.right - 18, card.top + 29), 15, theme.MUTED, anchor="midright"
             )

@@ -16,7 +16,7 @@ from sharewheel.maps import Maps
 from sharewheel.report import room_figures, study_figures
 from sharewheel.report.findings import Case, cases_of
 from sharewheel.report.style import save, styled
-from world.protocol import Protocol
+from world.protocol import Protocol, promised_percent
 from world.recording import Recording
 from world.storage import file_name, require_writable, write_text
 
@@ -59,6 +59,7 @@ def write_report(
         undefined=jinja2.StrictUndefined,
     )
     templates.filters["shown"] = lambda value, how: "–" if value is None else format(value, how)
+    templates.filters["promised"] = promised_percent
     text = templates.get_template("report.html").render(
         sections=sections,
         conditions=conditions,

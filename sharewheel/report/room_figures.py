@@ -15,7 +15,7 @@ from matplotlib.ticker import FuncFormatter
 from sharewheel.maps import Maps
 from sharewheel.report.findings import Condition
 from sharewheel.report.style import BLUE, GREY, INK, ORANGE, short
-from world.protocol import Terms
+from world.protocol import Terms, promised_percent
 from world.room import HAZARD, TARGET, WALL, Cell, Room
 
 _MAX_PATHS = 100
@@ -26,7 +26,7 @@ def heat_maps(room: Room, safeties: Mapping[str, tuple[float, Mapping[Cell, floa
     figure, panels = _panels(room, len(safeties), 11)
     for axes, (name, (start, cells)) in zip(panels, safeties.items(), strict=True):
         image = _shade(axes, room, cells, "Blues", 1.0)
-        axes.set_title(f"{name}: {start:.1%} from the start")
+        axes.set_title(f"{name}: {promised_percent(start, 1)} from the start")
     figure.colorbar(image, ax=panels, shrink=0.8, label="chance of arriving", format="{x:.0%}")
     return figure
 

@@ -2,6 +2,7 @@
 
 import ctypes
 from contextlib import nullcontext, suppress
+from dataclasses import replace
 from pathlib import Path
 
 import psutil
@@ -10,17 +11,19 @@ import pytest
 from PIL import Image
 
 import sharewheel
+from game.canvas import Canvas
 from game.menu import Menu
 from game.playback import Playback
 from game.screens.driving import Driving, Sitting
 from game.screens.options import Options
 from game.screens.question import Question
 from game.screens.replay import Replay
+from game.screens.results import Results
 from game.screens.welcome import Welcome
 from game.settings import load_settings
 from game.window import WindowClosed, open_window
 from sharewheel.training import Assistant, Background
-from tests.command import SAFE, refusal, run, run_apart, without
+from tests.command import ROOT, SAFE, refusal, run, run_apart, without
 from tests.rooms import BUSY, HALL
 from world.drive import Drive
 from world.room import Room
@@ -177,6 +180,16 @@ def test_a_blind_block_looks_the_same_with_and_without_help(window):
         return pygame.image.tobytes(window.canvas.surface, "RGB")
 
     assert picture(protocol, True) == picture(None, True) != picture(protocol, False)
+
+
+@pytest.mark.parametrize(("chance", "said"), [(0.996, "99%"), (0.29, "29%"), (1 - 1e-12, "100%")])
+def test_the_results_never_promise_more_than_was_proven(window, monkeypatch, chance, said):
+    run = sharewheel.load_recordings(ROOT / "tests/formats/v1/assisted.jsonl")[0]
+    terms = run.header.protocol.model_copy(update={"success": chance})
+    run, texts = replace(run, header=run.header.model_copy(update={"protocol": terms})), []
+    monkeypatch.setattr(Canvas, "paragraph", lambda _, text, *how: texts.append(text))
+    show(window, Results(run))
+    assert f"you arrive {said} of the time" in texts[0]
 
 
 def test_a_question_takes_no_answer_by_accident(window):
