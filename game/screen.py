@@ -24,11 +24,13 @@ class Screen(ABC, Generic[T]):
 
     window: "Window"
     typing = False
+    seconds = math.inf  # after which it goes back by itself
 
     def __init__(self) -> None:
         self.buttons = Buttons()
         self.finished = False
         self.result: T | None = None
+        self._closing: float | None = None
 
     def finish(self, result: T | None = None) -> None:
         self.finished, self.result = True, result
@@ -43,7 +45,10 @@ class Screen(ABC, Generic[T]):
 
     def shown(self, now: float) -> float:
         """Called once a frame is on screen. Return when the next is due if nothing happens."""
-        return math.inf
+        self._closing = self._closing or now + self.seconds
+        if now >= self._closing:
+            self.finish()
+        return self._closing
 
     @property
     def shows_highlight(self) -> bool:

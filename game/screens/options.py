@@ -24,6 +24,15 @@ _USUAL |= {"wait": "Space", "pause": "P", "confirm": "Enter"}
 
 
 class Options(Screen[None]):
+    def _next_switches(self) -> None:
+        """Two switches get a trial, as someone who has only one could never choose again."""
+        window, before = self.window, self.window.settings
+        switches = (before.switches + 1) % len(_SWITCHES)
+        if switches == 2:
+            window.settings = before.model_copy(update={"switches": 2})
+            switches = 2 if window.show(_Trial()) else before.switches
+        window.change(switches=switches)
+
     def draw(self, canvas: Canvas, now: float) -> list[Button]:
         settings, change = self.window.settings, self.window.change
         canvas.heading("Options", "They are kept for next time.")
@@ -54,9 +63,8 @@ class Options(Screen[None]):
             seconds = settings.scan_seconds + factor * max(0.1, settings.scan_seconds / 5)
             change(scan_seconds=min(max(round(seconds, 1), FASTEST_SCAN), SLOWEST_SCAN))
 
-        following = partial(change, switches=(settings.switches + 1) % len(_SWITCHES))
         return [
-            Button(areas[0], _SWITCHES[settings.switches], following),
+            Button(areas[0], _SWITCHES[settings.switches], self._next_switches),
             Button(areas[1].move_to(width=113), "Slower", partial(pace, 1)),
             Button(areas[1].move_to(width=113).move(127, 0), "Faster", partial(pace, -1)),
             toggle(areas[2], "reduced_motion"),
@@ -64,6 +72,15 @@ class Options(Screen[None]):
             Button(areas[4], "Change keys", lambda: self.window.show(Keys())),
             Button(FRect(722, 524, 240, 48), "Done", self.finish, primary=True),
         ]
+
+
+class _Trial(Message):
+    seconds = 15
+
+    def __init__(self) -> None:
+        otherwise = f"Otherwise one switch is back in {self.seconds} seconds."
+        text = f"{_SWITCH_HELP[2]}\nChoose now to keep this. {otherwise}"
+        super().__init__("Two switches?", text, ["Keep two switches"])
 
 
 class Keys(Screen[None]):

@@ -21,14 +21,7 @@ class Results(Screen[None]):
 
     def __init__(self, recording: Recording, remark: str = "", seconds: float = math.inf):
         super().__init__()
-        self._recording, self._remark, self._seconds = recording, remark, seconds
-        self._closing: float | None = None
-
-    def shown(self, now: float) -> float:
-        self._closing = self._closing or now + self._seconds
-        if now >= self._closing:
-            self.finish()
-        return self._closing
+        self._recording, self._remark, self.seconds = recording, remark, seconds
 
     def draw(self, canvas: Canvas, now: float) -> list[Button]:
         episodes, terms = self._recording.finished, self._recording.header.protocol

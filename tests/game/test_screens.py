@@ -146,6 +146,16 @@ def test_two_switches_drive_and_spell_an_id(window):
     assert show(window, Welcome(), *spelling).result == "b"
 
 
+def test_two_switches_are_kept_only_by_someone_who_has_the_second(window, monkeypatch):
+    window.change(switches=1, scan_seconds=10)
+    show(window, Options(), "space space return")
+    assert load_settings(Path()).switches == 2
+    window.change(switches=1)
+    monkeypatch.setattr("game.screens.options._Trial.seconds", 0)
+    show(window, Options(), "space")
+    assert window.settings.switches == load_settings(Path()).switches == 1
+
+
 def test_an_id_that_cannot_be_one_is_refused_on_screen(window):
     typed = pygame.Event(pygame.TEXTINPUT, text="Zoë ")
     assert show(window, Welcome(), typed, "return backspace return").result == "Zoë"
