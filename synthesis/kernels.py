@@ -10,7 +10,7 @@ from collections.abc import Sized
 import numpy as np
 
 from world.arrays import Floats, Mask
-from world.compiled import average_vacuums, inlined, kernel
+from world.compiled import inlined, kernel
 
 FOLLOW, PICK, PRICED, GUARDED, ADVERSARY = range(5)
 _CHUNK = 8192  # vacuum positions at a time: long runs to prefetch, within the second-level cache
@@ -134,10 +134,51 @@ def _backups(
 
 
 @kernel
+def _average_vacuums(
+    values: Floats, out: Floats, spare: Floats, sizes: np.ndarray, moves: np.ndarray, odds: Floats
+) -> None:
+    """Set `out` to one block's expected `values` after every vacuum has moved. All are (N,)."""
+    count = len(sizes)
+    if count == 0:
+        out[0] = values[0]
+    source, inner = values, np.uintp(len(values))
+    for axis in range(count):
+        target = out if (count - axis) % 2 else spare
+        inner //= np.uintp(sizes[axis])
+        _average_axis(source, target, moves[axis, : sizes[axis]], odds[axis], inner)
+        source = target
+
+
+@inlined
+def _average_axis(old: Floats, new: Floats, to: np.ndarray, odds: Floats, inner: np.uintp) -> None:
+    p0, p1, p2, p3, p4 = odds[0], odds[1], odds[2], odds[3], odds[4]
+    size = np.uintp(len(to))
+    for outer in range(np.uintp(len(old)) // (size * inner)):
+        base = np.uintp(outer) * size
+        if inner == 1:
+            for c in range(size):
+                new[base + c] = (
+                    p0 * old[base + to[c, 0]]
+                    + p1 * old[base + to[c, 1]]
+                    + p2 * old[base + to[c, 2]]
+                    + p3 * old[base + to[c, 3]]
+                    + p4 * old[base + c]
+                )
+            continue
+        for c in range(size):
+            a0, a1 = (base + to[c, 0]) * inner, (base + to[c, 1]) * inner
+            a2, a3 = (base + to[c, 2]) * inner, (base + to[c, 3]) * inner
+            a4 = (base + c) * inner
+            for i in range(inner):
+                sideways = p2 * old[a2 + i] + p3 * old[a3 + i]
+                new[a4 + i] = p0 * old[a0 + i] + p1 * old[a1 + i] + sideways + p4 * old[a4 + i]
+
+
+@kernel
 def land(values: Floats, landed: Floats, absorbing: Mask, spare: Floats, vacuums: tuple) -> None:
     """For one place: its value on arrival, before the vacuums move."""
     sizes, moves, odds = vacuums
-    average_vacuums(values, landed, spare, sizes, moves, odds)
+    _average_vacuums(values, landed, spare, sizes, moves, odds)
     for i in range(len(values)):
         stays, moved = values[i], landed[i]
         landed[i] = stays if absorbing[i] else moved

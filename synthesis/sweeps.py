@@ -10,7 +10,7 @@ from synthesis.choices import Choice, anything
 from synthesis.graph import confine, distances
 from synthesis.task import Task, tally
 from world.arrays import Floats, Ints
-from world.compiled import CORES, threads, vacuum_tables
+from world.compiled import CORES, threads
 from world.mdp import Mdp
 from world.model import Model
 from world.room import Room
@@ -74,7 +74,17 @@ def _room_sweeper(model: RoomModel, values: Floats, problem: tuple) -> Sweep:
 def _tables(model: RoomModel) -> tuple:
     """The room for `sweep_room`."""
     lands, odds = model.rules.likeliest_moves()
-    return model.space.remembered, model.block, lands, odds, model.absorbing, vacuum_tables(model)
+    return model.space.remembered, model.block, lands, odds, model.absorbing, _vacuums(model)
+
+
+def _vacuums(model: RoomModel) -> tuple[np.ndarray, np.ndarray, Floats]:
+    """Zone sizes (k,), moves (k, largest zone, 5) and odds (k, 5)."""
+    zones = model.rules.zones
+    sizes = np.array([len(zone) for zone in zones], dtype=np.int64)
+    moves = np.zeros((len(zones), max(sizes, default=1), 5), dtype=np.uint32)
+    for number, zone in enumerate(zones):
+        moves[number, : len(zone)] = zone.moves.T
+    return sizes, moves, np.array(model.rules.odds).reshape(-1, 5)
 
 
 def _waves(model: RoomModel) -> list[list[Ints]]:
