@@ -27,9 +27,8 @@ class Canvas:
         return (pixel[0] - self._origin[0]) / self.scale, (pixel[1] - self._origin[1]) / self.scale
 
     def point(self, at: Point) -> tuple[int, int]:
-        return round(self._origin[0] + at[0] * self.scale), round(
-            self._origin[1] + at[1] * self.scale
-        )
+        left, top = self._origin
+        return round(left + at[0] * self.scale), round(top + at[1] * self.scale)
 
     def pixels(self, length: float) -> int:
         return max(1, round(length * self.scale))

@@ -20,7 +20,7 @@ def room_as_prism(room: Room) -> str:
     rules = rules_of(room)
     vacuums = range(1, len(rules.zones) + 1)
     wheels = _moves(rules.floor, "", "x", "y")
-    lines = [f"// The room {_comment(room.name)}, exported by sharewheel.", "mdp", "", *wheels]
+    lines = [f"// The room {room.name!a}, exported by sharewheel.", "mdp", "", *wheels]
     for move in Action:
         x, y = f"x_{move.word}", f"y_{move.word}"
         crash = [_among(rules.floor.cells[rules.hazard], x, y)]
@@ -95,10 +95,6 @@ def _branches(odds: Floats, update: str) -> str:
     return " + ".join(f"{chance!r} : {update.format(move.word)}" for chance, move in tried)
 
 
-def _comment(text: str) -> str:
-    return ascii(text)
-
-
 def chain_as_drn(model: Model, strategy: Floats) -> Iterator[str]:
     """The lines of a DRN file. Characters that the format cannot hold in a name become `_`."""
     chain = model.explicit().chain(strategy)
@@ -107,7 +103,7 @@ def chain_as_drn(model: Model, strategy: Floats) -> Iterator[str]:
     own = {name: mask for name, mask in model.labels.items() if name != "init"}
     labels = dict(zip(_identifiers(list(own)), own.values(), strict=True))
     labels["init"] = np.arange(model.states) == model.initial
-    yield f"// A Markov chain in {_comment(model.name)}, exported by sharewheel.\n"
+    yield f"// A Markov chain in {model.name!a}, exported by sharewheel.\n"
     yield "@type: DTMC\n@parameters\n\n"
     yield f"@reward_models\n{' '.join(_identifiers(list(model.costs)))}\n"
     yield f"@nr_states\n{model.states}\n@nr_choices\n{model.states}\n@model\n"

@@ -97,9 +97,8 @@ class Visits:
         for goal in goals:
             task, huge = goal.task, _HUGE * goal.scale
             ends = np.nan_to_num(task.terminal, posinf=huge, neginf=0)
-            value = (
-                self.problem.model.per_state(task.reward)[flows.chosen] + flows.successors @ ends
-            ) @ x
+            reward = self.problem.model.per_state(task.reward)[flows.chosen]
+            value = (reward + flows.successors @ ends) @ x
             if staying is not None and task.never > 0:
                 value += huge * cp.sum(staying)
             met.append((value - goal.threshold) / goal.scale >= least)
@@ -118,9 +117,8 @@ class Visits:
             strategies.append((1 - 1e-6) * strategies[0] + 1e-6 * spread)
         if staying is not None:
             stays = np.isin(component, component[may_stay][staying.value > 1e-6])
-            strategies.insert(
-                0, np.where(stays, box.without_charge().confined(idle), strategies[0])
-            )
+            idling = box.without_charge().confined(idle)
+            strategies.insert(0, np.where(stays, idling, strategies[0]))
         return _Answer(float(least.value), strategies, self._prices)
 
 

@@ -172,8 +172,6 @@ class Program:
 
 def _periods(earlier: float, now: float, goal: float) -> float:
     """How many more periods the change needs to reach `goal`, at the rate of the last one."""
-    return (
-        math.log(goal / now) / math.log(now / earlier)
-        if 0 < now < earlier < math.inf
-        else (0.0 if earlier == math.inf else math.inf)
-    )
+    if earlier == math.inf:
+        return 0.0
+    return math.log(goal / now) / math.log(now / earlier) if 0 < now < earlier else math.inf

@@ -120,10 +120,7 @@ def goal_of(spec: Spec, model: Model) -> Goal:
     if spec.kind == "P" and spec.threshold is not None:
         wanted, unwanted = (goal, missed) if sign > 0 else (missed, goal & model.reachable)
         if not strict and bound == task.ceiling:  # no unwanted end may be possible
-            terminal, never = (
-                np.where(unwanted, -np.inf, 1.0 * stop),
-                (-math.inf if sign > 0 else 0),
-            )
+            terminal, never = np.where(unwanted, -np.inf, 1.0 * stop), -math.inf if sign > 0 else 0
             test, bound = Task(stop, terminal, task.reward, never, -math.inf, 1.0), -1.0
         elif strict and bound == task.floor:  # some wanted end must be possible
             terminal, never = np.where(wanted & stop, np.inf, 0.0), (0 if sign > 0 else math.inf)

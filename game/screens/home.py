@@ -22,12 +22,8 @@ Wish = Literal["practise", "record", "train", "assisted", "replays", "room", "op
 class Home(Screen[Wish]):
     def __init__(self, participant: str, room: Room, episodes: int, trained: bool):
         super().__init__()
-        self._participant, self._room, self._episodes, self._trained = (
-            participant,
-            room,
-            episodes,
-            trained,
-        )
+        self._participant, self._room = participant, room
+        self._episodes, self._trained = episodes, trained
         self._suggested = 3 if trained else 2 if episodes >= ENOUGH_EPISODES else int(episodes > 0)
         self.buttons.focus = self._suggested
 

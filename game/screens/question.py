@@ -33,10 +33,8 @@ class Question(Screen[int]):
         canvas.paragraph(self._text, FRect(132, 144, 760, 100), 26)
         pitch, buttons = 774 / self._scale, []
         for answer in range(1, self._scale + 1):
-            area, chosen = (
-                FRect(132 + (answer - 1) * pitch, 268, pitch - 14, 72),
-                answer == self._answer,
-            )
+            area = FRect(132 + (answer - 1) * pitch, 268, pitch - 14, 72)
+            chosen = answer == self._answer
             buttons.append(Button(area, str(answer), partial(self._choose, answer), primary=chosen))
         canvas.text(self._ends[0], (132, 366), 16, theme.MUTED, width=370)
         canvas.text(self._ends[1], (892, 366), 16, theme.MUTED, anchor="midright", width=370)

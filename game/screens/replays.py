@@ -30,20 +30,15 @@ class Replays(Screen[Recording]):
         canvas.heading("Replays", about)
         pages, buttons = max(1, math.ceil(len(self._recordings) / _PER_PAGE)), []
         for index, recording in enumerate(self._recordings[self._page * _PER_PAGE :][:_PER_PAGE]):
-            header, area = (
-                recording.header,
-                FRect(48 + index // 5 * 474, 122 + index % 5 * 78, 454, 63),
-            )
+            header = recording.header
+            area = FRect(48 + index // 5 * 474, 122 + index % 5 * 78, 454, 63)
             arrived = sum(episode.arrived for episode in recording.episodes)
             detail = f"Arrived {arrived} of {len(recording.finished)}"
             with suppress(ValueError, OverflowError):
-                detail += (
-                    f"  ·  {datetime.fromisoformat(header.started).astimezone():%Y-%m-%d %H:%M}"
-                )
-            label, icon = (
-                f"{header.room.name}, {header.condition}",
-                "shield" if header.assisted else "record",
-            )
+                started = datetime.fromisoformat(header.started).astimezone()
+                detail += f"  ·  {started:%Y-%m-%d %H:%M}"
+            label = f"{header.room.name}, {header.condition}"
+            icon = "shield" if header.assisted else "record"
             buttons.append(Button(area, label, partial(self.finish, recording), icon, detail))
         if pages > 1:
             canvas.text(

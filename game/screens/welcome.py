@@ -19,9 +19,9 @@ _LETTERS = ("1234567890", "abcdefghij", "klmnopqrst", "uvwxyz-_")
 class Welcome(Screen[str]):
     typing = True
 
-    def __init__(self, text: str = ""):
+    def __init__(self) -> None:
         super().__init__()
-        self._text, self._problem, self._capitals = text, "", False
+        self._text, self._problem, self._capitals = "", "", False
 
     def on_event(self, event: pygame.Event) -> bool:
         if event.type == pygame.TEXTINPUT:

@@ -81,6 +81,6 @@ def load_plan(source: str | Path) -> tuple[Plan, Room]:
             goal_of(spec, model)
     except InputError as error:
         raise document.error(str(error), "assistant", "specs") from None
-    return plan if "name" in plan.model_fields_set else plan.model_copy(
-        update={"name": path.stem}
-    ), room
+    if "name" not in plan.model_fields_set:
+        plan = plan.model_copy(update={"name": path.stem})
+    return plan, room

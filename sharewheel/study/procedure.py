@@ -52,10 +52,8 @@ class Procedure:
 
     def recordings(self, condition: str) -> list[Recording]:
         """Those of this study; a participant's folder may hold others."""
-        seed, recordings = (
-            self.enrolment.seed(condition),
-            map(load_recording, recording_files(self.own)),
-        )
+        seed = self.enrolment.seed(condition)
+        recordings = map(load_recording, recording_files(self.own))
         return [r for r in recordings if (r.header.condition, r.header.seed) == (condition, seed)]
 
     @property
@@ -85,9 +83,8 @@ class Procedure:
         recordings = self.recordings(condition)
         answered = {rating.question for recording in recordings for rating in recording.ratings}
         questions = [q for q in self.enrolment.plan.question if rated and q.name not in answered]
-        return max(
-            0, episodes - sum(len(recording.finished) for recording in recordings)
-        ), questions
+        finished = sum(len(recording.finished) for recording in recordings)
+        return max(0, episodes - finished), questions
 
     def _phase(self, stage: Stage, condition: str, title: str, text: str, episodes: int) -> None:
         enrolment, plan = self.enrolment, self.enrolment.plan

@@ -44,9 +44,8 @@ class Table:
                 advance()
                 if (started := monotonic()) >= due:
                     self._save()
-                    due = monotonic() + (
-                        9 * (monotonic() - started) if len(self._rows) > 1000 else 0
-                    )
+                    rest = 9 * (monotonic() - started) if len(self._rows) > 1000 else 0
+                    due = monotonic() + rest
         finally:
             self._save()
 
@@ -59,11 +58,8 @@ class Table:
         lines: dict[str, dict[tuple[str, str], list]] = defaultdict(lambda: defaultdict(list))
         for row in self.rows:
             job = self._jobs[row["job"]]
-            value = (
-                math.nan
-                if row.get(measure) in (None, "")
-                else float(str(row[measure]).replace(",", "."))
-            )
+            cell = row.get(measure)
+            value = math.nan if cell in (None, "") else float(str(cell).replace(",", "."))
             lines[job.room.name][job.participant, job.blend].append((job.threshold, value))
         people = list(dict.fromkeys(job.participant for job in self._jobs.values()))
         blends = list(dict.fromkeys(job.blend for job in self._jobs.values()))
