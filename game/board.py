@@ -77,10 +77,11 @@ class Board:
         self._surface.blit(image, image.get_rect(center=box.center))
 
     def trail(self, cells: Sequence[Cell]) -> None:
+        dot = sprites.disc(max(1, round(self.tile / 18)), theme.TRAIL)
         for start, end in set(pairwise(cells[-200:])):
             for share in (0, 1 / 3, 2 / 3):
                 at = self.box(between(start, end, share)).center
-                pygame.draw.aacircle(self._surface, theme.TRAIL, at, max(1, self.tile / 18))
+                self._surface.blit(dot, dot.get_rect(center=at))
 
     def heat(self, risks: Mapping[Cell, float]) -> None:
         """Each cell's risk as a shade, and as a percentage where there is space."""

@@ -45,7 +45,7 @@ class Canvas:
         r = min(self.pixels(radius), (min(box.size) - 1) // 2)
         for x in (box.left + r, box.right - r - 1) if r > 0 else ():
             for y in (box.top + r, box.bottom - r - 1):
-                pygame.draw.aacircle(self.surface, colour, (x, y), r)
+                self.surface.blit(sprites.disc(r, colour), (x - r - 1, y - r - 1))
         across, down = box.inflate(-2 * r, 0).move_to(h=r), box.inflate(0, -2 * r).move_to(w=r)
         parts = [across, across.move_to(bottom=box.bottom), down, down.move_to(right=box.right)]
         for part in parts if hollow else [*parts, box.inflate(-2 * r, -2 * r)]:

@@ -25,6 +25,16 @@ def icon(name: str, size: int, colour: Colour) -> pygame.Surface:
     return image
 
 
+@lru_cache(maxsize=256)
+def disc(radius: int, colour: Colour) -> pygame.Surface:
+    """Smooth circles are slow to draw, and a frame has dozens."""
+    image = pygame.Surface((2 * radius + 3,) * 2, pygame.SRCALPHA, 32)
+    pygame.draw.aacircle(image, colour, image.get_rect().center, radius)
+    image.fill((0, 0, 0), special_flags=pygame.BLEND_RGB_MULT)
+    image.fill(colour, special_flags=pygame.BLEND_RGB_ADD)
+    return image
+
+
 def _svg(path: Path, width: int, height: int) -> pygame.Surface:
     with path.open("rb") as file:
         image = pygame.image.load_sized_svg(file, (max(1, width), max(1, height)))

@@ -24,9 +24,10 @@ T = TypeVar("T")
 _DISPLAYS = ("DISPLAY", "WAYLAND_DISPLAY", "SDL_VIDEODRIVER")
 _UNSEEN = ("offscreen", "dummy", "evdev")  # SDL's drivers that show nothing
 _REPAINT = (pygame.WINDOWEXPOSED, pygame.WINDOWSIZECHANGED, pygame.WINDOWRESTORED)
+_PRESSES = (pygame.KEYDOWN, pygame.MOUSEBUTTONDOWN, pygame.JOYBUTTONDOWN, pygame.JOYHATMOTION)
 # Seconds between looks at the events, in an animation and at rest. pygame's own `event.wait`
-# looks every millisecond, which costs several percent of a core.
-_BUSY_NAP, _IDLE_NAP = 0.001, 0.006
+# looks every millisecond, which costs over five percent of a core.
+_BUSY_NAP, _IDLE_NAP = 0.001, 0.004
 
 
 class WindowClosed(Exception):
@@ -98,6 +99,7 @@ class Window:
     def show(self, screen: Screen[T]) -> T | None:
         """Run a screen until it finishes. Each event that matters gets a frame of its own."""
         screen.window, screen.finished, self._scanned = self, False, perf_counter()
+        is_news = True
         while not screen.finished:
             if screen.typing:
                 pygame.key.start_text_input()
@@ -105,27 +107,28 @@ class Window:
                 pygame.key.stop_text_input()  # or holding a letter may offer its accents
             self.canvas = Canvas(self._window.get_surface())
             screen.render(self.canvas, perf_counter(), self.settings.switches > 0)
-            self._window.flip()
-            due = screen.shown(perf_counter())
+            if is_news or not pygame.event.peek(_PRESSES):  # an animation does not hold up a key
+                self._window.flip()
+                due = screen.shown(perf_counter())
             if not screen.finished:
-                self._wait(screen, due)
+                is_news = self._wait(screen, due)
         return screen.result
 
-    def _wait(self, screen: Screen[T], due: float) -> None:
-        """Return when a new frame is needed."""
+    def _wait(self, screen: Screen[T], due: float) -> bool:
+        """Return when a new frame is needed: True if something happened, False if it is `due`."""
         while True:
             scanning = self.settings.switches == 1 and len(screen.buttons.all) > 1
             scan_due = self._scanned + self.settings.scan_seconds if scanning else math.inf
             event = pygame.event.poll()
             if self._handle(screen, event):
-                return
+                return True
             if perf_counter() >= scan_due:
                 self._scanned = perf_counter()
                 screen.buttons.scan()
-                return
+                return True
             if event.type == pygame.NOEVENT:
                 if perf_counter() >= due:
-                    return
+                    return False
                 sleep(_BUSY_NAP if due < perf_counter() + FRAME else _IDLE_NAP)
 
     def _handle(self, screen: Screen[T], event: pygame.Event) -> bool:

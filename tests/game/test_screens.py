@@ -102,6 +102,27 @@ def test_a_burst_of_keys_is_one_step_each(window):
     assert driven(window, "left down " * 40)[0].split() == ["left", "down"] * 40
 
 
+def test_only_a_frame_of_animation_gives_way_to_a_key(window):
+    drawn, shown = [], []
+
+    class Watched(Driving):
+        def draw(self, canvas, now):
+            drawn.append(len(self.drive.steps))
+            if len(drawn) == 3:
+                post("left left", pygame.Event(pygame.QUIT))
+            return super().draw(canvas, now)
+
+        def shown(self, now):
+            shown.append(len(self.drive.steps))
+            return now
+
+    show(window, Welcome())  # takes the events of the window's opening
+    post("left")
+    with suppress(WindowClosed):
+        window.show(Watched(Drive(YARD, "a", "keyboard"), Sitting("Test")))
+    assert (drawn, shown) == ([0, 1, 1, 2, 3], [0, 1, 2, 3])
+
+
 def test_the_mouse_and_a_stick(window):
     pushes = stick(0, 0.7), stick(0, 1), stick(1, -0.7), stick(0, 0), stick(1, 0), stick(1, 0.9)
     assert (
