@@ -1,10 +1,11 @@
 """PRISM, JANI and DRN models, built by Storm and read into our own arrays."""
 
+import json
 import re
 import tarfile
 from collections import Counter
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import cache
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -32,8 +33,7 @@ def load_storm_model(path: Path, constants: Constants, clock: Clock) -> Mdp:
     storm = stormpy("Reading PRISM, JANI and DRN files")
     with TemporaryDirectory() as folder, _explained(path):
         copy = Path(folder) / f"model{path.suffix.lower()}"  # Storm reads plain UTF-8 only
-        text = read_text(path)
-        copy.write_bytes((text if copy.suffix == ".jani" else straighten(text)).encode() + b"\n")
+        copy.write_bytes(_plain_text(path).encode())
         program = None if copy.suffix == ".drn" else _program(storm, copy, path, constants)
         if program is None:
             options = storm.io.DirectEncodingParserOptions()
@@ -96,13 +96,27 @@ def load_storm_model(path: Path, constants: Constants, clock: Clock) -> Mdp:
     return Mdp(path.stem, matrix, initial, labels, costs, state_name, action_names, chooser)
 
 
+def _plain_text(path: Path) -> str:
+    """Storm refuses stray spaces in a DRN file, and its complaints about JSON can be garbled."""
+    text = read_text(path)
+    if path.suffix.lower() != ".jani":
+        return "".join(f"{line.rstrip()}\n" for line in straighten(text).split("\n"))
+    with suppress(json.JSONDecodeError):
+        return json.dumps(json.loads(text), ensure_ascii=False)
+    try:
+        return json.dumps(json.loads(straighten(text)), ensure_ascii=False)
+    except json.JSONDecodeError as error:
+        mend = "Check the quotes, commas and brackets there."
+        raise InputError(f"this cannot be read ({error.msg}). {mend}", path, error.lineno) from None
+
+
 @contextmanager
 def _explained(source: Path | str) -> Iterator[None]:
     try:
         yield
     except (RuntimeError, ValueError, IndexError, stormpy("").exceptions.StormError) as error:
         reason = re.sub(r"^\w+Exception: |\S*model\.(nm|pm|prism|jani|drn)\b", "", str(error))
-        line = re.search(r"error at (\d+):\d+", reason)
+        line = re.search(r"(?:error at|line) (\d+)[:.]", reason)
         message = f"Storm cannot read this. {' '.join(reason.split())[:400]}"
         raise InputError(message, source, int(line[1]) if line else None) from None
 

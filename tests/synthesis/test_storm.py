@@ -69,6 +69,18 @@ def test_jani():
     jani = Path(stormpy.__file__).parent / "examples/files/dtmc/die.jani"
     (found,) = sharewheel.verify(jani, "P=? [F s=7 & d=6]")
     assert (found.min, found.max) == pytest.approx((1 / 6, 1 / 6))
+    Path("broken.jani").write_text('{"jani-version": 1,\n"name": кость}', encoding="utf-8")
+    assert "line 2: this cannot be read" in refusal(
+        "verify", "broken.jani", "--spec", "P=? [F s=7]"
+    )
+
+
+def test_a_drn_file_with_stray_spaces():
+    Path("retry.nm").write_text(RETRY, encoding="utf-8")
+    sharewheel.export_model("retry.nm", "c.drn", human="uniform", constants="N=2")
+    text = Path("c.drn").read_text(encoding="utf-8")
+    Path("c.drn").write_text(text.replace("\n", " \r\n") + "  \n", encoding="utf-8", newline="")
+    assert sharewheel.verify("c.drn", 'R=? [F "over"]')[0].max == pytest.approx(2 + 0.3 * 2)
 
 
 @pytest.mark.parametrize(
