@@ -82,7 +82,7 @@ def _match(recordings: list[Recording], alpha: float) -> Match:
         together = np.logaddexp.reduce(list(wealth.values())) - math.log(len(wealth))
         if together.max() >= enough:
             sign = max(wealth, key=lambda name: wealth[name].max())
-    promised = terms.worst_success if terms.drift else terms.success
+    promised = terms.promised_success
     # An unfinished episode counts as no crash, so that stopping early cannot raise a false alarm.
     if (
         promised is not None

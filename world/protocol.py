@@ -56,6 +56,11 @@ class Terms(Schema):
     steps: float | None = None  # expected, an episode
     overrides: float | None = None  # expected, an episode
 
+    @property
+    def promised_success(self) -> float | None:
+        """The least chance of arriving among all the people whom the protocol covers."""
+        return self.worst_success if self.drift else self.success
+
 
 @dataclass(frozen=True, eq=False)
 class Protocol:

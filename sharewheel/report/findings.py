@@ -94,7 +94,7 @@ def cases_of(recordings: Sequence[Recording], protocols: Sequence[Protocol]) -> 
         terms, same = group[0].header.protocol, sum(k[:3] == (who, room, name) for k in groups)
         label = f"{name} ({digest[:6]})" if digest and same > 1 else name
         case.conditions.append(
-            Condition(who, room, label, terms, group, terms.success if terms else None)
+            Condition(who, room, label, terms, group, terms.promised_success if terms else None)
         )
         if digest in by_digest and by_digest[digest] not in case.protocols:
             case.protocols.append(by_digest[digest])

@@ -70,7 +70,7 @@ def ratings(conditions: Sequence[Condition]) -> Figure:
             scales[rating.question] = rating.scale
     columns = min(len(answers), 3)
     rows = -(-len(answers) // columns)
-    figure = Figure((min(11, 4.6 * columns), 3.2 * rows))
+    figure = Figure((min(11, 5.5 * columns), 3.0 * rows))
     for index, (question, people) in enumerate(answers.items()):
         axes = figure.add_subplot(rows, columns, index + 1)
         names = list(dict.fromkeys(name for own in people.values() for name in own))

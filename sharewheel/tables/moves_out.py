@@ -107,7 +107,7 @@ def _summary(recording: Recording, episode: Episode) -> dict[str, Any]:
         "overrides": episode.overrides,
         "mean_reaction": f"{fmean(reactions):.6f}" if reactions else None,
         "interruptions": events.count("pause") + events.count("focus lost"),
-        "promised_success": terms.success if terms else None,
+        "promised_success": terms.promised_success if terms else None,
         "started": recording.header.started,
     }
 

@@ -135,3 +135,16 @@ def test_an_unfinished_episode_is_no_crash_and_the_interval_is_exact():
     made.path.write_bytes(made.path.read_bytes()[:-20])
     (condition,) = cases_of(sharewheel.load_recordings("r"), [])[0].conditions
     assert (condition.unfinished, condition.success) == (1, pytest.approx((0.025**0.1, 1, 1)))
+
+
+def test_under_drift_every_output_promises_the_worst_case():
+    result = sharewheel.synthesize("8x8-1", "direct:1.5", f"P>=0.9 {SAFE}", drift=0.05, storm=False)
+    sharewheel.simulate("8x8-1", "direct:1.5", 1, protocol=result.protocol, out="r")
+    run("export", "r", "--out", "m.csv")
+    promised = [
+        pd.read_csv("m-episodes.csv")["promised_success"][0],
+        cases_of(sharewheel.load_recordings("r"), [])[0].conditions[0].promised,
+        sharewheel.monitor("r")[0].promised_success,
+    ]
+    assert promised == pytest.approx([result.specs[0].worst] * 3)
+    assert result.specs[0].worst < result.specs[0].blended - 0.01
