@@ -107,9 +107,8 @@ def _certified(
         optimal = overrides <= 1.01 * planner.lower_bound + 1e-6
     notes = [skipped] if skipped else []
     if planner.scale < 1 and isinstance(blend, str) and blend == "risk":
-        notes.append(
-            f"The confidence by risk was scaled by {planner.scale:g} to make this possible."
-        )
+        lowered = f"{planner.scale:g} of that by risk" if planner.scale else "0"
+        notes.append(f"To make this possible, the confidence was lowered to {lowered}.")
     elif planner.scale < 1:
         optimal = False
         notes.append(f"The confidence is {planner.scale:g} of the highest that may be possible.")
@@ -162,14 +161,8 @@ def _explained(planner: Planner, result: Result) -> Result:
         specs.append(replace(values, best=abs(best)))
         if best > goal.threshold or (best == goal.threshold and not goal.strict):
             continue
-        note = f"{goal.spec.text} can get no further than {abs(best):.6g}."
-        mend = "Relax its bound"
-        if box.confidence.any() or box.delta < 1:
-            unhindered = program.estimate(free)
-            note += f" With full control the autonomy would reach {abs(unhindered):.6g}."
-            if unhindered >= goal.threshold:
-                mend += ", or allow more help: lower --blend, use --blend max, or raise a cap"
-        notes.append(f"{note} {mend}.")
+        hindered = box.confidence.any() or box.delta < 1
+        notes.append(_shortfall(goal, best, program.estimate(free) if hindered else None))
     together = "Each specification can be met alone, but not all together. Relax one of them."
     if len(specs) == 1:
         together = "The bound is at the very edge of what is possible. Relax it a little."
@@ -181,3 +174,18 @@ def _explained(planner: Planner, result: Result) -> Result:
         overrides_lower_bound=None,
         notes=tuple(notes or [together]),
     )
+
+
+def _shortfall(goal: Goal, best: float, unhindered: float | None) -> str:
+    """`unhindered` is the best value under full control, where the help has less than that."""
+    if np.isinf(best):
+        note = f"{goal.spec.text} is infinite under all allowed help, as its goal can be missed."
+        mends = ["Use a goal that includes every way to end"]
+    else:
+        note = f"{goal.spec.text} can get no further than {abs(best):.6g}."
+        mends = ["Relax its bound"]
+    if unhindered is not None and np.isfinite(unhindered):
+        note += f" With full control the autonomy would reach {abs(unhindered):.6g}."
+    if unhindered is not None and unhindered >= goal.threshold:
+        mends.append("allow more help: lower --blend, use --blend max, or raise a cap")
+    return f"{note} {', or '.join(mends)}."

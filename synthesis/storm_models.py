@@ -87,8 +87,10 @@ def load_storm_model(path: Path, constants: Constants, clock: Clock) -> Mdp:
     @cache
     def select(expression: str) -> Mask:
         """Storm labels states by an expression only while it builds, so it builds once more."""
-        with _explained(f"{expression} in {path}"):
+        source = f"{expression} in {path}"
+        with _explained(source, f"Use its variables, which start at {state_name(initial)}."):
             question = storm.parse_property(f"({expression})", program)
+        with _explained(source):
             again = _build(storm, program, [question], path, clock)
             return _mask(storm.model_checking(again, question).get_truth_values_vector())
 
@@ -111,13 +113,13 @@ def _plain_text(path: Path) -> str:
 
 
 @contextmanager
-def _explained(source: Path | str) -> Iterator[None]:
+def _explained(source: Path | str, mend: str = "") -> Iterator[None]:
     try:
         yield
     except (RuntimeError, ValueError, IndexError, stormpy("").exceptions.StormError) as error:
         reason = re.sub(r"^\w+Exception: |\S*model\.(nm|pm|prism|jani|drn)\b", "", str(error))
         line = re.search(r"(?:error at|line) (\d+)[:.]", reason)
-        message = f"Storm cannot read this. {' '.join(reason.split())[:400]}"
+        message = f"Storm cannot read this. {mend or ' '.join(reason.split())[:400]}"
         raise InputError(message, source, int(line[1]) if line else None) from None
 
 

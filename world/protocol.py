@@ -92,5 +92,6 @@ class Protocol:
             made_for = f"an earlier or different {name!r}" if changed else repr(self.terms.model)
             raise InputError(
                 f"This protocol was made for {made_for}, and proves nothing in {name!r} as it is "
-                "now. Synthesize one for this room or model."
+                "now. Give the room or model, and any constants, that it was made for, or "
+                "synthesize a new one."
             )

@@ -15,6 +15,8 @@ from world.protocol import Protocol
 from world.room import Action
 from world.room_model import RoomModel
 
+_PARTS = "human", "autonomy", "blended", "blend"
+
 
 class TableHuman(Human):
     """state → action → probability. States that offer no choice may be left out."""
@@ -23,6 +25,7 @@ class TableHuman(Human):
 
     def __init__(self, document: Document):
         self.name, self._document = Path(document.path).stem, document
+        _require_one_table(document)
         self._table = document.parse(dict[str, dict[str, Probability]])
         words = tuple(f"|{action.word}" for action in Action)
         self.momentum = any(name.lower().endswith(words) for name in self._table)
@@ -70,6 +73,7 @@ class ArrayHuman(Human):
 def load_blend(path: Path, model: Model) -> Floats:
     """state → b. States that offer no choice may be left out."""
     document = read_document(path)
+    _require_one_table(document)
     table = document.parse(dict[str, Probability])
     if (
         isinstance(model, RoomModel)
@@ -91,12 +95,15 @@ def protocol_tables(model: Model, protocol: Protocol) -> dict[str, dict]:
         rows = zip(states, actions, strategy.T.tolist(), strict=True)
         return {state: dict(zip(names, row, strict=False)) for state, names, row in rows}
 
-    return {
-        "human": table(protocol.human),
-        "autonomy": table(protocol.autonomy),
-        "blended": table(protocol.blended()),
-        "blend": dict(zip(states, protocol.confidence.tolist(), strict=True)),
-    }
+    strategies = map(table, (protocol.human, protocol.autonomy, protocol.blended()))
+    confidence = dict(zip(states, protocol.confidence.tolist(), strict=True))
+    return dict(zip(_PARTS, (*strategies, confidence), strict=True))
+
+
+def _require_one_table(document: Document) -> None:
+    if isinstance(document.data, dict) and tuple(document.data) == _PARTS:
+        mend = "Save the one that you want in a file of its own."
+        raise document.error(f"this holds four tables: {', '.join(_PARTS)}. {mend}")
 
 
 def _choosing(model: Model) -> Mask:

@@ -7,7 +7,7 @@ import pytest
 
 import sharewheel
 from synthesis import storm
-from tests.command import CASES, SAFE, run, run_json
+from tests.command import CASES, SAFE, refusal, run, run_json
 
 EXAMPLE, LOOP = CASES / "example.json", CASES / "loop.json"
 BAD = 'P<=0.21 [F "bad"]'
@@ -104,24 +104,14 @@ def test_one_battery_for_every_method(model, specs, blend, deviation, method):
 )
 def test_the_papers_first_table(options, autonomy, blended):
     Path("b.json").write_text('{"s0": 0.5, "s1": 0.5}', encoding="utf-8")
-    run(
-        "synthesize",
-        EXAMPLE,
-        "--human",
-        "uniform",
-        "--spec",
-        BAD,
-        "--strategies",
-        "s.json",
-        *options,
-    )
+    asked = EXAMPLE, "--spec", BAD
+    run("synthesize", *asked, "--human", "uniform", "--strategies", "s.json", *options)
     tables = json.loads(Path("s.json").read_text(encoding="utf-8"))
     for name, value in (("autonomy", autonomy), ("blended", blended)):
         assert (tables[name]["s0"]["a"], tables[name]["s1"]["c"]) == near((value, value))
     Path("blended.json").write_text(json.dumps(tables["blended"]), encoding="utf-8")
-    assert run_json("verify", EXAMPLE, "--human", "blended.json", "--spec", BAD)["specs"][0][
-        "holds"
-    ]
+    assert run_json("verify", *asked, "--human", "blended.json")["specs"][0]["holds"]
+    assert "four tables" in refusal("verify", *asked, "--human", "s.json")
 
 
 @pytest.mark.parametrize("method", ["exact", "lp", "nlp"])

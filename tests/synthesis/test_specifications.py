@@ -124,3 +124,11 @@ def test_the_time_limit_gives_no_answer(method):
     result = sharewheel.synthesize(HALL, "hasty", f"P>=0.9 {SAFE}", method=method, time_limit=1e-9)
     assert (result.status, result.protocol) == ("unknown", None)
     assert "time limit" in result.notes[0]
+
+
+@pytest.mark.parametrize("blend", [0, 0.5])
+def test_an_infinite_cost_is_explained(blend):
+    result = sharewheel.synthesize(EXAMPLE, "uniform", 'R<=9 [F "bad"]', blend=blend)
+    assert (result.status, result.specs[0].best) == ("infeasible", np.inf)
+    assert "its goal can be missed" in result.notes[0]
+    assert "Relax" not in result.notes[0]

@@ -45,6 +45,12 @@ def test_a_prism_model_with_constants_expressions_and_rewards():
     assert result.deviation == pytest.approx(0.25, abs=1e-5)  # (0.3 − 0.4·δ)² = 0.04
 
 
+def test_an_unknown_variable_is_met_with_the_known_ones():
+    Path("retry.nm").write_text(RETRY, encoding="utf-8")
+    said = refusal("verify", "retry.nm", "--const", "N=2", "--spec", "P=? [F trys=1]")
+    assert "start at sent=false,tries=0" in said
+
+
 def test_a_strategy_table_for_a_prism_model():
     Path("retry.prism").write_text(RETRY, encoding="utf-8")
     Path("h.json").write_text('{"sent=false,tries=0": {"slow": 1}}', encoding="utf-8")
