@@ -48,7 +48,7 @@ def help_and_price(room: Room, maps: Maps, terms: Terms) -> Figure:
     right.set(xlabel="deviation", ylabel="chance of arriving", title="Safety against deviation")
     right.yaxis.set_major_formatter("{x:.0%}")
     right.grid()
-    right.legend(loc="lower right")
+    right.legend(loc="best")
     return figure
 
 
