@@ -61,6 +61,11 @@ class Terms(Schema):
         """The least chance of arriving among all the people whom the protocol covers."""
         return self.worst_success if self.drift else self.success
 
+    @property
+    def helps(self) -> bool:
+        """False if the human meets every specification alone, so that each key is kept."""
+        return max(self.deviation, self.overrides or 0.0) > 1e-12
+
 
 @dataclass(frozen=True, eq=False)
 class Protocol:

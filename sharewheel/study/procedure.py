@@ -1,5 +1,6 @@
 """The procedure. Run again, it finds in the recordings what is done, and goes on from there."""
 
+import logging
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Protocol
@@ -15,6 +16,7 @@ from world.recording_file import load_recording, recording_files
 from world.room import Room
 from world.storage import file_name
 
+log = logging.getLogger(__name__)
 _ALONE = "You now drive on your own."
 _HELPED = "You now drive with your assistant. It may replace a key that is risky."
 _EITHER = "An assistant may or may not be helping you. Drive as you did before."
@@ -75,6 +77,12 @@ class Procedure:
         if not path.exists():
             files = [r.path for r in self.recordings("collection") if r.path]
             stage.train(self.room, files, plan.assistant, path)
+        if not load_protocol(path).terms.helps:
+            log.warning(
+                "%s already meets the plan's bound, and so gets no help in the assisted block. "
+                "A stricter bound in `specs` would give some.",
+                self.enrolment.participant,
+            )
         for letter, block in zip("AB", self.enrolment.order, strict=True):
             text = _EITHER if plan.blind else _HELPED if block == "assisted" else _ALONE
             self._phase(stage, block, f"Block {letter}", text, plan.episodes.block)

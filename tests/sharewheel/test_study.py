@@ -80,6 +80,14 @@ def test_an_impossible_specification_can_be_mended_with_nothing_lost():
     assert collected.items() <= played("s").items()
 
 
+def test_the_researcher_is_told_when_someone_gets_no_help():
+    assert "no help" not in pilot("b", "helped", runner=run).stderr
+    change_plan("0.85", "0.1")
+    assert "a already meets the plan's bound" in pilot("a", runner=run).stderr
+    run("report", "s", "--out", "out")
+    assert "No help is given" in Path("out/report.html").read_text(encoding="utf-8")
+
+
 def test_the_chosen_bound_allows_for_crashes_that_no_help_avoids():
     door = 'map = "##.##\\nS...T"\n[[vacuum]]\nstart = [2, 0]\nzone = [[1, 0], [3, 1]]'
     Path("lab/hall.toml").write_text(door, encoding="utf-8")
@@ -123,6 +131,7 @@ def test_the_report_and_the_tables():
     page = Path("out/report.html").read_text(encoding="utf-8")
     assert "&lt;b&gt;$x^$" in page
     assert "Simulated data" in page
+    assert "No help is given" not in page
     assert not re.search(r'<b>|<i>|<script|(src|href)="http', page)
     links = re.findall(r'href="(report-figures/[^"]+)"', page)
     assert len(links) == 2 * page.count('src="data:image/png') == 10
