@@ -13,7 +13,7 @@ from typing import Any
 
 from hatchling.builders.hooks.plugin.interface import BuildHookInterface
 
-NESTED = ("assets", "game", "learning", "synthesis", "world")
+NESTED = ("assets", "assistants", "driving", "game", "learning", "synthesis", "world")
 
 
 def nest_imports(source: str, file: Path) -> str:

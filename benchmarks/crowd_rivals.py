@@ -6,15 +6,15 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import expit
 
+from assistants.crowd import motion as m
+from assistants.crowd.choice import Journey, rule_on
+from assistants.crowd.exit_grid import DX, DY, WAIT, WALL, ExitGrid, steps_at
+from assistants.crowd.forecast import CLASSES, CLASSES_PER_UNIT, LOWEST_SCORE, Forecast
+from assistants.crowd.scoring import cell_risk, gap, people_near
 from learning.forecast.evidence import Sightings, comes_into, motion_at
 from learning.forecast.fit import fit, pairs_in
 from learning.forecast.trial import CUT_OFF, TrialDriver, TrialRounds, drawn, take_step, to_nearest
 from world.arrays import Floats, Ints
-from world.assistants.crowd import motion as m
-from world.assistants.crowd.choice import Journey, rule_on
-from world.assistants.crowd.exit_grid import DX, DY, WAIT, WALL, ExitGrid, steps_at
-from world.assistants.crowd.forecast import CLASSES, CLASSES_PER_UNIT, LOWEST_SCORE, Forecast
-from world.assistants.crowd.scoring import cell_risk, gap, people_near
 from world.machine.compiled import inlined, kernel
 
 NO_HELP, STOP, RADIUS, GUARD = range(4)

@@ -17,6 +17,9 @@ import numpy as np
 from scipy.stats import binomtest
 
 import sharewheel
+from assistants.crowd.exit_grid import grid_to
+from assistants.crowd.guard import CrowdGuard
+from assistants.crowd.terms import Measurement
 from benchmarks import crowd_rivals as rivals
 from benchmarks.measuring import HUMAN, in_turn, print_machine, print_table, seconds
 from learning.drivers import driver
@@ -24,9 +27,6 @@ from learning.forecast.evidence import linked
 from learning.forecast.teaching import lessons_of
 from learning.forecast.trial import measured
 from learning.forecast.trial_drivers import ordinary, roamers
-from world.assistants.crowd.exit_grid import grid_to
-from world.assistants.crowd.guard import CrowdGuard
-from world.assistants.crowd.terms import Measurement
 from world.rooms.people.crowds import crowd_of, evidence_of
 from world.rooms.people.frames import Frames
 from world.rooms.room import Room

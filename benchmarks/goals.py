@@ -13,8 +13,8 @@ from pathlib import Path
 import numpy as np
 
 import sharewheel
+from assistants.belief import Belief
 from benchmarks.measuring import print_table
-from world.assistants.belief import Belief
 from world.rooms.exits import exits_of
 from world.rooms.room import Action, Room
 from world.rooms.rules import rules_of

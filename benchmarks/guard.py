@@ -9,15 +9,15 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 import sharewheel
+from assistants.guard.guard import Guard
+from assistants.guard.last_resort import dangers
+from assistants.guard.rounds import Rounds
 from benchmarks.guard_drivers import shortest_way
 from benchmarks.measuring import HUMAN, print_machine, print_table
+from driving.loop import MAX_STEPS
 from synthesis.guard.result import GuardResult
 from synthesis.guard.trial import Driver, Played, driver_in, play
 from world.arrays import Floats, Ints
-from world.assistants.guard.guard import Guard
-from world.assistants.guard.last_resort import dangers
-from world.assistants.guard.rounds import Rounds
-from world.driving.loop import MAX_STEPS
 from world.models.ground import RoomGround
 from world.models.nearby import FAILED, OPEN
 from world.rooms.exits import exits_of, steps_to_exit

@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from assistants.guard.rounds import Rounds
 from synthesis.guard.trial import Driver
 from world.arrays import Floats, Ints
-from world.assistants.guard.rounds import Rounds
 from world.models.ground import RoomGround
 from world.rooms.exits import exits_of
 

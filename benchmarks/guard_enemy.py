@@ -6,8 +6,8 @@ It knows the guard only through `decide`, and the room only through its rules.
 import copy
 from collections.abc import Callable
 
-from world.assistants.guard.episode import GuardEpisode
-from world.assistants.guard.guard import Guard
+from assistants.guard.episode import GuardEpisode
+from assistants.guard.guard import Guard
 from world.rooms.room import Action, Cell, Room
 from world.rooms.rules import Rules, State, rules_of
 

@@ -9,12 +9,12 @@ import numpy as np
 from scipy import sparse
 
 import sharewheel
+from assistants.guard.guard import Guard
+from assistants.protocol.arbitration import Arbitration
 from benchmarks.guard_drivers import hunter
 from benchmarks.measuring import HUMAN, print_machine, print_table
 from synthesis.guard.trial import driver_in, play
 from world.arrays import Floats
-from world.assistants.guard.guard import Guard
-from world.assistants.protocol.arbitration import Arbitration
 from world.models.nearby import FAILED
 from world.models.room_model import RoomModel
 from world.rooms.room import Action

@@ -9,8 +9,8 @@ import numpy as np
 
 import sharewheel
 from benchmarks.measuring import print_table
+from driving.recording import Recording
 from sharewheel.moves_csv.moves_in import read_moves
-from world.driving.recording import Recording
 
 
 def scores(train: list[Recording], test: list[Recording]) -> Iterator[tuple[str, str, str]]:

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from assistants.guard.guard import Guard
 from world.arrays import Floats
-from world.assistants.guard.guard import Guard
 from world.models.room_model import RoomModel
 from world.rooms.room import Room
 

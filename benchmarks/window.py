@@ -18,12 +18,12 @@ import numpy as np
 import pygame
 
 import sharewheel
+from assistants.interface import Assistant
 from benchmarks.measuring import HUMAN, print_machine, print_table, spec
+from driving.drive import Drive
+from driving.sitting import Sitting
 from game.screens.driving import Driving
 from game.window import open_window
-from world.assistants.interface import Assistant
-from world.driving.drive import Drive
-from world.driving.sitting import Sitting
 from world.rooms.room import Action, Room
 
 _SCREEN, _KEYS, _FRAME_MS = "2560x1440", 300, 16.7

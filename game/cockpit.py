@@ -5,15 +5,15 @@ from dataclasses import dataclass
 
 from pygame import FRect
 
+from driving.drive import Drive
+from driving.errand import Errand, Errands
+from driving.reasons import Reason, danger, explain
+from driving.recording import Step
+from driving.sitting import Sitting
 from game import dashboard, pad, story, theme
 from game.board import Board
 from game.canvas import Canvas
 from game.scene import Scene, mark_moves
-from world.driving.drive import Drive
-from world.driving.errand import Errand, Errands
-from world.driving.reasons import Reason, danger, explain
-from world.driving.recording import Step
-from world.driving.sitting import Sitting
 from world.rooms.room import Action
 
 

@@ -4,13 +4,13 @@ from collections.abc import Mapping
 
 from pygame import FRect
 
+from driving.errand import EXIT
+from driving.reasons import carried_out
+from driving.recording import Step
 from game import story, theme
 from game.canvas import Canvas
 from game.scene import Scene
 from game.theme import Colour
-from world.driving.errand import EXIT
-from world.driving.reasons import carried_out
-from world.driving.recording import Step
 from world.language.words import Words
 from world.rooms.room import Room
 

@@ -2,9 +2,9 @@
 
 from pygame import FRect
 
+from driving.drive import Drive
 from game import theme
 from game.canvas import Canvas
-from world.driving.drive import Drive
 from world.language.words import Words
 from world.rooms.room import HAZARD, Room
 

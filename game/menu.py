@@ -6,6 +6,12 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Protocol, TypeVar
 
+from assistants.interface import Assistant
+from assistants.stored import load_protocol
+from assistants.trained import Offers, Trained
+from driving.drive import Drive
+from driving.recording import Recording
+from driving.sitting import Sitting
 from game.own_files import OwnFiles, namesakes
 from game.playback import Playback
 from game.screens.driving import Driving
@@ -21,12 +27,6 @@ from game.screens.safety import LEVELS, USUAL, Safety
 from game.screens.training import OneMoment, Pending, Training, WhatChanged
 from game.screens.welcome import SamePerson, Welcome
 from game.window import Window
-from world.assistants.interface import Assistant
-from world.assistants.stored import load_protocol
-from world.assistants.trained import Offers, Trained
-from world.driving.drive import Drive
-from world.driving.recording import Recording
-from world.driving.sitting import Sitting
 from world.errors import SharewheelError, log
 from world.files.storage import file_name
 from world.rooms.room import Room

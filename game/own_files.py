@@ -4,12 +4,12 @@ from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-from world.assistants.interface import Assistant
-from world.assistants.stored import load_protocol
-from world.assistants.trained import Offers
-from world.driving.recording import Recording
-from world.driving.recording_file import load_recording, recording_files
-from world.driving.recording_pool import without_copies
+from assistants.interface import Assistant
+from assistants.stored import load_protocol
+from assistants.trained import Offers
+from driving.recording import Recording
+from driving.recording_file import load_recording, recording_files
+from driving.recording_pool import without_copies
 from world.errors import InputError, StorageError, log
 from world.files.storage import file_name, write_text
 from world.rooms.room import Room

@@ -13,12 +13,12 @@ from typing import NamedTuple
 import pygame
 from pygame import Vector2
 
+from driving.recording import Step
 from game import sprites, theme
 from game.board import Board
 from game.canvas import Point
 from game.theme import Colour
 from world.arrays import Floats
-from world.driving.recording import Step
 from world.rooms.room import WALL, Room
 from world.rooms.seen_people import People
 

@@ -6,12 +6,12 @@ from functools import lru_cache
 
 from pygame import FRect
 
+from driving.errand import Errand, Errands
+from driving.reasons import explain
+from driving.recording import Recording, Step
 from game import dashboard, story, theme
 from game.canvas import Canvas
 from game.scene import Scene
-from world.driving.errand import Errand, Errands
-from world.driving.reasons import explain
-from world.driving.recording import Recording, Step
 from world.errors import InputError
 from world.rooms.room import Cell, Room
 from world.rooms.rules import Rules, State, rules_of

@@ -7,13 +7,13 @@ from dataclasses import dataclass, field
 import numpy as np
 from pygame import FRect
 
+from driving.errand import EXIT, Errand
+from driving.reasons import Reason, carried_out, steps_to
+from driving.recording import Step
 from game import people, story, theme
 from game.board import Board, between
 from game.canvas import Canvas, Point
 from game.minimap import Minimap
-from world.driving.errand import EXIT, Errand
-from world.driving.reasons import Reason, carried_out, steps_to
-from world.driving.recording import Step
 from world.rooms.exits import exit_at, exits_of, steps_to_exit
 from world.rooms.room import WALL, Action, Cell, Room
 from world.rooms.rules import State, rules_of

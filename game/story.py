@@ -7,13 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from assistants.description import Assurance
+from assistants.keep_going import LIKELY
+from assistants.protocol.protocol import promised_percent
+from driving.errand import EXIT
+from driving.reasons import Reason, carried_out, slid
+from driving.recording import Step
 from game.people import is_robot
-from world.assistants.description import Assurance
-from world.assistants.keep_going import LIKELY
-from world.assistants.protocol.protocol import promised_percent
-from world.driving.errand import EXIT
-from world.driving.reasons import Reason, carried_out, slid
-from world.driving.recording import Step
 from world.language.words import Words
 from world.rooms.exits import exit_at, exits_of
 from world.rooms.room import TARGET, Action, Cell, Room

@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
+from assistants.human import Human, KeyOdds, NearOdds
 from learning.weighted import HumanFile, WeightedHuman
 from world.arrays import Floats
-from world.assistants.human import Human, KeyOdds, NearOdds
 from world.errors import InputError, suggest
 from world.files.text import decimal_point
 from world.models.model import Model

@@ -9,6 +9,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import logit
 
+from assistants.protocol.protocol import Source
+from driving.recording import Recording
 from learning import irl
 from learning.goals import find_goals, rooms_with_a_choice, rooms_with_named_goals, shows_goals
 from learning.likelihood import Likelihood, RecordedRun, foresight
@@ -17,8 +19,6 @@ from learning.scoring import Score, score
 from learning.selection import of_participant, runs_of
 from learning.weighted import MAX_FORESIGHT, HumanFile, WeightedHuman
 from world.arrays import Floats, Mask
-from world.assistants.protocol.protocol import Source
-from world.driving.recording import Recording
 from world.errors import log
 from world.rooms.room import Room
 

@@ -13,10 +13,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import logsumexp, softmax
 
+from assistants.belief import WRONG_KEYS
+from assistants.human import Human
 from learning.likelihood import RecordedRun
 from world.arrays import Floats, Ints, Mask
-from world.assistants.belief import WRONG_KEYS
-from world.assistants.human import Human
 from world.rooms.exits import exits_of, steps_to_exit
 from world.rooms.room import Room
 from world.rooms.rules import rules_of

@@ -14,12 +14,12 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import expit
 
+from driving.recording import Episode, Step
 from learning.features import LIKE_A_VACUUM, NAMES, OF_MOMENTUM
 from learning.sight import StateBatch
 from learning.soft_values import SoftPlanner, log_odds
 from learning.weighted import MAX_FORESIGHT
 from world.arrays import Floats, Ints, Mask
-from world.driving.recording import Episode, Step
 from world.rooms.room import Room
 from world.rooms.rules import State
 

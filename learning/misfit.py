@@ -11,10 +11,10 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from assistants.human import Human
 from learning.goals import by_room
 from learning.likelihood import PressedKeys, RecordedRun
 from learning.rollouts import Rollouts, roll_out
-from world.assistants.human import Human
 from world.rooms.exits import exits_of
 from world.rooms.room import Room
 from world.rooms.rules import State, rules_of

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from assistants.human import Human
 from learning.sight import sight_of
 from world.arrays import Floats, Ints, Mask
-from world.assistants.human import Human
 from world.rooms.room import Room
 from world.rooms.rules import State
 

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import logsumexp
 
+from assistants.human import Human
 from learning.goals import log_likelihoods
 from learning.likelihood import RecordedRun
-from world.assistants.human import Human
 from world.rooms.room import Room
 
 

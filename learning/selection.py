@@ -3,8 +3,8 @@
 import unicodedata
 from collections.abc import Sequence
 
+from driving.recording import Recording
 from learning.likelihood import RecordedRun
-from world.driving.recording import Recording
 from world.errors import InputError, log, suggest
 
 _PRACTICE = "practice"

@@ -14,12 +14,12 @@ from pydantic import (
     model_validator,
 )
 
+from assistants.human import Human, KeyOdds, NearOdds
+from assistants.protocol.protocol import Source
 from learning.features import LIKE_A_VACUUM, NAMES, OF_MOMENTUM
 from learning.sight import StateBatch, poses_of
 from learning.soft_values import SoftPlanner, odds
 from world.arrays import Floats
-from world.assistants.human import Human, KeyOdds, NearOdds
-from world.assistants.protocol.protocol import Source
 from world.errors import InputError, log, suggest
 from world.files.documents import Number, Probability, Schema, Whole
 from world.files.storage import write_text

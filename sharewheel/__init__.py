@@ -11,6 +11,11 @@ from sharewheel.registration import register_with_gymnasium
 from sharewheel.version import VERSION
 
 if TYPE_CHECKING:  # the same names as below, for editors and type checkers
+    from assistants.belief import Belief
+    from assistants.guard.episode import Decision
+    from assistants.guard.guard import Guard
+    from assistants.interface import Assistant
+    from assistants.stored import load_protocol, save_protocol
     from learning.fit import Fit
     from learning.monitor import Match
     from learning.scoring import Score
@@ -29,11 +34,6 @@ if TYPE_CHECKING:  # the same names as below, for editors and type checkers
     from synthesis.guard.result import GuardResult
     from synthesis.result import Result
     from synthesis.verdicts import Verdict
-    from world.assistants.belief import Belief
-    from world.assistants.guard.episode import Decision
-    from world.assistants.guard.guard import Guard
-    from world.assistants.interface import Assistant
-    from world.assistants.stored import load_protocol, save_protocol
     from world.errors import InputError, NoAnswerError, SharewheelError, StorageError
     from world.models.mdp_file import mdp_from_arrays
     from world.rooms.room import load_room
@@ -41,7 +41,7 @@ if TYPE_CHECKING:  # the same names as below, for editors and type checkers
 _NAMES_BY_MODULE = {
     "learning.fit": ["Fit"],
     "learning.scoring": ["Score"],
-    "world.assistants.belief": ["Belief"],
+    "assistants.belief": ["Belief"],
     "learning.monitor": ["Match"],
     "learning.weighted": ["save_human"],
     "sharewheel.api.assistants": ["assistant"],
@@ -58,10 +58,10 @@ _NAMES_BY_MODULE = {
     "synthesis.guard.result": ["GuardResult"],
     "synthesis.result": ["Result"],
     "synthesis.verdicts": ["Verdict"],
-    "world.assistants.guard.episode": ["Decision"],
-    "world.assistants.guard.guard": ["Guard"],
-    "world.assistants.interface": ["Assistant"],
-    "world.assistants.stored": ["load_protocol", "save_protocol"],
+    "assistants.guard.episode": ["Decision"],
+    "assistants.guard.guard": ["Guard"],
+    "assistants.interface": ["Assistant"],
+    "assistants.stored": ["load_protocol", "save_protocol"],
     "world.errors": ["InputError", "NoAnswerError", "SharewheelError", "StorageError"],
     "world.models.mdp_file": ["mdp_from_arrays"],
     "world.rooms.room": ["load_room"],

@@ -9,11 +9,11 @@ from pathlib import Path
 from threading import Event
 from typing import TYPE_CHECKING
 
+from assistants.guard.guard import Guard
+from assistants.interface import Assistant
+from assistants.stored import load_protocol, save_protocol
 from learning.hoeffding import episodes_needed
 from sharewheel.api.simulation import Simulation, simulate
-from world.assistants.guard.guard import Guard
-from world.assistants.interface import Assistant
-from world.assistants.stored import load_protocol, save_protocol
 from world.errors import NoAnswerError
 from world.machine import worker
 from world.machine.clock import Clock

@@ -6,6 +6,13 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from assistants.interface import Assistant
+from assistants.stack import Stack
+from assistants.trained import Offers, Trained
+from driving.drive import Drive
+from driving.recording import Recording
+from driving.recording_file import recording_files
+from driving.sitting import Sitting
 from game.menu import Menu
 from game.own_files import OwnFiles
 from game.playback import Playback
@@ -20,13 +27,6 @@ from sharewheel.api import training
 from sharewheel.api.assistants import assistant
 from sharewheel.api.background import BackgroundJob
 from sharewheel.api.training import Guarding
-from world.assistants.interface import Assistant
-from world.assistants.stack import Stack
-from world.assistants.trained import Offers, Trained
-from world.driving.drive import Drive
-from world.driving.recording import Recording
-from world.driving.recording_file import recording_files
-from world.driving.sitting import Sitting
 from world.errors import SharewheelError
 from world.files.storage import file_name, participant_id, require_writable
 from world.rooms.room import Room, bundled_rooms, load_room

@@ -6,6 +6,8 @@ from time import perf_counter
 
 import numpy as np
 
+from assistants.protocol.arbitration import autonomy_for
+from assistants.protocol.protocol import Promise, Protocol, Terms
 from synthesis.dynamic.checker import Bounds, check, measure, meets, under_drift
 from synthesis.dynamic.choices import Box, Choice, follow
 from synthesis.dynamic.task import Demand, Task, demand_of, tally
@@ -16,8 +18,6 @@ from synthesis.planner import Blend, Planner
 from synthesis.result import Result, SpecValues
 from synthesis.verification import second_check, unassisted
 from world.arrays import Floats
-from world.assistants.protocol.arbitration import autonomy_for
-from world.assistants.protocol.protocol import Promise, Protocol, Terms
 from world.errors import NoAnswerError
 from world.machine.clock import TimeLimitError
 from world.models.room_model import RoomModel

@@ -6,13 +6,13 @@ from typing import Literal
 
 import numpy as np
 
+from assistants.protocol.arbitration import ArbitrationName
 from synthesis import confidence, robust
 from synthesis.dynamic.choices import Box
 from synthesis.methods import registry
 from synthesis.methods.problem import Infeasible, Problem, Solution
 from synthesis.methods.registry import Method, MethodName
 from world.arrays import Floats
-from world.assistants.protocol.arbitration import ArbitrationName
 from world.errors import NoAnswerError
 
 Blend = Literal["risk", "max"] | Floats

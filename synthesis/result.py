@@ -3,8 +3,8 @@
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
+from assistants.protocol.protocol import Protocol
 from world.arrays import Floats
-from world.assistants.protocol.protocol import Protocol
 from world.errors import NoAnswerError
 
 Status = Literal["satisfied", "already_satisfied", "infeasible", "unknown"]

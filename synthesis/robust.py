@@ -9,12 +9,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from assistants.protocol.arbitration import Arbitration, ArbitrationName, autonomy_for
 from synthesis.dynamic.bellman import Program
 from synthesis.dynamic.checker import meets, under_drift
 from synthesis.dynamic.task import Demand, weighted
 from synthesis.methods.problem import Infeasible, Problem, Solution
 from world.arrays import Floats, Mask
-from world.assistants.protocol.arbitration import Arbitration, ArbitrationName, autonomy_for
 from world.errors import NoAnswerError
 
 _ROUNDS = 12

@@ -7,6 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
+from assistants.protocol.arbitration import Arbitration
 from synthesis.dynamic.checker import Bounds, bounds_at, meets, under_drift
 from synthesis.dynamic.choices import Choice, anything, follow
 from synthesis.dynamic.deadline import within_deadline
@@ -15,7 +16,6 @@ from synthesis.logic.product import product_of, unfold
 from synthesis.logic.spec import Spec
 from synthesis.storm.second_check import Claim, doubts
 from world.arrays import Floats, Ints
-from world.assistants.protocol.arbitration import Arbitration
 from world.errors import InputError, NoAnswerError
 from world.machine.clock import Clock
 from world.models.automaton import Automaton

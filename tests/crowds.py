@@ -6,8 +6,8 @@ from pathlib import Path
 import numpy as np
 
 import sharewheel
+from assistants.crowd.guard import CrowdGuard
 from tests.command import ROOT
-from world.assistants.crowd.guard import CrowdGuard
 from world.rooms.room import Room
 
 STORED_GUARD = ROOT / "tests" / "formats" / "v3" / "crowd-guard.npz"

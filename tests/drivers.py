@@ -4,8 +4,8 @@ import copy
 
 import numpy as np
 
-from world.driving.drive import Drive
-from world.driving.loop import play_episode
+from driving.drive import Drive
+from driving.loop import play_episode
 from world.rooms.room import Action
 from world.rooms.rules import rules_of
 

@@ -6,10 +6,10 @@ from contextlib import contextmanager
 from pathlib import Path
 from unittest.mock import patch
 
+from driving.drive import Drive
+from driving.recording import Answer
 from sharewheel.report.gallery import Gallery, Picture
 from tests.command import run_json
-from world.driving.drive import Drive
-from world.driving.recording import Answer
 from world.rooms.room import Action, Room, load_room
 
 CORRIDOR = Room(name="corridor", map=["X..", "S.T"])

@@ -18,7 +18,16 @@ def test_the_list_without_storm_lacks_only_that():
 
 
 def test_a_users_own_modules_are_not_taken_for_ours():
-    for name in ("assets", "game", "learning", "synthesis", "world", "typer"):
+    for name in (
+        "assets",
+        "assistants",
+        "driving",
+        "game",
+        "learning",
+        "synthesis",
+        "world",
+        "typer",
+    ):
         Path(f"{name}.py").write_text("raise SystemExit(9)", encoding="utf-8")
     assert "living-room" in run_apart("rooms").stdout
 

@@ -7,6 +7,9 @@ from time import perf_counter
 import pygame
 from pygame import FRect
 
+from driving.drive import Drive
+from driving.recording import Step
+from driving.sitting import Sitting
 from game import dashboard, instructions, pad, theme
 from game.buttons import Button
 from game.canvas import Canvas
@@ -16,9 +19,6 @@ from game.scene import Scene
 from game.screen import FRAME, Screen
 from game.screens.options import change_pace
 from game.screens.pages import pause
-from world.driving.drive import Drive
-from world.driving.recording import Step
-from world.driving.sitting import Sitting
 from world.rooms.room import Action
 
 MOVE_SECONDS = 0.15

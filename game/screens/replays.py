@@ -8,11 +8,11 @@ from functools import partial
 
 from pygame import FRect
 
+from driving.recording import Recording
 from game import theme
 from game.buttons import Button
 from game.canvas import Canvas
 from game.screen import Screen
-from world.driving.recording import Recording
 
 _PER_PAGE = 10
 

@@ -6,12 +6,12 @@ from statistics import fmean
 
 from pygame import FRect
 
+from driving.recording import Recording
 from game import story, theme
 from game.board import overview
 from game.buttons import Button
 from game.canvas import Canvas
 from game.screen import Screen
-from world.driving.recording import Recording
 
 _SHOWN = 40  # episodes whose paths are drawn
 

@@ -4,6 +4,7 @@ from typing import Protocol, TypeVar
 
 from pygame import FRect
 
+from assistants.trained import Rehearsal, Trained
 from game import theme
 from game.board import overview
 from game.buttons import Button
@@ -11,7 +12,6 @@ from game.canvas import Canvas
 from game.screen import Screen
 from game.screens.home import ENOUGH_EPISODES
 from game.story import arrival_odds
-from world.assistants.trained import Rehearsal, Trained
 from world.language.words import Words
 from world.rooms.room import Room
 

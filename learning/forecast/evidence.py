@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from assistants.crowd.motion import follow
 from world.arrays import Floats, Ints
-from world.assistants.crowd.motion import follow
 from world.machine.compiled import inlined
 from world.rooms.people.frames import Frames
 from world.rooms.seen_people import PeopleSettings

@@ -5,10 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import betaincinv, expit
 
-from learning.forecast.evidence import Sightings, comes_into, motion_at
-from world.arrays import Floats, Ints, Mask
-from world.assistants.crowd import motion as m
-from world.assistants.crowd.forecast import (
+from assistants.crowd import motion as m
+from assistants.crowd.forecast import (
     CHANGE,
     CLASSES,
     CLASSES_PER_UNIT,
@@ -17,7 +15,9 @@ from world.assistants.crowd.forecast import (
     TRAITS,
     Forecast,
 )
-from world.assistants.crowd.scoring import class_of, geometry, in_reach, least_score, traits
+from assistants.crowd.scoring import class_of, geometry, in_reach, least_score, traits
+from learning.forecast.evidence import Sightings, comes_into, motion_at
+from world.arrays import Floats, Ints, Mask
 from world.machine.compiled import kernel
 
 _MOST_PAIRS = 3_000_000  # beyond which the sightings are thinned out

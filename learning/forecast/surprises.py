@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from assistants.crowd.exit_grid import WALL, grid_to
+from assistants.crowd.terms import CrowdTerms
+from driving.recording import Episode, Header
 from learning.forecast.evidence import linked, paces
 from learning.forecast.fit import classes_of, pairs_in
 from world.arrays import Floats, Ints, Mask
-from world.assistants.crowd.exit_grid import WALL, grid_to
-from world.assistants.crowd.terms import CrowdTerms
-from world.driving.recording import Episode, Header
 from world.rooms.people.frames import Frames
 from world.rooms.seen_people import People
 

@@ -11,16 +11,16 @@ from typing import NamedTuple
 
 import numpy as np
 
+from assistants.crowd.exit_grid import WALL, grid_to
+from assistants.crowd.forecast import Forecast, with_margin
+from assistants.crowd.guard import CrowdGuard
+from assistants.crowd.terms import CrowdTerms, Measurement, first_allowance
+from assistants.human import Human
 from learning.forecast.evidence import linked, paces
 from learning.forecast.fit import blank_forecast, fit, pairs_in
 from learning.forecast.intervals import SECONDS_APART, crash_interval
 from learning.forecast.trial import TrialDriver, TrialGround, drive, measured
 from learning.forecast.trial_drivers import ordinary, roamers
-from world.assistants.crowd.exit_grid import WALL, grid_to
-from world.assistants.crowd.forecast import Forecast, with_margin
-from world.assistants.crowd.guard import CrowdGuard
-from world.assistants.crowd.terms import CrowdTerms, Measurement, first_allowance
-from world.assistants.human import Human
 from world.errors import NoAnswerError
 from world.machine.clock import Clock
 from world.rooms.people.frames import Frames

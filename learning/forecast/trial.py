@@ -4,15 +4,15 @@ from typing import NamedTuple
 
 import numpy as np
 
+from assistants.crowd import motion as m
+from assistants.crowd.choice import KEY_SHARE, Journey, most_risk, rule_on
+from assistants.crowd.exit_grid import DX, DY, HAZARD, WAIT, WALL, ExitGrid, steps_at
+from assistants.crowd.forecast import Forecast
+from assistants.crowd.ledger import command_risks
+from assistants.crowd.terms import Measurement
 from learning.forecast.evidence import Sightings, comes_into, motion_at
 from learning.forecast.intervals import crash_interval
 from world.arrays import Floats, Ints
-from world.assistants.crowd import motion as m
-from world.assistants.crowd.choice import KEY_SHARE, Journey, most_risk, rule_on
-from world.assistants.crowd.exit_grid import DX, DY, HAZARD, WAIT, WALL, ExitGrid, steps_at
-from world.assistants.crowd.forecast import Forecast
-from world.assistants.crowd.ledger import command_risks
-from world.assistants.crowd.terms import Measurement
 from world.machine.compiled import inlined, kernel
 
 CUT_OFF, ARRIVED, CRASHED = 0, 1, 2

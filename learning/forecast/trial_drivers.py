@@ -2,11 +2,11 @@
 
 import numpy as np
 
+from assistants.crowd.exit_grid import ExitGrid
+from assistants.human import Human
 from learning.forecast.evidence import Sightings
 from learning.forecast.trial import TrialDriver
 from world.arrays import Ints
-from world.assistants.crowd.exit_grid import ExitGrid
-from world.assistants.human import Human
 from world.rooms.room import Action, Room
 from world.rooms.rules import State, rules_of
 

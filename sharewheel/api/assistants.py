@@ -5,17 +5,17 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
+from assistants.description import AssistantRecord
+from assistants.hindsight import Hindsight
+from assistants.interface import Assistant, RoomAssistant
+from assistants.keep_going import KeepGoing
+from assistants.loading import OwnClass, load_class
+from assistants.own import OwnAssistant, as_json, call
+from assistants.predictive import Predictive
+from assistants.stack import Stack
+from assistants.stored import load_protocol
 from sharewheel.api.inputs import ProtocolLike, RoomLike, as_protocol, as_room
 from sharewheel.api.shield import Shield
-from world.assistants.description import AssistantRecord
-from world.assistants.hindsight import Hindsight
-from world.assistants.interface import Assistant, RoomAssistant
-from world.assistants.keep_going import KeepGoing
-from world.assistants.loading import OwnClass, load_class
-from world.assistants.own import OwnAssistant, as_json, call
-from world.assistants.predictive import Predictive
-from world.assistants.stack import Stack
-from world.assistants.stored import load_protocol
 from world.errors import InputError, suggest
 from world.rooms.room import Room
 

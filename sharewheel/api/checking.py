@@ -9,6 +9,11 @@ from typing import TypeVar
 
 import numpy as np
 
+from assistants.guard.guard import Guard
+from assistants.human import Human
+from assistants.interface import Assistant
+from assistants.protocol.arbitration import Arbitration
+from assistants.protocol.protocol import Protocol
 from sharewheel.api.goal_option import Goals, goals_listed, heading_for, only_goal
 from sharewheel.api.inputs import (
     HumanLike,
@@ -29,11 +34,6 @@ from synthesis.storm.library import require_storm
 from synthesis.verdicts import Judge, Verdict
 from synthesis.verification import Subject, unassisted
 from world.arrays import Floats
-from world.assistants.guard.guard import Guard
-from world.assistants.human import Human
-from world.assistants.interface import Assistant
-from world.assistants.protocol.arbitration import Arbitration
-from world.assistants.protocol.protocol import Protocol
 from world.errors import InputError, NoAnswerError
 from world.files.storage import atomic_file, write_text
 from world.machine.clock import Clock, TimeLimitError

@@ -5,13 +5,13 @@ from dataclasses import dataclass, replace
 from time import perf_counter
 from typing import Any
 
+from assistants.crowd.guard import CrowdGuard
+from assistants.crowd.terms import NO_CRASH, CrowdTerms, Measurement
+from assistants.interface import Assistant
 from learning.forecast.teaching import teach, too_thin
 from sharewheel.api.inputs import HumanLike, load_human, require_share
 from synthesis.guard.result import GuardResult
 from synthesis.verdicts import Verdict
-from world.assistants.crowd.guard import CrowdGuard
-from world.assistants.crowd.terms import NO_CRASH, CrowdTerms, Measurement
-from world.assistants.interface import Assistant
 from world.errors import InputError, NoAnswerError, log
 from world.machine.clock import Clock, TimeLimitError
 from world.rooms.people.crowds import evidence_of

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from pathlib import Path
 
+from assistants.human import Human
 from sharewheel.api.inputs import HumanLike, ModelLike, as_room, load_human
-from world.assistants.human import Human
 from world.errors import InputError
 from world.models.model import Model
 from world.models.room_model import RoomModel

@@ -5,14 +5,14 @@ from dataclasses import replace
 from fractions import Fraction
 from pathlib import Path
 
+from assistants.guard.guard import Guard
+from assistants.guard.terms import doubt_in_words
 from sharewheel.api.inputs import ModelLike, as_room, build_model
 from synthesis.guard import whole_model
 from synthesis.guard.aims import aim_of, is_no_crash, safety_of
 from synthesis.guard.check import proven_bound
 from synthesis.logic.spec import Spec, parse_spec
 from synthesis.verdicts import Verdict
-from world.assistants.guard.guard import Guard
-from world.assistants.guard.terms import doubt_in_words
 from world.errors import InputError, NoAnswerError
 from world.machine.clock import Clock
 from world.models.ground import ground_of

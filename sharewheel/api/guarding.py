@@ -4,6 +4,9 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple, cast, get_args
 
+from assistants.guard.guard import Guard
+from assistants.guard.terms import GuardTerms, Objective
+from assistants.human import Human
 from learning.drivers import driver
 from sharewheel.api.guard_checking import room_or_model
 from sharewheel.api.guard_checking import verify_guard as verify_guard
@@ -14,9 +17,6 @@ from synthesis.guard.result import GuardResult
 from synthesis.guard.trial import GuardTrial, driver_in, try_out
 from synthesis.logic.spec import ARRIVAL, parse_spec
 from synthesis.storm.library import require_storm
-from world.assistants.guard.guard import Guard
-from world.assistants.guard.terms import GuardTerms, Objective
-from world.assistants.human import Human
 from world.errors import InfeasibleError, InputError, NoAnswerError, SharewheelError, log, suggest
 from world.machine.clock import Clock, TimeLimitError
 from world.models.model import Constants, Model

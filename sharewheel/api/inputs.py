@@ -5,14 +5,14 @@ from pathlib import Path
 
 import numpy as np
 
+from assistants.human import Human
+from assistants.interface import Assistant
+from assistants.stored import load_protocol
+from assistants.strategy_tables import ArrayHuman, TableHuman
+from driving import recording_file
+from driving.recording import Recording
 from learning.drivers import driver
 from learning.weighted import HumanFile, WeightedHuman
-from world.assistants.human import Human
-from world.assistants.interface import Assistant
-from world.assistants.stored import load_protocol
-from world.assistants.strategy_tables import ArrayHuman, TableHuman
-from world.driving import recording_file
-from world.driving.recording import Recording
 from world.errors import InputError, suggest
 from world.files.documents import read_document
 from world.machine.clock import Clock

@@ -4,6 +4,8 @@ from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any
 
+from assistants.human import Human
+from driving.recording import Episode, Recording
 from learning import fit, hoeffding, scoring, selection
 from learning import monitor as watching
 from learning.fit import Fit
@@ -12,8 +14,6 @@ from learning.scoring import Score
 from learning.weighted import WeightedHuman
 from sharewheel.api.inputs import HumanLike, RecordingsLike, load_human, load_recordings
 from sharewheel.api.prediction import Prediction, prediction
-from world.assistants.human import Human
-from world.driving.recording import Episode, Recording
 from world.errors import InputError
 from world.rooms.room import Room
 

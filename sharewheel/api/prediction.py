@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from assistants.human import Human
+from driving.recording import Episode
 from learning.rollouts import roll_out
 from learning.scoring import possible_selves
-from world.assistants.human import Human
-from world.driving.recording import Episode
 from world.errors import InputError, NoAnswerError, SharewheelError, log
 from world.models.room_model import RoomModel
 from world.rooms.room import Room

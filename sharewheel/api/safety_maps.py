@@ -5,6 +5,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from assistants.human import Human
+from assistants.protocol.protocol import Promise, Protocol, Terms
 from synthesis.dynamic import linear
 from synthesis.dynamic.bellman import Program
 from synthesis.dynamic.choices import Box, anything, follow
@@ -12,8 +14,6 @@ from synthesis.dynamic.task import demand_of
 from synthesis.logic.product import Product, unfold
 from synthesis.logic.spec import ARRIVAL, parse_spec
 from world.arrays import Floats, Ints, Mask
-from world.assistants.human import Human
-from world.assistants.protocol.protocol import Promise, Protocol, Terms
 from world.machine.clock import Clock
 from world.models.room_model import RoomModel
 from world.rooms.room import Cell, Room

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from world.assistants.interface import AssistedEpisode, Facts, RoomAssistant, as_action, as_state
+from assistants.interface import AssistedEpisode, Facts, RoomAssistant, as_action, as_state
 from world.errors import InputError
 from world.rooms.room import Room
 from world.rooms.rules import State

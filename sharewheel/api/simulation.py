@@ -9,6 +9,11 @@ from typing import Any
 
 import numpy as np
 
+from assistants.human import Human
+from driving.drive import Drive
+from driving.loop import MAX_STEPS, play_episode
+from driving.recording import Recording
+from driving.simulated_person import simulated_person
 from sharewheel.api.assistants import AssistantLike, help_in
 from sharewheel.api.inputs import (
     HumanLike,
@@ -18,11 +23,6 @@ from sharewheel.api.inputs import (
     load_human,
     require_share,
 )
-from world.assistants.human import Human
-from world.driving.drive import Drive
-from world.driving.loop import MAX_STEPS, play_episode
-from world.driving.recording import Recording
-from world.driving.simulated_person import simulated_person
 from world.errors import InputError, log
 from world.rooms.exits import goal_named
 from world.rooms.room import Room

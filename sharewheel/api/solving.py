@@ -9,6 +9,9 @@ from typing import get_args
 
 import numpy as np
 
+from assistants.protocol.arbitration import ArbitrationName
+from assistants.protocol.protocol import Terms
+from assistants.strategy_tables import load_blend
 from sharewheel.api.goal_option import Goals, heading_for, only_goal
 from sharewheel.api.inputs import HumanLike, ModelLike, build_model, require_share
 from synthesis.dynamic import gauss_seidel
@@ -25,9 +28,6 @@ from synthesis.planner import Blend, Planner
 from synthesis.result import Result, SpecValues
 from synthesis.storm import checking as storms_check
 from synthesis.storm.library import require_storm
-from world.assistants.protocol.arbitration import ArbitrationName
-from world.assistants.protocol.protocol import Terms
-from world.assistants.strategy_tables import load_blend
 from world.errors import InputError, suggest
 from world.files.text import decimal_point
 from world.machine.clock import Clock, TimeLimitError

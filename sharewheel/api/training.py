@@ -10,13 +10,13 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, field_validator
 
+from assistants.human import Human
+from assistants.interface import Assistant
+from assistants.protocol.arbitration import ArbitrationName
+from assistants.stored import load_protocol, save_protocol
+from assistants.trained import Blend, Offer, Offers, Rehearsal, Trained
 from learning.weighted import save_human
 from sharewheel.api.background import Tell
-from world.assistants.human import Human
-from world.assistants.interface import Assistant
-from world.assistants.protocol.arbitration import ArbitrationName
-from world.assistants.stored import load_protocol, save_protocol
-from world.assistants.trained import Blend, Offer, Offers, Rehearsal, Trained
 from world.errors import InfeasibleError, InputError, NoAnswerError, SharewheelError
 from world.files.documents import AS_WORD, Number, Probability, Schema
 from world.rooms.room import Room

@@ -7,9 +7,9 @@ from sharewheel.cli.console import out
 from sharewheel.cli.wording import checkers
 
 if TYPE_CHECKING:
+    from assistants.guard.guard import Guard
     from sharewheel.api.crowds import CrowdGuardResult
     from synthesis.guard.result import GuardResult
-    from world.assistants.guard.guard import Guard
 
 _HEADLINES = {"satisfied": "Satisfied", "infeasible": "Infeasible", "unknown": "No answer"}
 
@@ -20,8 +20,8 @@ def large(number: int) -> str:
 
 def print_guard(result: "GuardResult", model: str) -> None:
     """What building a guard came to. `model` is the name or the file that the user gave."""
+    from assistants.guard.terms import doubt_in_words, rounded_down
     from sharewheel.cli.crowd_wording import print_crowd_guard
-    from world.assistants.guard.terms import doubt_in_words, rounded_down
 
     if result.summary().get("among_people"):
         print_crowd_guard(cast("CrowdGuardResult", result))

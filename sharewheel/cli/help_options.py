@@ -12,7 +12,7 @@ from sharewheel.cli.console import progress
 from world.errors import InputError
 
 if TYPE_CHECKING:
-    from world.assistants.interface import Assistant
+    from assistants.interface import Assistant
     from world.rooms.room import Room
 
 Safety = Annotated[

@@ -10,9 +10,9 @@ from gymnasium.utils import RecordConstructorArgs
 from numpy.typing import ArrayLike
 from scipy import sparse
 
+from assistants.interface import AssistedEpisode
 from sharewheel.api.inputs import ProtocolLike, as_protocol
 from world.arrays import Mask
-from world.assistants.interface import AssistedEpisode
 from world.errors import InputError
 from world.models.mdp import Mdp
 from world.models.mdp_file import mdp_from_arrays

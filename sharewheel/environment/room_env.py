@@ -9,11 +9,11 @@ import gymnasium
 import numpy as np
 from gymnasium import spaces
 
+from driving.drive import Drive
 from sharewheel.api.assistants import AssistantLike, help_in
 from sharewheel.api.inputs import ProtocolLike, RoomLike, as_room
 from sharewheel.environment import views
 from world.arrays import Mask
-from world.driving.drive import Drive
 from world.errors import InputError
 from world.rooms.room import Action
 

@@ -10,14 +10,14 @@ from gymnasium.vector import AutoresetMode, SyncVectorEnv, VectorEnv
 from gymnasium.vector.utils import batch_space
 from gymnasium.wrappers import TimeLimit
 
+from assistants.guard.rounds import GOING, Rounds, can_play
+from assistants.interface import Assistant
+from driving.loop import MAX_STEPS
 from sharewheel.api.assistants import help_in
 from sharewheel.api.inputs import ProtocolLike, RoomLike, as_room
 from sharewheel.environment import views
 from sharewheel.environment.room_env import RoomEnv
 from world.arrays import Mask
-from world.assistants.guard.rounds import GOING, Rounds, can_play
-from world.assistants.interface import Assistant
-from world.driving.loop import MAX_STEPS
 from world.errors import InputError
 from world.rooms.room import Room
 from world.rooms.rules import State

@@ -4,9 +4,9 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from urllib.parse import unquote
 
+from driving.recording import Recording
 from sharewheel.moves_csv.csv_file import FACT
 from sharewheel.moves_csv.own_columns import OPTION
-from world.driving.recording import Recording
 
 COLUMNS = ("table", "column", "meaning")
 

@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 from itertools import pairwise
 
+from driving.recording import Episode, Header, Step
 from sharewheel.moves_csv.csv_file import Row
 from sharewheel.moves_csv.extras import Extras
 from sharewheel.moves_csv.people_table import PeopleTable
-from world.driving.recording import Episode, Header, Step
 from world.errors import log
 from world.rooms.room import Action, Cell
 from world.rooms.rules import Rules, State, StateAmongPeople, rules_of

@@ -9,10 +9,10 @@ from collections.abc import Callable
 from datetime import UTC, datetime
 from typing import Any, TypeVar, get_args
 
+from assistants.description import AssistantRecord
+from driving.recording import HelpKind
 from sharewheel.moves_csv.csv_file import Row
 from sharewheel.moves_csv.own_columns import fact_columns, read_facts
-from world.assistants.description import AssistantRecord
-from world.driving.recording import HelpKind
 from world.errors import InputError, log
 from world.files.text import straighten
 from world.rooms.exits import goal_named

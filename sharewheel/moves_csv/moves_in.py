@@ -5,16 +5,16 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, NamedTuple, get_args
 
+from assistants.protocol.protocol import Source
+from driving.recorder import save_recording
+from driving.recording import Episode, Header, Recording
+from driving.recording_file import load_recording, recording_files
 from sharewheel.moves_csv.csv_file import Row, read_csv
 from sharewheel.moves_csv.episodes_in import in_step_order, read_episode
 from sharewheel.moves_csv.extras import Extras
 from sharewheel.moves_csv.names import Names
 from sharewheel.moves_csv.people_table import PeopleTable
 from sharewheel.moves_csv.setups import Setup
-from world.assistants.protocol.protocol import Source
-from world.driving.recorder import save_recording
-from world.driving.recording import Episode, Header, Recording
-from world.driving.recording_file import load_recording, recording_files
 from world.errors import InputError, suggest
 from world.files.storage import file_name, participant_id, require_writable
 from world.files.text import as_seen

@@ -7,13 +7,13 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
 
+from driving.recording import Episode, Header, Recording
 from sharewheel.moves_csv import codebook, people_table, rows
 from sharewheel.moves_csv.csv_file import FACT, write_csv
 from sharewheel.moves_csv.moves_in import COLUMNS
 from sharewheel.moves_csv.own_columns import OPTION, column_for
 from sharewheel.moves_csv.rows import Cells
 from sharewheel.moves_csv.setups import ConditionLabels
-from world.driving.recording import Episode, Header, Recording
 from world.files.storage import all_or_none, file_name, require_name, write_text
 from world.files.text import as_seen
 from world.rooms.room import Room

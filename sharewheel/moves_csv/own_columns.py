@@ -12,8 +12,8 @@ from collections.abc import Mapping
 from functools import lru_cache
 from urllib.parse import unquote
 
+from assistants.interface import Fact
 from sharewheel.moves_csv.csv_file import FACT, Row
-from world.assistants.interface import Fact
 
 OPTION = "option_"
 _NUMBER = re.compile(r"-?(0|[1-9][0-9]{0,30})(\.[0-9]+)?([eE][-+]?[0-9]+)?")

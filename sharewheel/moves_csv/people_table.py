@@ -10,8 +10,8 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+from driving.recording import Episode
 from sharewheel.moves_csv.csv_file import Row, read_csv
-from world.driving.recording import Episode
 from world.files.text import as_seen
 from world.rooms.seen_people import People, Point
 

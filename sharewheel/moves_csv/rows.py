@@ -5,11 +5,11 @@ from collections.abc import Iterator, Sequence
 from statistics import fmean
 from typing import Any
 
+from driving.recording import Answer, Episode, Header, Recording
 from sharewheel.moves_csv.csv_file import FACT
 from sharewheel.moves_csv.own_columns import column_for, option_cells
 from sharewheel.moves_csv.scores import cronbach_alpha, points, scores_in
 from sharewheel.moves_csv.setups import options_as_json
-from world.driving.recording import Answer, Episode, Header, Recording
 from world.rooms.rules import State
 
 Cells = dict[str, Any]

@@ -9,7 +9,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from statistics import fmean, variance
 
-from world.driving.recording import Answer, When
+from driving.recording import Answer, When
 
 _FEWEST_FOR_ALPHA = 3  # participants
 

@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from world.driving.recording import Header
+from driving.recording import Header
 
 _DIGEST_SHOWN = 8  # characters
 

@@ -5,14 +5,14 @@ from contextlib import suppress
 from dataclasses import dataclass
 from functools import lru_cache
 
+from assistants.progress import Progress
+from driving.recording import Episode
 from sharewheel.api.safety_maps import is_arrival
 from sharewheel.report.cohorts import Block, Cohort, grouped
 from sharewheel.report.promises import Tally
 from sharewheel.report.stored_terms import checked_values
 from synthesis.logic.automata import automaton_of
 from synthesis.logic.spec import Spec, parse_spec
-from world.assistants.progress import Progress
-from world.driving.recording import Episode
 from world.errors import InputError
 from world.models.automaton import Automaton
 from world.rooms.room import Room

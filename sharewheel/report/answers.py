@@ -5,9 +5,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from statistics import median
 
+from driving.recording import Answer
 from sharewheel.report.cohorts import Cohort, grouped
 from sharewheel.report.comparisons import Summary, summary
-from world.driving.recording import Answer
 
 
 @dataclass(frozen=True)

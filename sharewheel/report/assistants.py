@@ -7,10 +7,10 @@ from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from assistants.description import AssistantRecord
+from assistants.interface import Fact
 from sharewheel.moves_csv.setups import Setup
 from sharewheel.report.cohorts import Block, Cohort, grouped
-from world.assistants.description import AssistantRecord
-from world.assistants.interface import Fact
 
 _COMMONEST = 5  # values of a fact that are listed
 

@@ -4,11 +4,11 @@ from collections.abc import Iterable
 
 from matplotlib.figure import Figure
 
+from driving.recording import Episode
 from sharewheel.report import room_figures, study_figures
 from sharewheel.report.cohorts import Block, Participant, grouped
 from sharewheel.report.findings import Findings
 from sharewheel.report.gallery import Gallery, Picture
-from world.driving.recording import Episode
 from world.files.storage import file_name
 
 _PANELS = 12  # in one figure

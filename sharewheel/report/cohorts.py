@@ -7,11 +7,11 @@ from functools import cached_property
 from pathlib import Path
 from typing import TypeVar
 
+from assistants.description import Description
+from driving.recording import NOT_COMPARED, Answer, Episode, Header, Recording
 from sharewheel.moves_csv.moves_out import room_names
 from sharewheel.moves_csv.setups import ConditionLabels, Setup
 from sharewheel.study.roster import Study, find_studies
-from world.assistants.description import Description
-from world.driving.recording import NOT_COMPARED, Answer, Episode, Header, Recording
 from world.errors import InputError
 from world.rooms.room import Room
 

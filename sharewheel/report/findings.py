@@ -5,6 +5,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+from driving.recording import Recording
 from sharewheel.report import aims, answers, comparisons, methods, promises, steering, trends
 from sharewheel.report.assistants import assistants_in
 from sharewheel.report.cohorts import Block, Cohort, cohorts_of, grouped
@@ -12,7 +13,6 @@ from sharewheel.report.comparisons import Comparison, MeasureResult
 from sharewheel.report.measures import blocks_compared
 from sharewheel.report.reliability import reliabilities
 from sharewheel.report.unfinished import never_ended
-from world.driving.recording import Recording
 
 
 class Findings:

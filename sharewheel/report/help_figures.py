@@ -5,12 +5,12 @@ from collections.abc import Sequence
 import numpy as np
 from matplotlib.figure import Figure
 
+from assistants.guard.terms import GuardTerms
+from assistants.protocol.protocol import Terms
 from sharewheel.api.safety_maps import Maps
 from sharewheel.report import inference
 from sharewheel.report.style import BLUE, GREY, ORANGE, WIDTH
 from synthesis.guard.trial import GuardTrial
-from world.assistants.guard.terms import GuardTerms
-from world.assistants.protocol.protocol import Terms
 
 _SIZE = 5.5, 3.4
 

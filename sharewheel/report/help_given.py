@@ -9,6 +9,12 @@ from typing import Literal, cast
 
 from matplotlib.figure import Figure
 
+from assistants.description import Description
+from assistants.guard.guard import Guard
+from assistants.guard.terms import GuardTerms
+from assistants.interface import Assistant
+from assistants.protocol.protocol import Protocol, Terms
+from assistants.stored import load_protocol
 from sharewheel.api.guarding import rebuilt, trade_off
 from sharewheel.api.safety_maps import Maps
 from sharewheel.api.simulation import simulate
@@ -16,12 +22,6 @@ from sharewheel.report import help_figures, room_figures
 from sharewheel.report.cohorts import Cohort
 from sharewheel.report.gallery import Gallery, Picture
 from sharewheel.report.stored_terms import StoredTerms, stored_terms, terms_of
-from world.assistants.description import Description
-from world.assistants.guard.guard import Guard
-from world.assistants.guard.terms import GuardTerms
-from world.assistants.interface import Assistant
-from world.assistants.protocol.protocol import Protocol, Terms
-from world.assistants.stored import load_protocol
 from world.errors import InputError, SharewheelError, log
 from world.files.storage import file_name
 from world.rooms.room import Room

@@ -7,9 +7,9 @@ from functools import partial
 from statistics import fmean
 from typing import NamedTuple
 
+from driving.recording import Answer, Episode
 from sharewheel.moves_csv.scores import scores_in
 from sharewheel.report.cohorts import Block, Cohort, grouped
-from world.driving.recording import Answer, Episode
 from world.rooms.room import Room
 
 

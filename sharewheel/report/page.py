@@ -10,6 +10,8 @@ import numpy as np
 import scipy
 
 import assets
+from assistants.interface import Assistant
+from driving.recording import Recording
 from learning.monitor import FALSE_ALARM_RATE, MANY_UNFINISHED
 from sharewheel.report.cards import table_of
 from sharewheel.report.cohort_figures import CohortFigures
@@ -21,8 +23,6 @@ from sharewheel.report.room_figures import MAX_PATHS
 from sharewheel.report.style import styled
 from sharewheel.report.wording import FILTERS
 from sharewheel.version import VERSION
-from world.assistants.interface import Assistant
-from world.driving.recording import Recording
 from world.files.storage import write_text
 
 DRAWN = 12  # participants' maps, guards and protocols that are drawn by default

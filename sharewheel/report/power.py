@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from statistics import fmean, stdev, variance
 from typing import get_args
 
+from driving.recording import Recording
 from sharewheel.api.inputs import RecordingsLike, load_recordings
 from sharewheel.report.cohorts import Cohort, cohorts_of
 from sharewheel.report.comparisons import Means, means_of
@@ -14,7 +15,6 @@ from sharewheel.report.inference import DIGITS, FEWEST, FEWEST_TO_DIFFER
 from sharewheel.report.measures import Measure, measures_of
 from sharewheel.report.sample_size import Design, effect_interval, power_at, size_for
 from sharewheel.report.unfinished import never_ended
-from world.driving.recording import Recording
 from world.errors import InputError, log, suggest
 
 _LARGEST_EFFECT = 100.0  # beyond which SciPy's noncentral t is not to be trusted

@@ -7,6 +7,8 @@ from functools import cached_property
 from statistics import fmean
 from typing import Literal
 
+from assistants.description import Assurance
+from driving.recording import Episode
 from learning.monitor import FALSE_ALARM_RATE, Match, monitor
 from sharewheel.report import inference
 from sharewheel.report.cohorts import Block, Cohort, Participant, grouped
@@ -14,8 +16,6 @@ from sharewheel.report.inference import Estimate
 from sharewheel.report.rates import failure_rate, share_tracks
 from sharewheel.report.stored_terms import unaided_success
 from sharewheel.report.unfinished import many_unfinished
-from world.assistants.description import Assurance
-from world.driving.recording import Episode
 from world.rooms.habits import parse_habit
 
 Judgement = Literal[

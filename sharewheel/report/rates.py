@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from driving.recording import Episode, Header
 from learning.forecast.intervals import crash_interval
 from sharewheel.report import inference
 from sharewheel.report.inference import Estimate
-from world.driving.recording import Episode, Header
 
 
 def share_tracks(header: Header) -> bool:

@@ -11,10 +11,10 @@ from matplotlib.colors import ListedColormap, Normalize
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter
 
+from assistants.protocol.protocol import promised_percent
+from driving.recording import Episode
 from sharewheel.report.floor_plans import Sheet
 from sharewheel.report.style import BLUE, INK, RED
-from world.assistants.protocol.protocol import promised_percent
-from world.driving.recording import Episode
 from world.rooms.room import Cell, Room
 
 MAX_PATHS = 100

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from statistics import fmean
 
+from driving.recording import Episode
 from sharewheel.moves_csv.rows import crashed_in_override
 from sharewheel.report.cohorts import Block, Cohort, grouped
-from world.driving.recording import Episode
 from world.rooms.room import Action
 
 

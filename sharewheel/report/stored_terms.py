@@ -6,12 +6,12 @@ their terms. Those hold checked values that no other help has.
 
 from typing import cast
 
+from assistants.crowd.terms import CrowdTerms
+from assistants.guard.terms import GuardTerms
+from assistants.interface import Assistant
+from assistants.protocol.protocol import Promise, Terms
+from driving.recording import Header
 from sharewheel.api.safety_maps import is_arrival
-from world.assistants.crowd.terms import CrowdTerms
-from world.assistants.guard.terms import GuardTerms
-from world.assistants.interface import Assistant
-from world.assistants.protocol.protocol import Promise, Terms
-from world.driving.recording import Header
 
 StoredTerms = Terms | GuardTerms | CrowdTerms
 

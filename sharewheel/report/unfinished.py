@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from driving.recording import Episode
 from learning.monitor import MANY_UNFINISHED
 from sharewheel.report.cohorts import Cohort, grouped
-from world.driving.recording import Episode
 
 
 def many_unfinished(begun: Sequence[Episode]) -> bool:

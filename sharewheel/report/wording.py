@@ -5,7 +5,7 @@ import math
 from collections.abc import Callable, Mapping
 from decimal import Decimal
 
-from world.assistants.protocol.protocol import promised_percent
+from assistants.protocol.protocol import promised_percent
 
 
 def shown(value: float | None, how: str) -> str:

@@ -15,11 +15,11 @@ from pydantic import (
     model_validator,
 )
 
+from driving.recording import NOT_COMPARED
 from game.settings import FASTEST_STEP, SLOWEST_STEP
 from sharewheel.api.assistants import BUILT_IN, built_in_named
 from sharewheel.api.training import Blending
 from sharewheel.study.typed_text import Name, Prose
-from world.driving.recording import NOT_COMPARED
 from world.errors import InputError, suggest
 from world.files.documents import AS_WORD, FieldError, Number, Probability, Schema
 

@@ -8,12 +8,12 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
+from assistants.protocol.protocol import Source
+from driving.recording import Recording
+from driving.recording_pool import STUDY_FILE
 from sharewheel.study.conditions import FEWEST_OVERRIDES, PlanCondition
 from sharewheel.study.orders import Order
 from sharewheel.study.plan import Plan
-from world.assistants.protocol.protocol import Source
-from world.driving.recording import Recording
-from world.driving.recording_pool import STUDY_FILE
 from world.errors import InputError, log
 from world.files.documents import FieldError, Schema, Whole
 from world.files.storage import file_name, write_text

@@ -3,13 +3,13 @@
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
+from assistants.description import Description
+from assistants.interface import Assistant
+from assistants.stored import load_protocol, save_protocol
 from sharewheel.api.guarding import require_guard
 from sharewheel.study.conditions import FEWEST_OVERRIDES, GuardChoice, PlanCondition
 from sharewheel.study.enrolment import Enrolment
 from sharewheel.study.plan import Plan
-from world.assistants.description import Description
-from world.assistants.interface import Assistant
-from world.assistants.stored import load_protocol, save_protocol
 from world.errors import InputError
 from world.files.storage import file_name
 from world.rooms.room import Room

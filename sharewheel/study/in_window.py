@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeVar
 
+from driving.drive import Drive
+from driving.sitting import Sitting
 from game.screen import Screen
 from game.screens import entry
 from game.screens import question as asking
@@ -23,8 +25,6 @@ from sharewheel.study.preparation import prepare
 from sharewheel.study.procedure import Procedure
 from sharewheel.study.questions import HIGH, LOW, PlanQuestion
 from sharewheel.study.stage import Briefing, ParticipantLeft
-from world.driving.drive import Drive
-from world.driving.sitting import Sitting
 from world.errors import SharewheelError
 from world.rooms.room import Room
 

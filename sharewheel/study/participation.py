@@ -8,16 +8,16 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from assistants.protocol.protocol import Source
+from driving.recording import Recording, now
+from driving.recording_file import load_recording, recording_files
+from driving.recording_pool import STUDY_FILE, without_copies
 from sharewheel.study.conditions import RoundSettings
 from sharewheel.study.enrolment import ConsentAnswer, Enrolment, enrolled_in
 from sharewheel.study.locks import LOCK_FILES, holding_participant, holding_study, is_held
 from sharewheel.study.orders import Order, next_order
 from sharewheel.study.plan import Materials
 from sharewheel.version import VERSION
-from world.assistants.protocol.protocol import Source
-from world.driving.recording import Recording, now
-from world.driving.recording_file import load_recording, recording_files
-from world.driving.recording_pool import STUDY_FILE, without_copies
 from world.errors import InputError, log
 from world.files.storage import file_name, require_writable, writing
 

@@ -8,6 +8,10 @@ from typing import Any
 
 import numpy as np
 
+from assistants.human import Human
+from driving.drive import Drive
+from driving.loop import MAX_STEPS
+from driving.sitting import Sitting
 from sharewheel.api.inputs import load_human, require_share
 from sharewheel.api.simulation import player
 from sharewheel.api.training import Blending, train
@@ -18,10 +22,6 @@ from sharewheel.study.preparation import Progress, prepare
 from sharewheel.study.procedure import Procedure
 from sharewheel.study.questions import PlanQuestion
 from sharewheel.study.stage import Briefing
-from world.assistants.human import Human
-from world.driving.drive import Drive
-from world.driving.loop import MAX_STEPS
-from world.driving.sitting import Sitting
 from world.errors import InputError, NoAnswerError, log
 from world.files.storage import participant_id
 from world.rooms.room import Room

@@ -7,6 +7,10 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
+from assistants.interface import Assistant
+from driving.drive import Drive
+from driving.recording import Header
+from driving.recording_file import load_header, recording_files
 from sharewheel.api.assistants import help_in
 from sharewheel.study.conditions import PlanCondition
 from sharewheel.study.enrolment import FONT, Enrolment, enrolled_in
@@ -15,10 +19,6 @@ from sharewheel.study.goals import goals_of, require_goals
 from sharewheel.study.guards import cautions, kept_guard, with_guards_as_begun
 from sharewheel.study.plan import Materials
 from sharewheel.study.rehearsal import rehearse
-from world.assistants.interface import Assistant
-from world.driving.drive import Drive
-from world.driving.recording import Header
-from world.driving.recording_file import load_header, recording_files
 from world.errors import InfeasibleError, InputError, log
 from world.files.storage import atomic_file
 from world.files.text import read_bytes

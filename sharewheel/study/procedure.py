@@ -5,6 +5,11 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+from assistants.interface import Assistant
+from assistants.stored import load_protocol
+from driving.drive import Drive
+from driving.recording import Recording
+from driving.sitting import Sitting
 from sharewheel.study.conditions import PlanCondition
 from sharewheel.study.enrolment import finished_episodes
 from sharewheel.study.goals import goals_of, schedule
@@ -12,11 +17,6 @@ from sharewheel.study.participation import Participation
 from sharewheel.study.preparation import PreparedStudy
 from sharewheel.study.questions import PlanQuestion
 from sharewheel.study.stage import Briefing, Stage
-from world.assistants.interface import Assistant
-from world.assistants.stored import load_protocol
-from world.driving.drive import Drive
-from world.driving.recording import Recording
-from world.driving.sitting import Sitting
 from world.errors import log
 from world.rooms.room import Room
 

@@ -5,8 +5,8 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
+from driving.recording import MAX_SCALE, Answer, Kind, When
 from sharewheel.study.typed_text import ONE_LINE, Name
-from world.driving.recording import MAX_SCALE, Answer, Kind, When
 from world.files.documents import AS_WORD, FieldError, Number, Schema, Whole
 
 LOW, HIGH = "Not at all", "Completely"  # the usual ends of a scale, which are translated

@@ -3,12 +3,12 @@
 from time import monotonic
 from typing import Any
 
+from assistants.interface import Assistant
+from driving.drive import Drive
+from driving.loop import play_episode
+from driving.recording import Recording
+from driving.simulated_person import simulated_person
 from sharewheel.api.inputs import load_human
-from world.assistants.interface import Assistant
-from world.driving.drive import Drive
-from world.driving.loop import play_episode
-from world.driving.recording import Recording
-from world.driving.simulated_person import simulated_person
 from world.rooms.room import Room
 
 # Each round's driver and its most steps. `uniform` presses every key, and `direct` gets across.

@@ -6,12 +6,12 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Literal
 
+from assistants.protocol.protocol import Source
+from driving.recording import Recording
+from driving.recording_pool import STUDY_FILE
 from sharewheel.study.enrolment import FONT, WITHDRAWALS, ConsentAnswer, Enrolment, read_enrolments
 from sharewheel.study.orders import Order, balanced_orders
 from sharewheel.study.plan import Plan
-from world.assistants.protocol.protocol import Source
-from world.driving.recording import Recording
-from world.driving.recording_pool import STUDY_FILE
 from world.files.text import read_text
 
 Reason = Literal[

@@ -3,10 +3,10 @@
 from pathlib import Path
 from typing import NamedTuple, Protocol
 
+from driving.drive import Drive
+from driving.sitting import Sitting
 from sharewheel.api.training import Blending
 from sharewheel.study.questions import PlanQuestion
-from world.driving.drive import Drive
-from world.driving.sitting import Sitting
 from world.rooms.room import Room
 
 

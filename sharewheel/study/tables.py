@@ -4,10 +4,10 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
+from driving.recording import NOT_COMPARED, Recording
 from sharewheel.moves_csv.moves_out import Context, export
 from sharewheel.study.questions import PlanQuestion
 from sharewheel.study.roster import Member, find_studies
-from world.driving.recording import NOT_COMPARED, Recording
 
 
 def export_tables(

@@ -5,11 +5,11 @@ from contextlib import ExitStack, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
+from driving.recording import now
+from driving.recording_file import load_header
+from driving.recording_pool import STUDY_FILE
 from sharewheel.study.enrolment import WITHDRAWALS, Enrolment, read_enrolments
 from sharewheel.study.locks import LOCK_FILES, holding_study, is_held, mend_for_stale_lock
-from world.driving.recording import now
-from world.driving.recording_file import load_header
-from world.driving.recording_pool import STUDY_FILE
 from world.errors import InputError, log, suggest
 from world.files.drafts import leftover_drafts
 from world.files.storage import participant_id, writing

@@ -4,12 +4,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
+from assistants.human import Human
 from sharewheel.api.guarding import GuardResult, guard
 from sharewheel.api.solving import synthesize
 from sharewheel.sweep.jobs import SweptHelp
 from sharewheel.sweep.rows import GUARD_FIGURES, PROTOCOL_FIGURES, Row
 from synthesis.logic.spec import ARRIVAL
-from world.assistants.human import Human
 from world.rooms.room import Room
 
 GUARD = "guard"  # a guard's `blend`

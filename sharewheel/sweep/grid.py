@@ -7,6 +7,8 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from assistants.human import Human
+from driving.drive import Drive
 from sharewheel.api.guarding import USUAL_HUMAN
 from sharewheel.api.inputs import load_human, load_recordings, require_share
 from sharewheel.api.people import learn_each
@@ -18,8 +20,6 @@ from sharewheel.sweep.built_help import (
 )
 from sharewheel.sweep.jobs import SweepJob, SweptHelp
 from sharewheel.sweep.simulated_help import NO_ASSISTANT, SweptAssistant, Trials
-from world.assistants.human import Human
-from world.driving.drive import Drive
 from world.errors import InputError, suggest
 from world.machine.clock import Clock
 from world.rooms.exits import goal_named

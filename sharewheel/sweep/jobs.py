@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
+from assistants.human import Human
 from sharewheel.sweep.keys import human_key, people_key
 from sharewheel.sweep.rows import Row, failed
-from world.assistants.human import Human
 from world.errors import SharewheelError
 from world.rooms.room import Room
 

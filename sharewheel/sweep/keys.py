@@ -7,9 +7,9 @@ from collections.abc import Callable
 from functools import lru_cache
 from typing import Any, ClassVar
 
+from assistants.human import Human
+from assistants.strategy_tables import TableHuman
 from learning.weighted import WeightedHuman
-from world.assistants.human import Human
-from world.assistants.strategy_tables import TableHuman
 from world.files.digests import file_digest
 from world.rooms.room import Room
 

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cache
 
+from assistants.human import Human
 from sharewheel.api.checking import verify
 from sharewheel.sweep.built_help import (
     FEWEST_OVERRIDES,
@@ -16,7 +17,6 @@ from sharewheel.sweep.built_help import (
 from sharewheel.sweep.jobs import SweepJob
 from sharewheel.sweep.rows import ANSWERED, Row, number
 from synthesis.logic.spec import ARRIVAL
-from world.assistants.human import Human
 from world.errors import SharewheelError, log
 from world.rooms.room import Room
 

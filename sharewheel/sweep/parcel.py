@@ -32,5 +32,11 @@ class _Opener(pickle.Unpickler):
 
     def find_class(self, module: str, name: str) -> Any:
         bare = module.removeprefix("sharewheel.")
-        is_nested = bare.partition(".")[0] in ("learning", "synthesis", "world")
+        is_nested = bare.partition(".")[0] in (
+            "assistants",
+            "driving",
+            "learning",
+            "synthesis",
+            "world",
+        )
         return super().find_class(_NEST + bare if is_nested else module, name)

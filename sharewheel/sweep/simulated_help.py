@@ -8,13 +8,13 @@ from statistics import stdev
 from time import perf_counter
 from typing import Any, NamedTuple
 
+from assistants.description import AssistantRecord
+from assistants.human import Human
 from sharewheel.api.assistants import help_in
 from sharewheel.api.simulation import Simulation, simulate
 from sharewheel.sweep.built_help import SweptGuard
 from sharewheel.sweep.jobs import SweptHelp
 from sharewheel.sweep.rows import SIMULATED_FIGURES, Row
-from world.assistants.description import AssistantRecord
-from world.assistants.human import Human
 from world.errors import InputError
 from world.files.digests import file_digest
 from world.rooms.room import Room

@@ -7,11 +7,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from assistants.protocol.arbitration import Arbitration
 from synthesis.dynamic.bellman import Program
 from synthesis.dynamic.choices import Adversary, Choice, follow
 from synthesis.dynamic.task import Demand, Task
 from world.arrays import Floats, Ints
-from world.assistants.protocol.arbitration import Arbitration
 from world.errors import NoAnswerError
 from world.machine.clock import Clock
 from world.models.model import Model

@@ -4,10 +4,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from assistants.protocol.arbitration import Arbitration
 from synthesis.dynamic import kernels
 from synthesis.dynamic.arithmetic import FRACTIONS, Arithmetic
 from world.arrays import Floats, Ints, Mask
-from world.assistants.protocol.arbitration import Arbitration
 
 FORBIDDEN = -1e100  # the value of an action that must not be chosen
 _UNUSED = np.empty((0, 0))

@@ -6,10 +6,10 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
+from assistants.protocol.arbitration import Arbitration
 from synthesis.dynamic.choices import Adversary, Box, Choice
 from synthesis.dynamic.task import Task
 from world.arrays import Floats
-from world.assistants.protocol.arbitration import Arbitration
 from world.machine.memory import available_bytes
 from world.models.mdp import Mdp
 from world.models.model import Explicit, Model

@@ -8,6 +8,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from assistants.guard.guard import Guard
+from assistants.guard.leading import step_toll
+from assistants.guard.terms import GuardTerms, Objective, rounded_down
+from assistants.human import Human
 from synthesis.guard import whole_model
 from synthesis.guard.aims import aim_of, is_against_crashes, safety_of
 from synthesis.guard.bound import lower_bound, safe_way
@@ -23,10 +27,6 @@ from synthesis.guard.warming import begin_compiling, finish_compiling
 from synthesis.logic.automata import automaton_of
 from synthesis.logic.spec import Spec
 from world.arrays import Floats
-from world.assistants.guard.guard import Guard
-from world.assistants.guard.leading import step_toll
-from world.assistants.guard.terms import GuardTerms, Objective, rounded_down
-from world.assistants.human import Human
 from world.errors import NoAnswerError
 from world.machine.clock import Clock, TimeLimitError
 from world.models.ground import RoomGround, ground_of

@@ -13,9 +13,9 @@ The promise rests on three things, and each is confirmed against the model itsel
 import numpy as np
 from scipy import sparse
 
+from assistants.guard.guard import Guard
 from synthesis.guard.conditions import keeps_bound, quotes_agree, same_odds
 from synthesis.guard.room_check import RoomCheck
-from world.assistants.guard.guard import Guard
 from world.machine.clock import Clock
 from world.models.model import Explicit
 from world.models.nearby import FAILED, OPEN

@@ -3,9 +3,9 @@
 import numpy as np
 from scipy import sparse
 
+from assistants.guard.guard import Guard
+from assistants.guard.stepper import supposing
 from world.arrays import Floats, Ints, Mask
-from world.assistants.guard.guard import Guard
-from world.assistants.guard.stepper import supposing
 
 _AT_ONCE = 64  # states
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from assistants.human import Human
 from world.arrays import Mask
-from world.assistants.human import Human
 from world.models.ground import Ground, RoomGround
 from world.rooms.exits import exits_of, steps_to_exit
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from world.assistants.human import Human
+from assistants.human import Human
 from world.machine.clock import Clock
 from world.models.ground import RoomGround
 from world.models.model import Model

@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from assistants.guard.preferences import BACK, Preferences
 from synthesis.guard.kernels import MEAN, expect, land
 from synthesis.guard.layout import Blocks, Edges
 from world.arrays import Floats, Ints, Mask
-from world.assistants.guard.preferences import BACK, Preferences
 from world.machine.compiled import bare_kernel, bare_part
 
 

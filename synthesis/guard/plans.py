@@ -12,13 +12,13 @@ mean of its successors' points.
 
 import numpy as np
 
+from assistants.guard.preferences import override_costs, preferences_for
+from assistants.guard.terms import GuardTerms
 from synthesis.guard.goals import other_exits
 from synthesis.guard.kernels import WORST, land
 from synthesis.guard.layout import Layout
 from synthesis.guard.plan_kernel import Lag, Planning, Workbench, sweep_plans
 from world.arrays import Floats, Ints
-from world.assistants.guard.preferences import override_costs, preferences_for
-from world.assistants.guard.terms import GuardTerms
 from world.machine.clock import Clock
 from world.models.nearby import MET
 

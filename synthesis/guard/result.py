@@ -3,8 +3,8 @@
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
-from world.assistants.guard.guard import Guard
-from world.assistants.guard.terms import LONG_WAIT
+from assistants.guard.guard import Guard
+from assistants.guard.terms import LONG_WAIT
 
 
 @dataclass(frozen=True)

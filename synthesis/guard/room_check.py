@@ -10,9 +10,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
+from assistants.guard.guard import Guard
 from synthesis.guard.conditions import keeps_bound, quotes_agree, same_odds
 from world.arrays import Floats, Ints, Mask
-from world.assistants.guard.guard import Guard
 from world.machine.clock import Clock
 from world.models.nearby import FAILED, MET, OPEN
 from world.rooms.room import Cell, Room, Vacuum

@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from assistants.guard.guard import Guard
+from assistants.guard.rounds import GOING, Rounds
+from assistants.human import Human
 from world.arrays import Floats, Ints
-from world.assistants.guard.guard import Guard
-from world.assistants.guard.rounds import GOING, Rounds
-from world.assistants.human import Human
 from world.machine.clock import Clock
 from world.models.ground import Ground, RoomGround
 from world.models.model import Model

@@ -6,10 +6,10 @@ from threading import Thread
 
 import numpy as np
 
-from world.assistants.guard import step
-from world.assistants.guard.guard import Guard
-from world.assistants.guard.rounds import Rounds
-from world.assistants.guard.terms import GuardTerms
+from assistants.guard import step
+from assistants.guard.guard import Guard
+from assistants.guard.rounds import Rounds
+from assistants.guard.terms import GuardTerms
 from world.errors import SharewheelError
 from world.machine import worker
 from world.machine.clock import Clock

@@ -9,11 +9,11 @@ import pygame
 import pytest
 
 import sharewheel
+from driving.drive import Drive
+from driving.sitting import Sitting
 from game.canvas import Canvas
 from game.screens.driving import Driving
 from game.window import WindowClosed, open_window
-from world.driving.drive import Drive
-from world.driving.sitting import Sitting
 from world.rooms.room import Room
 
 YARD = Room(name="yard", map=["...T", "....", "S..."], wait=True)

@@ -4,15 +4,15 @@ import pygame
 import pytest
 
 import sharewheel
+from driving.drive import Drive
+from driving.errand import Errand
+from driving.reasons import Reason, explain
+from driving.recording import Step
+from driving.sitting import Sitting
 from game.canvas import Canvas
 from game.playback import Playback
 from game.screens.driving import Driving
 from tests.game.events import read_out, show
-from world.driving.drive import Drive
-from world.driving.errand import Errand
-from world.driving.reasons import Reason, explain
-from world.driving.recording import Step
-from world.driving.sitting import Sitting
 from world.rooms.room import Action, Room
 from world.rooms.rules import State
 

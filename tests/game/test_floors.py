@@ -4,6 +4,8 @@ import pygame
 import pytest
 
 import sharewheel
+from driving.drive import Drive
+from driving.sitting import Sitting
 from game import theme
 from game.board import Board
 from game.canvas import Canvas
@@ -16,8 +18,6 @@ from game.screens.replay import Replay
 from game.screens.results import Results
 from game.screens.rooms import Rooms
 from tests.game.events import show
-from world.driving.drive import Drive
-from world.driving.sitting import Sitting
 from world.language.words import Words
 from world.rooms.room import Room, load_room
 

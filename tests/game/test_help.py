@@ -6,6 +6,8 @@ import pygame
 import pytest
 
 import sharewheel
+from driving.drive import Drive
+from driving.sitting import Sitting
 from game import theme
 from game.canvas import Canvas
 from game.playback import Playback
@@ -15,8 +17,6 @@ from game.story import crash_odds
 from tests.command import ROOT, SAFE
 from tests.game.events import guard_of, read_out, show
 from tests.rooms import HALL
-from world.driving.drive import Drive
-from world.driving.sitting import Sitting
 from world.language.words import ENGLISH
 from world.rooms.room import Room
 

@@ -10,6 +10,9 @@ import pytest
 from PIL import Image, ImageDraw, ImageFont, features
 
 import sharewheel
+from assistants.trained import Blend, Offer, Offers, Rehearsal, Trained
+from driving.drive import Drive
+from driving.sitting import Sitting
 from game import lettering, theme
 from game.lettering import Line, Style
 from game.playback import Playback
@@ -24,9 +27,6 @@ from game.screens.rooms import Rooms
 from game.screens.safety import Safety
 from tests.command import ROOT
 from tests.game.events import read_out, show, typed
-from world.assistants.trained import Blend, Offer, Offers, Rehearsal, Trained
-from world.driving.drive import Drive
-from world.driving.sitting import Sitting
 from world.language.fonts import fonts_for, has_letters
 from world.language.scripts import reads_backward
 from world.language.words import Words, word_list

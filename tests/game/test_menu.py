@@ -10,6 +10,7 @@ import pygame
 import pytest
 
 import sharewheel
+from assistants.trained import Blend, Offers, Rehearsal, Trained
 from game.menu import Menu
 from game.own_files import OwnFiles
 from game.screens.training import changes
@@ -19,7 +20,6 @@ from sharewheel.api.training import Guarding, find_offers, train
 from sharewheel.playing import InBackground
 from tests.command import ROOT
 from tests.game.events import YARD, post, read_out, typed
-from world.assistants.trained import Blend, Offers, Rehearsal, Trained
 from world.errors import InfeasibleError
 from world.language.words import ENGLISH
 from world.rooms.room import Room, load_room

@@ -7,12 +7,12 @@ import pygame
 import pytest
 
 import sharewheel
+from assistants.stack import Stack
+from driving.drive import Drive
+from driving.sitting import Sitting
 from game import story
 from game.screens.driving import Driving
 from tests.game.events import guard_of, key, let_time_pass, show, texts_of
-from world.assistants.stack import Stack
-from world.driving.drive import Drive
-from world.driving.sitting import Sitting
 from world.language.words import ENGLISH
 from world.rooms.room import Action, Room
 

@@ -10,6 +10,10 @@ import pytest
 from PIL import Image
 
 import sharewheel
+from driving.drive import Drive
+from driving.reasons import explain
+from driving.recording import Step
+from driving.sitting import Sitting
 from game import people, story
 from game.picture import picture, picture_shape
 from game.playback import Playback
@@ -18,10 +22,6 @@ from game.screens.replay import Replay
 from game.screens.results import Results
 from tests.command import run
 from tests.game.events import guard_of, texts_of
-from world.driving.drive import Drive
-from world.driving.reasons import explain
-from world.driving.recording import Step
-from world.driving.sitting import Sitting
 from world.language.words import ENGLISH
 from world.rooms.room import Action, Room, load_room
 from world.rooms.rules import StateAmongPeople, rules_of

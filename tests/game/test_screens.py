@@ -9,6 +9,8 @@ import pytest
 from PIL import Image
 
 import sharewheel
+from driving.drive import Drive
+from driving.sitting import Sitting
 from game.playback import Playback
 from game.screens.driving import Driving
 from game.screens.options import Options
@@ -19,8 +21,6 @@ from game.window import WindowClosed
 from tests.command import refusal, run, run_apart, without
 from tests.game.events import YARD, click, driven, post, show, unseen_window
 from tests.rooms import BUSY
-from world.driving.drive import Drive
-from world.driving.sitting import Sitting
 from world.rooms.room import load_room
 
 

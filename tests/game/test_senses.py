@@ -4,6 +4,8 @@ import numpy as np
 import pygame
 import pytest
 
+from driving.drive import Drive
+from driving.sitting import Sitting
 from game import sounds, theme
 from game.canvas import Canvas
 from game.screens.driving import Driving
@@ -11,8 +13,6 @@ from game.screens.question import Scale
 from game.settings import load_settings
 from tests.command import ROOT
 from tests.game.events import guard_of, show, unseen_window
-from world.driving.drive import Drive
-from world.driving.sitting import Sitting
 from world.rooms.room import Room
 
 PIT = Room(name="pit", map=["..T", "SX."], wait=True)

@@ -6,6 +6,11 @@ import pygame
 import pytest
 
 import sharewheel
+from assistants.trained import Blend, Rehearsal, Trained
+from driving.drive import Drive
+from driving.reasons import explain
+from driving.recording import Step
+from driving.sitting import Sitting
 from game import story
 from game.canvas import Canvas
 from game.dashboard import draw_moves
@@ -13,11 +18,6 @@ from game.screens.driving import Driving
 from game.screens.training import WhatChanged
 from tests import plain
 from tests.game.events import guard_of, texts_of
-from world.assistants.trained import Blend, Rehearsal, Trained
-from world.driving.drive import Drive
-from world.driving.reasons import explain
-from world.driving.recording import Step
-from world.driving.sitting import Sitting
 from world.language.words import ENGLISH
 from world.rooms.room import Action, Room, load_room
 from world.rooms.rules import State

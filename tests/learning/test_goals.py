@@ -11,15 +11,15 @@ import numpy as np
 import pytest
 
 import sharewheel
+from assistants.keep_going import KeepGoing
+from driving.drive import Drive
+from driving.recorder import save_recording
 from learning.likelihood import Likelihood
 from learning.selection import runs_of
 from learning.weighted import HumanFile, WeightedHuman
 from sharewheel.api.people import learn_each
 from tests.command import ROOT, SAFE, refusal, run, run_json
 from tests.sharewheel.test_fuzzed_files import ROUNDS, SEED, damaged
-from world.assistants.keep_going import KeepGoing
-from world.driving.drive import Drive
-from world.driving.recorder import save_recording
 from world.rooms.exits import exits_of
 from world.rooms.room import Action, Room
 from world.rooms.rules import State

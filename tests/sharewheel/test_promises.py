@@ -8,11 +8,11 @@ import pytest
 import typer
 
 import sharewheel
+from driving.drive import Drive
 from game.settings import load_settings
 from sharewheel.cli.app import app
 from sharewheel.moves_csv.moves_in import read_moves
 from tests.command import ROOT, run_json
-from world.driving.drive import Drive
 
 V1 = ROOT / "tests" / "formats" / "v1"
 

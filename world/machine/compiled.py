@@ -29,6 +29,8 @@ _UNCACHED = (
     "Set NUMBA_CACHE_DIR to a folder that you may write to."
 )
 
+_OURS = ("sharewheel", "learning", "synthesis", "driving", "assistants", "world")
+
 CORES = max(1, numba.config.NUMBA_NUM_THREADS)
 
 
@@ -90,12 +92,12 @@ def is_yet_to_be_cached(compiled: Any) -> bool:
 
 def _files_of_parts(function: Any) -> list[str]:
     """The files of the project's functions that a kernel calls, directly or not."""
-    found, package = [function], function.__module__.partition(".")[0]
+    found = [function]
     for caller in found:
         for name in caller.__code__.co_names:
             part = caller.__globals__.get(name)
             part = getattr(part, "py_func", part)
-            ours = inspect.isfunction(part) and part.__module__.startswith((package, "world"))
+            ours = inspect.isfunction(part) and part.__module__.startswith(_OURS)
             if ours and part not in found:
                 found.append(part)
     return sorted({part.__code__.co_filename for part in found})

@@ -63,8 +63,8 @@ def synthesize(
     It meets the specifications while departing least from the human.
     """
     _start_storm(storm)
+    from assistants.strategy_tables import protocol_tables
     from sharewheel.cli.wording import print_result
-    from world.assistants.strategy_tables import protocol_tables
     from world.files.storage import require_name, write_text
 
     for file, suffix in ((path, ".npz"), (strategies, ".json")):

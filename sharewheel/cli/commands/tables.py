@@ -11,7 +11,7 @@ from sharewheel.cli.console import count, out, print_json
 from sharewheel.cli.registry import command
 
 if TYPE_CHECKING:
-    from world.driving.recording import Recording
+    from driving.recording import Recording
 
 
 @command("Recorded keys", "moves.csv --rooms rooms --out recordings")

@@ -15,7 +15,7 @@ from sharewheel.cli.registry import command
 from sharewheel.cli.window_options import window_settings
 
 if TYPE_CHECKING:
-    from world.driving.recording import Recording
+    from driving.recording import Recording
 
 Folder = Annotated[Path, Option("--out", metavar="DIR", help="Where recordings are saved.")]
 
@@ -135,8 +135,8 @@ def replay(
 
     Space pauses, Left and Right step, Page Up and Page Down change the episode, - and + the speed.
     """
+    from driving.recording_file import load_recordings
     from game.playback import Playback
-    from world.driving.recording_file import load_recordings
 
     newest = max(load_recordings(recording), key=lambda r: (bool(r.episodes), r.header.started))
     playback = Playback.of(newest, episode, risk)

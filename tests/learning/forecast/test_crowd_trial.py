@@ -1,12 +1,12 @@
 import numpy as np
 import pytest
 
+from assistants.crowd.exit_grid import grid_to
+from driving.drive import Drive
+from driving.loop import play_episode
 from learning.forecast.evidence import linked
 from learning.forecast.trial import ARRIVED, CRASHED, CUT_OFF, TrialDriver, TrialGround, drive
 from tests.crowds import SQUARE, guard_in, recorded_square
-from world.assistants.crowd.exit_grid import grid_to
-from world.driving.drive import Drive
-from world.driving.loop import play_episode
 from world.rooms.people.crowds import crowd_of
 from world.rooms.room import Action
 

@@ -4,14 +4,14 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from assistants.crowd.forecast import CLASSES
+from assistants.crowd.motion import NOBODY_YET, sight
+from assistants.crowd.scoring import cell_risk, people_near
 from learning.forecast.evidence import comes_into, linked
 from learning.forecast.fit import class_bounds, classes_of, pairs_in
 from learning.forecast.intervals import crash_interval
 from learning.forecast.teaching import lessons_of
 from tests.crowds import SQUARE, guard_in, recorded_square, room_of
-from world.assistants.crowd.forecast import CLASSES
-from world.assistants.crowd.motion import NOBODY_YET, sight
-from world.assistants.crowd.scoring import cell_risk, people_near
 from world.rooms.people.crowds import evidence_of
 from world.rooms.people.frames import Frames
 from world.rooms.seen_people import People, PeopleSettings, people_in_cell

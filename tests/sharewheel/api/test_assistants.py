@@ -8,9 +8,9 @@ import numpy as np
 import pytest
 
 import sharewheel
+from driving.drive import Drive
 from tests.command import refusal, run, run_json
 from tests.own_assistants import CAUTIOUS, write_cautious, write_deciding
-from world.driving.drive import Drive
 from world.rooms.room import Action, Room
 
 SIMULATE = ("simulate", "ward", "--human", "direct:1.5", "--episodes", 3, "--seed", 1)

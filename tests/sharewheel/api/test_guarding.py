@@ -4,12 +4,12 @@ import numpy as np
 import pytest
 
 import sharewheel
+from driving.drive import Drive
 from sharewheel.api.guarding import trade_off, try_guard, what_room_allows
 from synthesis.storm import second_check
 from tests.command import CASES, SAFE, refusal, run, run_json
 from tests.drivers import hunter, outcomes
 from tests.guards import FLOORS, guard_of
-from world.driving.drive import Drive
 from world.rooms.room import Action, Room
 
 PLACES = {"desk": ((0, 3), (2, 4)), "wet": ((4, 0), (5, 1))}

@@ -4,11 +4,11 @@ from pathlib import Path
 import pytest
 
 import sharewheel
+from driving.recorder import save_recording
+from driving.recording import Episode, Header, Recording, Step
 from sharewheel.api.people import learn_each
 from tests.command import refusal, run, run_json
 from tests.rooms import HALL
-from world.driving.recorder import save_recording
-from world.driving.recording import Episode, Header, Recording, Step
 from world.rooms.room import Action, Room
 from world.rooms.rules import State
 

@@ -6,10 +6,10 @@ import pandas as pd
 import pytest
 
 import sharewheel
+from driving.drive import Drive
 from sharewheel.moves_csv.moves_in import read_moves
 from tests.command import ROOT, SAFE, refusal, run, run_json
 from tests.rooms import BUSY
-from world.driving.drive import Drive
 from world.rooms.room import Action, Room
 
 CLEAN = """participant,room,episode,step,x,y,action,reaction

@@ -11,13 +11,13 @@ import pandas as pd
 import pytest
 
 import sharewheel
+from driving.recording import Answer
 from sharewheel.moves_csv.moves_in import import_moves, read_moves
 from sharewheel.moves_csv.setups import Setup
 from tests.command import ROOT, refusal, run
 from tests.reports import CORRIDOR, crossing, drive, write_assistant
 from tests.rooms import HALL
 from tests.sharewheel.test_fuzzed_files import ROUNDS, SEED, damaged
-from world.driving.recording import Answer
 
 FORMATS = ROOT / "tests" / "formats"
 FACTS = {

@@ -10,14 +10,14 @@ import pytest
 from scipy import stats
 
 import sharewheel
+from driving.drive import Drive
+from driving.recording import Episode
 from sharewheel.report.findings import findings_of
 from sharewheel.report.rates import failure_rate
 from tests.command import ROOT, run
 from tests.reports import CORRIDOR, crossing, drive, report, report_text, write_assistant
 from tests.rooms import HALL
 from tests.studies import conditions, take_part, write_plan
-from world.driving.drive import Drive
-from world.driving.recording import Episode
 from world.rooms.room import Action, Room
 
 FORK = Room(name="fork", map=["T.S.T", "..X.."], places={"west": [[0, 1], [0, 1]]})

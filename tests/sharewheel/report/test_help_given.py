@@ -5,11 +5,11 @@ import pandas as pd
 import pytest
 
 import sharewheel
+from driving.recording import Episode
 from sharewheel.report.findings import findings_of
 from tests.command import SAFE, refusal, run
 from tests.reports import CORRIDOR, drive, report
 from tests.rooms import HALL
-from world.driving.recording import Episode
 from world.rooms.room import Room
 
 DESK = Room(name="desk", map=HALL.map, vacuum=HALL.vacuum, places={"desk": [[0, 2], [0, 2]]})

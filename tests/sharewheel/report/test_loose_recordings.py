@@ -4,11 +4,11 @@ from pathlib import Path
 import pytest
 
 import sharewheel
+from driving.recording import Answer
 from sharewheel.report.findings import findings_of
 from sharewheel.report.wording import at_most, large, p_value
 from tests.command import refusal, run
 from tests.reports import CORRIDOR, drive, rated, report
-from world.driving.recording import Answer
 
 
 def three_people():

@@ -5,8 +5,8 @@ import shutil
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
+from driving.recording import Answer
 from tests.reports import CORRIDOR, drive, report
-from world.driving.recording import Answer
 
 _NAMES = st.sampled_from(["a", "b", "_c", "steps", "$x^", "م" * 60])
 _ANSWERS = st.one_of(

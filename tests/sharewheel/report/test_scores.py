@@ -5,10 +5,10 @@ import pandas as pd
 import pytest
 
 import sharewheel
+from driving.recording import Answer
 from sharewheel.moves_csv.scores import cronbach_alpha
 from tests.command import run
 from tests.reports import drive, report_text
-from world.driving.recording import Answer
 
 
 def items(calm, tense, when="block"):

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pytest
 
+from driving.recording_file import load_recordings
 from sharewheel.moves_csv.moves_in import read_moves
 from sharewheel.study.conditions import PlanCondition
 from sharewheel.study.enrolment import Enrolment
@@ -23,7 +24,6 @@ from tests.studies import (
     take_part,
     write_plan,
 )
-from world.driving.recording_file import load_recordings
 from world.errors import SharewheelError
 from world.language.fonts import usual_font
 

@@ -7,6 +7,7 @@ import pytest
 from scipy import sparse
 
 import sharewheel
+from assistants.protocol.arbitration import Arbitration
 from synthesis.dynamic import bellman, choices, direct, written_out
 from synthesis.dynamic.checker import measure, under_drift
 from synthesis.dynamic.choices import Box, anything, follow
@@ -14,7 +15,6 @@ from synthesis.dynamic.task import demand_of
 from synthesis.logic.spec import parse_spec
 from tests.command import CASES, SAFE
 from tests.rooms import BUSY
-from world.assistants.protocol.arbitration import Arbitration
 from world.machine.clock import Clock
 
 SLOW, WIN = CASES / "slow.json", '[F "win"]'

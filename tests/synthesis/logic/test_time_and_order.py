@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import sharewheel
+from assistants.progress import Progress
 from synthesis.dynamic import layers, together
 from synthesis.logic import product
 from synthesis.logic.automata import automaton_of
@@ -15,7 +16,6 @@ from synthesis.storm.library import installed
 from tests import temporal_formulas
 from tests.command import ROOT, SAFE, refusal, run, run_json
 from tests.rooms import BUSY, HALL
-from world.assistants.progress import Progress
 from world.models.room_model import RoomModel
 from world.rooms.room import Action, Room
 from world.rooms.rules import State

@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
+from driving.drive import Drive
 from tests import plain
 from tests.rooms import BUSY
-from world.driving.drive import Drive
 from world.models.room_model import RoomModel
 from world.rooms.room import Action, Room
 from world.rooms.rules import State

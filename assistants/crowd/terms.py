@@ -1,0 +1,108 @@
+"""All that a guard among people has learned and measured. A guarded recording carries a copy."""
+
+from typing import Annotated, Literal
+
+import numpy as np
+from pydantic import Field
+
+from assistants.crowd.forecast import CLASSES, GEOMETRY, TRAITS, Forecast, with_margin
+from assistants.description import Assurance, Description
+from assistants.guard.terms import LONG_WAIT
+from world.files.documents import Number, Probability, Schema, Whole
+from world.rooms.seen_people import PeopleSettings
+
+NO_CRASH = 'P>={:.10g} [G !"crash"]'
+
+_Count = Annotated[Whole, Field(ge=0)]
+_Amount = Annotated[Number, Field(ge=0)]
+_Weight = Annotated[Number, Field(ge=-1e6, le=1e6)]
+_Bound = Annotated[Probability, Field(gt=0)]
+
+
+class Measurement(Schema):
+    """How one simulated driver fared under a guard. Figures are means over the rounds."""
+
+    driver: str
+    rounds: _Count
+    longest: _Count  # steps, after which a round was cut off
+    crashes: Probability
+    crashes_low: Probability  # a 95 % interval, by blocks of time
+    crashes_high: Probability
+    charged: Probability  # the risk that the ledger took off
+    arrivals: Probability
+    steps: _Amount
+    overrides: _Amount
+    steps_in_the_way: _Amount
+    longest_wait: _Count  # steps at a standstill, which one round in ten reaches
+
+
+class CrowdTerms(Schema):
+    """All of a guard among people but its room.
+
+    It is proven that the risks charged in an episode add up to at most 1 − `safety`. That crashes
+    are no likelier than charged is measured, and `held_back` has the measurements.
+    """
+
+    format: Literal["sharewheel-crowd-guard"] = "sharewheel-crowd-guard"
+    version: Literal[1] = 1
+    model: str  # the room's name
+    fingerprint: str
+    safety: Probability
+    confirmed: bool  # whether every held-back interval lies within 1 − safety
+    margin: Annotated[Number, Field(ge=1, le=1e6)]  # by which every bound is multiplied
+    evidence_seconds: _Amount
+    evidence_people: _Count
+    brisk_pace: _Amount  # metres a second, which one in twenty of them exceeds on average
+    held_back: Annotated[tuple[Measurement, ...], Field(min_length=1)]  # the ordinary driver first
+    reach: Annotated[Number, Field(gt=0, le=1e6)]
+    weights: Annotated[
+        tuple[_Weight, ...], Field(min_length=TRAITS * GEOMETRY, max_length=TRAITS * GEOMETRY)
+    ]
+    bounds: Annotated[tuple[_Bound, ...], Field(min_length=CLASSES, max_length=CLASSES)]
+
+    @property
+    def allowance(self) -> float:
+        """The risk that may be taken, at the start of an episode."""
+        return first_allowance(self.safety)
+
+    @property
+    def supported_safety(self) -> float:
+        """The highest safety that the held-back intervals allow one to claim of this guard."""
+        return 1 - max(measured.crashes_high for measured in self.held_back)
+
+    @property
+    def wait_warning(self) -> str | None:
+        """What to tell someone before they choose this guard, if it means long waits."""
+        ordinary = self.held_back[0]
+        if ordinary.longest_wait < LONG_WAIT:
+            return None
+        return (
+            f"In {self.model}, a safety of {self.safety:g} means long waits: in one round of ten "
+            f"the wheelchair stood for {ordinary.longest_wait:,} steps or more, and "
+            f"{ordinary.arrivals:.0%} arrived within {ordinary.longest:,}. "
+            "A lower safety waits less."
+        )
+
+    def forecast(self, settings: PeopleSettings) -> Forecast:
+        """The forecast that is charged by, with its margin."""
+        weights = np.reshape(self.weights, (TRAITS, GEOMETRY))
+        learned = Forecast(weights, np.array(self.bounds), self.reach, settings.cell, settings.step)
+        return with_margin(learned, self.margin)
+
+    def describe(self) -> Description:
+        ordinary = self.held_back[0]
+        return Description(
+            "guard",
+            Assurance("no_crash", self.safety, any_keys=True, proven=False),
+            specs=(NO_CRASH.format(self.safety),),
+            human=ordinary.driver,
+            allowance=self.allowance,
+            success=ordinary.arrivals,
+            steps=ordinary.steps,
+            overrides=ordinary.overrides,
+        )
+
+
+def first_allowance(safety: float) -> float:
+    """1 − safety, rounded down."""
+    return max(0.0, 1 - safety - 2.0**-52)

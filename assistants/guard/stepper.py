@@ -1,0 +1,116 @@
+"""The way into a guard's compiled step, for one episode and for many."""
+
+import numpy as np
+
+from assistants.belief import Belief
+from assistants.guard import step
+from assistants.guard.leading import ways_of
+from assistants.guard.ledger import Ledger
+from assistants.guard.preferences import holding_commands, override_costs, preferences_for
+from assistants.guard.step import Accounts, Scratch, Tables
+from assistants.guard.successors import most_successors, successors_of
+from assistants.guard.terms import GuardTerms
+from world.arrays import Floats, Ints, Mask
+from world.errors import InputError
+from world.models.ground import RoomGround
+from world.models.nearby import Nearby
+
+
+class Stepper:
+    """One guard's tables, which all its episodes share."""
+
+    def __init__(
+        self,
+        terms: GuardTerms,
+        nearby: Nearby,
+        bound: Floats,
+        plans: np.ndarray,
+        ways: np.ndarray | None,
+    ):
+        self.terms, self.nearby, ground = terms, nearby, nearby.ground
+        costs, cost_table = override_costs(ground, terms.goals)
+        shape = len(cost_table), -1, nearby.count, 2 * plans.shape[-1]
+        self.tables = Tables(
+            successors=successors_of(nearby),
+            ledger=Ledger(
+                np.require(bound, float, ["C", "W"]), float(terms.safety), nearby.rounding
+            ),
+            wishes=preferences_for(terms.objective, terms.safety, terms.allowance, ground),
+            verdict=nearby.verdict,
+            memory_after=nearby.aim.after.astype(np.intp).ravel(),
+            curves=np.require(plans, np.float32, ["C", "W"]).reshape(shape),
+            costs=np.ascontiguousarray(costs),
+            cost_table=np.ascontiguousarray(cost_table),
+            ways=ways_of(ground, terms.goals, ways, terms.allowance),
+            holding=holding_commands(ground, terms.objective),
+        )
+        self.most_successors = most_successors(self.tables.successors)
+        self.causes: dict[tuple, str | None] = {}  # that `cause_of` has worked out
+        self.belief: Belief | None = None  # as at the start, if there are plans for several exits
+        if len(terms.goals) > 1 and isinstance(ground, RoomGround):
+            self.belief = Belief(ground.room)
+            self.planned = np.array([self.belief.names.index(goal) for goal in terms.goals])
+
+    def __deepcopy__(self, _: dict) -> "Stepper":
+        return self
+
+
+class Books:
+    """The accounts of some episodes under one guard, and the belief about each one's goal.
+
+    Attributes
+    ----------
+    accounts : as of the last `arrive` and `pay`
+    chances : (episodes, exits), each episode's belief, if the guard has plans for several exits
+    """
+
+    def __init__(self, stepper: Stepper, count: int):
+        self._stepper, nearby = stepper, stepper.nearby
+        ground = nearby.ground
+        self.accounts: Accounts = step.open_accounts(
+            count, nearby.nodes, nearby.width, len(ground.movers), len(stepper.tables.ways.worth)
+        )
+        self._scratch: Scratch = step.make_scratch(nearby.width, stepper.most_successors)
+        if stepper.belief:
+            self.chances: Floats = np.tile(stepper.belief.chances, (count, 1))
+
+    def reopen(self, which: Mask) -> None:
+        """Begin some of the episodes anew."""
+        accounts = self.accounts
+        accounts.paid[which] = step.UNOPENED
+        accounts.tried[which] = accounts.goal[which] = accounts.held[which] = 0
+        if belief := self._stepper.belief:
+            self.chances[which] = belief.chances
+
+    def arrive(self, which: Mask, spots: Ints, positions: Ints) -> None:
+        """See `step.arrive`."""
+        step.arrive(self._stepper.tables, self.accounts, self._scratch, which, spots, positions)
+
+    def pay(self, which: Mask, keys: Ints, commands: Ints, positions: Ints) -> None:
+        """See `step.pay`. Only a guard with a false bound can have an answer of its own refused."""
+        tables = self._stepper.tables
+        given = tables.memory_after, tables.ledger.rounding, which, keys, commands, positions
+        if step.pay(self.accounts, tables.ways, tables.holding, *given):
+            raise InputError("This guard does not keep its own bound. Build it again.")
+
+    def see_keys(self, spots: Ints, keys: Ints) -> None:
+        """Take in a pressed key for every episode, as evidence of its goal."""
+        if belief := self._stepper.belief:
+            self.believe(belief.updated(self.chances, spots, keys))
+
+    def believe(self, chances: Floats) -> None:
+        """Follow the plans for the likeliest goal from now on, or for the first among equals."""
+        self.chances = chances
+        self.accounts.goal[:] = chances[:, self._stepper.planned].argmax(axis=1)
+
+
+def supposing(
+    stepper: Stepper, nodes: Ints, positions: Ints, allowance: float = 0.0, goal: int = 0
+) -> Accounts:
+    """The accounts on arriving in each of some states with one allowance, and with no past."""
+    books = Books(stepper, len(nodes))
+    paid, (memories, spots) = books.accounts.paid, np.divmod(nodes, stepper.nearby.ground.spots)
+    paid["command"], paid["memory"], books.accounts.goal[:] = step.RESUMED, memories, goal
+    paid["left"], paid["reserve"] = allowance, stepper.tables.wishes.reserve
+    books.arrive(np.ones(len(nodes), dtype=bool), spots, np.ascontiguousarray(positions))
+    return books.accounts

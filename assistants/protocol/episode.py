@@ -1,0 +1,80 @@
+"""One episode under a protocol: each key is kept or replaced at random, as its arrays say."""
+
+import copy
+import typing
+
+import numpy as np
+
+from assistants.interface import AssistedEpisode, Display, Facts, Reply, as_action, as_state
+from assistants.progress import Progress
+from assistants.protocol.arbitration import Arbitration
+from world.arrays import Floats
+from world.rooms.room import Action, Room
+from world.rooms.rules import State, draw
+from world.rooms.states import RoomStates
+
+
+class ProtocolArrays(typing.Protocol):
+    """What an episode reads of a protocol. A column is a state with a memory."""
+
+    @property
+    def human(self) -> Floats: ...
+
+    @property
+    def confidence(self) -> Floats: ...
+
+    def arbitration(self, state: int) -> Arbitration: ...
+
+
+class ProtocolEpisode(AssistedEpisode):
+    def __init__(
+        self,
+        arrays: ProtocolArrays,
+        space: RoomStates,
+        progress: Progress,
+        rng: np.random.Generator,
+    ):
+        self._arrays, self._space, self._progress, self._rng = arrays, space, progress, rng
+        self._room: Room = space.rules.room
+        self._last: tuple[State, Action] | None = None  # the last step's state and command
+        self._facts = Facts()
+
+    def __deepcopy__(self, memo: dict) -> "ProtocolEpisode":
+        twin = copy.copy(self)
+        twin._rng = copy.deepcopy(self._rng, memo)
+        return twin
+
+    def _arrive(self, state: State | str) -> tuple[State, Progress, int]:
+        """The state with the last command in it, the memory there, and their column."""
+        state, progress = as_state(self._room, state), copy.copy(self._progress)
+        if self._last:
+            state = State(
+                state.cell, state.vacuums, self._last[1] if state.last is None else state.last
+            )
+            progress.advance(*self._last, state)
+        else:
+            progress.begin_in(state)
+        return state, progress, progress.memory * self._space.count + self._space.index(state)
+
+    def decide(self, state: State | str, key: str | int) -> Reply:
+        command = pressed = as_action(self._room, key)
+        state, self._progress, column = self._arrive(state)
+        rule, expected = self._arrays.arbitration(column), self._arrays.human[:, column]
+        if self._rng.random() >= rule.keep[pressed]:
+            command = Action(draw(rule.instead, self._rng))
+        self._last = state, command
+        self._facts = Facts(
+            confidence=self._arrays.confidence.item(column),
+            trust=(expected @ rule.keep).item(),
+            expected=tuple(expected.tolist()),
+        )
+        return Reply(command.word)
+
+    def facts(self) -> Facts:
+        return self._facts
+
+    def display(self, state: State) -> Display:
+        """The trust is for someone who drives as the protocol's human does."""
+        column = self._arrive(state)[2]
+        keep = self._arrays.arbitration(column).keep
+        return Display(trust=float(self._arrays.human[:, column] @ keep))

@@ -1,0 +1,187 @@
+"""A protocol: the help that a person gets in one model, and what was proven about it."""
+
+import hashlib
+import math
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, ClassVar, Literal
+
+import numpy as np
+from pydantic import SerializerFunctionWrapHandler, model_serializer
+
+from assistants.description import AssistantRecord, Assurance, Description
+from assistants.interface import Assistant
+from assistants.progress import Progress
+from assistants.protocol.arbitration import Arbitration, ArbitrationName, blend
+from assistants.protocol.episode import ProtocolEpisode
+from world.arrays import Floats
+from world.errors import InputError
+from world.files.documents import Schema
+from world.models.automaton import Automaton
+from world.rooms.room import Room, bundled_rooms, load_room
+from world.rooms.states import RoomStates
+
+Source = Literal["keyboard", "simulated", "imported"]  # where data came from
+
+
+def promised_percent(chance: float, decimals: int = 0) -> str:
+    """Rounded down, so that 99.6 % is never shown as a certainty."""
+    shown = math.floor((chance + 1e-8) * 10 ** (2 + decimals)) / 10**decimals
+    return f"{shown:.{decimals}f}%"
+
+
+class Promise(Schema):
+    """A specification, with its checked value under each strategy. A cost may be infinite."""
+
+    model_config = Schema.model_config | {"ser_json_inf_nan": "strings"}
+
+    spec: str
+    human: float
+    autonomy: float
+    blended: float
+    worst: float | None = None  # over everyone within the protocol's drift
+
+
+class Terms(Schema):
+    """All of a protocol but its arrays. An assisted recording carries a copy.
+
+    Version 2 adds the last three fields. A protocol that needs none is written in version 1.
+    """
+
+    model_config = Schema.model_config | {"ser_json_inf_nan": "strings"}
+
+    newest_version: ClassVar[int] = 2
+
+    format: Literal["sharewheel-protocol"] = "sharewheel-protocol"
+    version: Literal[1, 2] = 1
+    source: Source  # of the human
+    model: str
+    fingerprint: str
+    human: str
+    momentum: bool = False
+    arbitration: ArbitrationName = "linear"
+    drift: float = 0.0
+    method: str = ""
+    deviation: float = 0.0
+    specs: tuple[Promise, ...] = ()
+    success: float | None = None  # in a room, the probability of arriving
+    worst_success: float | None = None  # the same, for anyone within the drift
+    steps: float | None = None  # expected, an episode
+    overrides: float | None = None  # expected, an episode
+    memory: Automaton | None = None  # of deadlines and errands
+    objective: Literal["deviation"] | None = None  # where the arbitration does not imply it
+    avoid: tuple[str, ...] = ()  # the places to keep out of, where no memory says so
+
+    @model_serializer(mode="wrap")
+    def _without_unused(self, dump: SerializerFunctionWrapHandler) -> dict[str, Any]:
+        newer = ("memory", "objective", "avoid")
+        return {key: value for key, value in dump(self).items() if value or key not in newer}
+
+    @property
+    def deviates_least(self) -> bool:
+        """Whether the deviation is known to be what was kept least, and not the overrides."""
+        return self.arbitration == "linear" or self.objective == "deviation"
+
+    @property
+    def promised_success(self) -> float | None:
+        """The least chance of arriving among all the people whom the protocol covers."""
+        return self.worst_success if self.drift else self.success
+
+    @property
+    def helps(self) -> bool:
+        """False if the human meets every specification alone, so that each key is kept."""
+        return max(self.deviation, self.overrides or 0.0) > 1e-12
+
+    def describe(self) -> Description:
+        chance = self.promised_success
+        return Description(
+            "protocol",
+            None if chance is None else Assurance("arrival", chance, any_keys=False),
+            specs=tuple(promise.spec for promise in self.specs),
+            memory=self.memory,
+            avoid=self.avoid,
+            human=self.human,
+            helps=self.helps,
+            objective="deviation" if self.deviates_least else "overrides",
+            success=self.success,
+            steps=self.steps,
+            overrides=self.overrides,
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Protocol(Assistant):
+    """The paper's help: a person's keys, blended at random with a synthesized autonomy.
+
+    With a memory of M values the arrays have M·S columns: m·S + s is state s with memory m.
+    """
+
+    terms: Terms
+    human: Floats  # (A, S)
+    autonomy: Floats  # (A, S)
+    confidence: Floats  # (S,)
+    room: Room | None = None  # where it drives; its file does not hold that
+
+    def for_room(self, room: Room) -> "Protocol":
+        if room is self.room:
+            return self
+        shape = len(room.actions), RoomStates(room, self.terms.momentum).count
+        self.require_model(room.name, room.fingerprint, shape)
+        bound = replace(self, room=room)
+        vars(bound)["digest"] = self.digest  # so that large arrays are hashed only once
+        return bound
+
+    def begin(
+        self, rng: np.random.Generator | None = None, *, strict: bool = True
+    ) -> ProtocolEpisode:
+        if self.room is None:
+            if self.terms.model not in bundled_rooms():
+                raise InputError(
+                    "A protocol drives in a room, and does not hold it. Call "
+                    "for_room(sharewheel.load_room(...)) first."
+                )
+            return self.for_room(load_room(self.terms.model)).begin(rng)
+        space = RoomStates(self.room, self.terms.momentum)
+        progress = Progress(self.terms.memory, self.room)
+        return ProtocolEpisode(self, space, progress, np.random.default_rng(rng))
+
+    @property
+    def record(self) -> AssistantRecord:
+        return AssistantRecord(name="protocol", source_digest=self.digest)
+
+    @property
+    def description(self) -> Description:
+        return self.terms.describe()
+
+    def header_fields(self) -> dict[str, Any]:
+        return {"protocol": self.terms, "protocol_digest": self.digest}
+
+    @cached_property
+    def digest(self) -> str:
+        """Identifies the help given: the rule and the arrays."""
+        digest = hashlib.sha256(f"{self.terms.fingerprint} {self.terms.arbitration}".encode())
+        if self.terms.memory:
+            digest.update(self.terms.memory.model_dump_json().encode())
+        for array in (self.human, self.autonomy, self.confidence):
+            digest.update(np.ascontiguousarray(array, dtype="<f8").data)
+        return digest.hexdigest()
+
+    def blended(self) -> Floats:
+        return blend(self.human, self.autonomy, self.confidence)
+
+    def arbitration(self, state: int | slice = slice(None)) -> Arbitration:
+        """The run-time rule in one state, or in all."""
+        arrays = self.human[:, state], self.autonomy[:, state], self.confidence[..., state]
+        return Arbitration.of(self.terms.arbitration, *arrays)
+
+    def require_model(self, name: str, fingerprint: str, shape: tuple[int, int]) -> None:
+        """Refuse a model other than the protocol's own. `shape` is its (A, S)."""
+        columns = shape[1] * (self.terms.memory.size if self.terms.memory else 1)
+        if fingerprint != self.terms.fingerprint or (shape[0], columns) != self.human.shape:
+            changed = name == self.terms.model
+            made_for = f"an earlier or different {name!r}" if changed else repr(self.terms.model)
+            raise InputError(
+                f"This protocol was made for {made_for}, and proves nothing in {name!r} as it is "
+                "now. Give the room or model, and any constants, that it was made for, or "
+                "synthesize a new one."
+            )

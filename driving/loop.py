@@ -1,0 +1,25 @@
+"""The one loop that plays an episode with nobody at the keys."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from driving.drive import Drive
+from world.rooms.room import Action
+
+MAX_STEPS = 10_000  # after which an episode is cut off as unfinished
+
+# Gives the key to press now, or None to let the chair go on by itself.
+Driver = Callable[[Drive, np.random.Generator], Action | None]
+
+
+def play_episode(drive: Drive, driver: Driver, longest: int = MAX_STEPS) -> None:
+    """Play to the end, or for `longest` steps, and go back to the start.
+
+    The driver has a random stream of its own, so its draws do not change the room's.
+    """
+    rng = np.random.default_rng([drive.seed, drive.episode, 1])
+    while not drive.outcome and len(drive.steps) < longest:
+        key = driver(drive, rng)
+        drive.go_on() if key is None else drive.press(key)
+    drive.next_episode()

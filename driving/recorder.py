@@ -1,0 +1,123 @@
+"""Writes a recording, a line at a time. `recording_file.py` has the format, and reads it."""
+
+import itertools
+import json
+import os
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Self
+
+from driving.recording import Answer, Episode, Event, Header, Recording, Step, now
+from world.files.storage import file_name, sync_folder, writing
+from world.rooms.seen_people import People
+
+
+class Recorder:
+    """Appends to a new file under `folder`. Each line has left the process when a call returns."""
+
+    def __init__(self, folder: Path, header: Header):
+        self.header = header.model_copy(update={"started": header.started or now()})
+        folder = folder / file_name(header.participant)
+        time = f"{datetime.now(UTC):%Y%m%d-%H%M%S}"
+        stem = f"{time}-{file_name(header.room.name)}-{file_name(header.condition)}"
+        with writing(folder):
+            folder.mkdir(parents=True, exist_ok=True)
+            for attempt in itertools.count(1):
+                self.path = folder / f"{stem}-{attempt:03}.jsonl"
+                try:
+                    self._file = self.path.open("xb", buffering=0)
+                    break
+                except FileExistsError:
+                    continue
+        self._append(self.header.model_dump_json(exclude_none=True))
+        if header.source == "keyboard":
+            sync_folder(folder)
+            sync_folder(folder.parent)
+
+    def step(self, episode: Episode, number: int, step: Step) -> None:
+        """Write an episode's step of that number. What else the episode holds goes with step 0."""
+        among_people = self.header.room.people is not None
+        line: dict[str, object] = {
+            "episode": episode.number,
+            "step": number,
+            "before": [step.state.cell, *step.state.vacuums],
+            "key": step.key.word,
+            "command": step.command.word,
+            "after": [step.after.cell, *step.after.vacuums],
+            "outcome": step.outcome,
+            "reaction": step.reaction,
+            "confidence": step.confidence,
+            "trust": step.trust,
+            "expected": step.expected,
+            "risk": step.risk,
+            "allowance": step.allowance,
+            "device": step.device,
+            "automatic": step.automatic or None,
+            "facts": dict(step.facts) or None,
+        }
+        if number == 0:
+            line |= {"started": episode.started or None, "goal": episode.goal}
+            line["moment"] = episode.moment
+            line["people_before"] = _listed(step.state.people) if among_people else None
+        line["people"] = _listed(step.after.people) if among_people else None
+        self._append(json.dumps({key: value for key, value in line.items() if value is not None}))
+
+    def flush(self) -> None:
+        """Make what is written survive a power cut too. It is slow, so not done for each line."""
+        with writing(self.path):
+            os.fsync(self._file.fileno())
+
+    def event(self, event: Event) -> None:
+        line = {"event": event.name, "episode": event.episode, "step": event.step}
+        self._append(json.dumps(line))
+
+    def answer(self, answer: Answer) -> None:
+        line: dict[str, object] = {
+            "question": answer.question,
+            "text": answer.text,
+            "kind": answer.kind,
+            "when": answer.when,
+        }
+        if answer.score:
+            line |= {"score": answer.score, "reversed": answer.reversed}
+        scale = {"rating": answer.value, "scale": answer.scale}
+        self._append(json.dumps(line | (scale if answer.scale else {"answer": answer.value})))
+        if self.header.source == "keyboard":
+            self.flush()
+
+    def _append(self, line: str) -> None:
+        """If the disk fills up, the part of the line that fitted is taken back."""
+        data, whole = f"{line}\n".encode(), self._file.tell()
+        with writing(self.path):
+            try:
+                while data:
+                    data = data[self._file.write(data) :]
+            except OSError:
+                self._file.truncate(self._file.seek(whole))
+                raise
+
+    def close(self) -> None:
+        self._file.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+
+def _listed(people: People) -> dict[str, list[float]]:
+    return dict(zip(people.ids, people.positions.tolist(), strict=True))
+
+
+def save_recording(recording: Recording, folder: Path) -> Path:
+    """Write a finished recording to a new file under `folder`."""
+    with Recorder(folder, recording.header) as recorder:
+        for episode in recording.episodes:
+            for number, step in enumerate(episode.steps):
+                recorder.step(episode, number, step)
+        for event in recording.events:
+            recorder.event(event)
+        for answer in recording.answers:
+            recorder.answer(answer)
+    return recorder.path

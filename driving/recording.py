@@ -1,0 +1,265 @@
+"""What happened in a sitting: its episodes, step by step."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+from pydantic import Discriminator, Field, Tag, field_validator
+
+from assistants.crowd.terms import CrowdTerms
+from assistants.description import AssistantRecord, Assurance, Description
+from assistants.guard.terms import GuardTerms
+from assistants.interface import NO_FACTS, Fact
+from assistants.protocol.protocol import Source, Terms
+from assistants.stack import behind
+from world.errors import InputError
+from world.files.documents import Probability, Schema
+from world.files.storage import participant_id
+from world.rooms.exits import exit_at
+from world.rooms.room import Action, Room
+from world.rooms.rules import Outcome, State
+
+HelpKind = Literal["none", "guard", "protocol"]
+Kind = Literal["scale", "number", "choice", "text"]  # of a question
+When = Literal["start", "block", "end"]  # it is asked
+MAX_SCALE = 21
+NOT_COMPARED = ("start", "practice", "collection", "end")  # the parts of a study that are no block
+
+
+def now() -> str:
+    """The time as it is stored: ISO 8601 in UTC, which sorts as text."""
+    return datetime.now(UTC).isoformat(timespec="microseconds")
+
+
+@dataclass(frozen=True, slots=True)
+class Step:
+    """One key, and what came of it. From `confidence` to `allowance` it is as the help said."""
+
+    state: State
+    key: Action
+    command: Action
+    after: State
+    outcome: Outcome | None = None
+    reaction: float | None = None  # seconds from the frame shown to the key
+    confidence: float | None = None  # b(s)
+    trust: float | None = None  # how likely a key was to be kept; under `linear` this is b(s)
+    expected: tuple[float, ...] | None = None  # the key probabilities that the protocol assumed
+    risk: float | None = None  # of the key, as the guard saw it
+    allowance: float | None = None  # what the guard had left after the command
+    device: str | None = None  # keyboard, mouse, gamepad or switch
+    automatic: bool = False  # nobody pressed: the chair went on by itself with this key
+    in_the_way: bool = False  # the chair stood in a cell that someone's track led through
+    facts: Mapping[str, Fact] = field(default_factory=lambda: NO_FACTS, hash=False)  # of the help
+
+    @property
+    def overridden(self) -> bool:
+        return self.command != self.key
+
+    @property
+    def met(self) -> str | None:
+        """The person whom the wheelchair crashed into."""
+        return self.after.met
+
+
+@dataclass(frozen=True, slots=True)
+class Episode:
+    """At least one step."""
+
+    number: int
+    steps: tuple[Step, ...]
+    started: str = field(default="", compare=False)  # when its first state came up, if known
+    goal: str | None = None  # the exit that the person was asked to reach
+    moment: int | None = None  # among recorded people, the step of their tracks at which it began
+
+    @property
+    def device(self) -> str:
+        """What its keys came from, as in "keyboard" or "keyboard+mouse". Empty if unknown."""
+        return "+".join(sorted({step.device for step in self.steps if step.device}))
+
+    @property
+    def outcome(self) -> Outcome | Literal["unfinished"]:
+        return self.steps[-1].outcome or "unfinished"
+
+    @property
+    def arrived(self) -> bool:
+        return self.outcome == "target"
+
+    @property
+    def overrides(self) -> int:
+        return sum(step.overridden for step in self.steps)
+
+    @property
+    def presses(self) -> int:
+        return sum(not step.automatic for step in self.steps)
+
+    @property
+    def steps_in_the_way(self) -> int:
+        return sum(step.in_the_way for step in self.steps)
+
+    def exit_taken(self, room: Room) -> str | None:
+        """The name of the exit at which it arrived."""
+        return exit_at(room, self.steps[-1].after.cell) if self.arrived else None
+
+    def reached_goal(self, room: Room) -> bool | None:
+        """Whether it arrived at its goal, or None if it had none."""
+        return None if self.goal is None else self.exit_taken(room) == self.goal
+
+
+@dataclass(frozen=True, slots=True)
+class Event:
+    """Something other than a key, such as a pause or a loss of focus."""
+
+    name: str
+    episode: int
+    step: int  # how many steps the episode had by then
+
+
+@dataclass(frozen=True)
+class Rating:
+    """The answer to a question about the episodes of a recording, from 1 to `scale`."""
+
+    question: str  # its short name
+    text: str
+    rating: int
+    scale: int
+
+
+@dataclass(frozen=True)
+class Answer:
+    """The answer to a question of any kind. Its value is None if the question was skipped."""
+
+    question: str  # its short name
+    text: str
+    value: int | float | str | None
+    kind: Kind = "scale"
+    when: When = "block"
+    scale: int | None = None  # the highest answer on a scale
+    score: str | None = None  # the score that this question is an item of
+    reversed: bool = False  # whether a high answer counts as a low one in that score
+
+    @property
+    def number(self) -> float | None:
+        return None if isinstance(self.value, str) else self.value
+
+
+def _kind_of_guard(terms: Any) -> str:
+    """The brackets keep this name out of the place that an error message gives."""
+    written = terms.get("format") if isinstance(terms, dict) else getattr(terms, "format", None)
+    return "[people]" if written == CrowdTerms.model_fields["format"].default else "[vacuums]"
+
+
+_AnyGuardTerms = Annotated[
+    Annotated[GuardTerms, Tag("[vacuums]")] | Annotated[CrowdTerms, Tag("[people]")],
+    Discriminator(_kind_of_guard),
+]
+
+
+class Header(Schema):
+    """The first line of a recording."""
+
+    model_config = Schema.model_config | {"ser_json_inf_nan": "strings"}
+
+    newest_version = 3
+
+    format: Literal["sharewheel-recording"] = "sharewheel-recording"
+    version: Literal[1, 2, 3] = 3
+    source: Source
+    participant: str
+    room: Room
+    condition: str = "unassisted"  # or "assisted", "practice", or a study's own word
+    seed: Annotated[int, Field(ge=0)] | None = None
+    started: str = ""  # ISO 8601, UTC
+    protocol: Terms | None = None
+    guard: _AnyGuardTerms | None = None
+    protocol_digest: str | None = None  # of the protocol or the guard
+    assistant: AssistantRecord | None = None  # any other help, which a `guard` may stand behind
+    auto_wait: bool = False  # whether a chair that the guard held went on with no press
+    habit: str | None = None  # of the vacuums, beyond what the room says, such as "drawn:0.3"
+    tracks: str | None = None  # the name of the file driven among, if it was not the room's own
+    imported_help: HelpKind | None = None  # as a table said, which does not carry the terms
+    imported_safety: Probability | None = None
+    imported_doubt: Probability | None = None
+    site: str | None = None
+    block: Annotated[int, Field(ge=1)] | None = None  # the condition's position in a study
+    enrolled: str | None = None  # in that study; it tells two people of one id apart
+
+    @property
+    def description(self) -> Description | None:
+        """The help, as it described itself, or None if there was none. No code of its is run."""
+        terms = self.guard or self.protocol
+        stored = terms.describe() if terms else self._imported_description()
+        if self.assistant is None:
+            return stored
+        return behind(self.assistant, stored or Description(self.assistant.name))
+
+    def _imported_description(self) -> Description | None:
+        kind = self.imported_help or ("protocol" if self.condition == "assisted" else "none")
+        if self.imported_safety is None:
+            return None if kind == "none" else Description(kind)
+        proven = self.room.people is None
+        promise = Assurance("no_crash", self.imported_safety, any_keys=True, proven=proven)
+        return Description(kind, promise, doubt=self.imported_doubt or 0.0)
+
+    @property
+    def help(self) -> str:
+        """Its kind: "none", "guard", "protocol" or another assistant's name."""
+        description = self.description
+        return description.kind if description else "none"
+
+    @property
+    def safety(self) -> float | None:
+        """What was promised for any keys."""
+        promise = description.promise if (description := self.description) else None
+        return promise.chance if promise and promise.any_keys else None
+
+    @property
+    def usual_condition(self) -> str:
+        """What a sitting with this help is called, where no study names it."""
+        guarded = self.safety is not None
+        if self.assistant:
+            return self.assistant.short_name + "+guard" * guarded
+        return "guarded" if guarded else "assisted" if self.assisted else "unassisted"
+
+    @property
+    def assisted(self) -> bool:
+        return self.help != "none"
+
+    @field_validator("participant")
+    @classmethod
+    def _usable(cls, text: str) -> str:
+        try:
+            return participant_id(text)
+        except InputError as error:
+            raise ValueError(str(error)) from None
+
+
+@dataclass(frozen=True)
+class Recording:
+    header: Header
+    episodes: tuple[Episode, ...]
+    events: tuple[Event, ...] = ()
+    answers: tuple[Answer, ...] = ()
+    path: Path | None = None
+
+    @property
+    def ratings(self) -> tuple[Rating, ...]:
+        """The answers that are points on a scale."""
+        return tuple(
+            Rating(answer.question, answer.text, int(answer.value), answer.scale)
+            for answer in self.answers
+            if answer.scale and answer.value is not None
+        )
+
+    @property
+    def room(self) -> Room:
+        return self.header.room
+
+    @property
+    def finished(self) -> list[Episode]:
+        return [episode for episode in self.episodes if episode.outcome != "unfinished"]
+
+    @property
+    def participant(self) -> str:
+        return self.header.participant

@@ -1,0 +1,44 @@
+"""A simulated person at the keys, who heads for the episode's goal and sometimes slips."""
+
+from collections.abc import Callable
+from functools import cache, lru_cache
+
+import numpy as np
+
+from assistants.human import Human
+from driving.drive import Drive
+from driving.loop import Driver
+from world.arrays import Floats
+from world.rooms.exits import steps_to_exit
+from world.rooms.room import Action, Room
+from world.rooms.rules import State, draw, rules_of
+
+
+def simulated_person(human: Human, room: Room, key_errors: float = 0.0) -> Driver:
+    """A driver whose keys are drawn from a human.
+
+    While the chair would go on by itself along a shortest way to the goal, or is waiting to carry
+    out their key, they press nothing. A share `key_errors` of the presses hits another key.
+    """
+    rules, keys = rules_of(room), len(room.actions)
+
+    @cache
+    def odds_for(goal: str | None) -> Callable[[State], Floats]:
+        look_up = (human if goal is None else human.for_goal(goal)).in_room(room)
+        remember = lru_cache(0 if room.people else 2**16)  # among people no state comes twice
+        return remember(lambda state: look_up([state])[:, 0])
+
+    def is_welcome(drive: Drive, key: Action) -> bool:
+        away = rules.distance if drive.goal is None else steps_to_exit(room, drive.goal)
+        here = rules.floor.index(drive.state.cell)
+        return drive.held_key is not None or away[rules.floor.moves[key, here]] < away[here]
+
+    def driver(drive: Drive, rng: np.random.Generator) -> Action | None:
+        if (coming := drive.next_key) is not None and is_welcome(drive, coming):
+            return None
+        key = draw(odds_for(drive.goal)(drive.state), rng)
+        if key_errors and rng.random() < key_errors:
+            key = (key + int(rng.integers(1, keys))) % keys
+        return Action(key)
+
+    return driver
