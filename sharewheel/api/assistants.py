@@ -1,7 +1,7 @@
 """Making help by name: the built-in kinds, a user's own class, and a guard behind it."""
 
 import inspect
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -12,9 +12,8 @@ from assistants.keep_going import KeepGoing
 from assistants.loading import OwnClass, load_class
 from assistants.own import OwnAssistant, as_json, call
 from assistants.predictive import Predictive
-from assistants.stack import Stack
 from assistants.stored import load_protocol
-from sharewheel.api.inputs import ProtocolLike, RoomLike, as_protocol, as_room
+from sharewheel.api.inputs import RoomLike, as_room
 from sharewheel.api.shield import Shield
 from world.errors import InputError, suggest
 from world.rooms.room import Room
@@ -47,10 +46,11 @@ def assistant(name: AssistantLike, room: RoomLike, **options: Any) -> Assistant:
     >>> episode.decide("0,0|4,1", "up").command
     'up'
     """
-    return _made(name, as_room(room), options)
+    return assistant_for(name, as_room(room), options)
 
 
-def _made(name: AssistantLike, where: Room, options: Mapping[str, Any]) -> Assistant:
+def assistant_for(name: AssistantLike, where: Room, options: Mapping[str, Any]) -> Assistant:
+    """As `assistant`, where an option may have any name."""
     if isinstance(name, str | Path):
         text = str(name).strip()
         if text.lower().endswith(".npz"):
@@ -112,40 +112,3 @@ def _already_made(made: Any, room: Room, options: Mapping[str, Any]) -> Assistan
     recorded = as_json(kept) if isinstance(kept, Mapping) else {}
     record = AssistantRecord(name=own.name, options=recorded, source_digest=own.source_digest)
     return OwnAssistant(made, room, record)
-
-
-def help_in(
-    room: Room,
-    protocol: ProtocolLike | None = None,
-    safety: float | None = None,
-    *,
-    assistant: AssistantLike | None = None,
-    options: Mapping[str, Any] | None = None,
-    doubt: float = 0.0,
-    objective: str | None = None,
-    progress: Callable[[str], None] | None = None,
-) -> Assistant | None:
-    """The help that the flags of `play` and `simulate` ask for, or None.
-
-    A `safety` builds a guard, with its `doubt` and `objective`, and `protocol` gives a stored
-    protocol or guard. With an `assistant` too, the guard stands behind that.
-    """
-    if safety is not None and protocol is not None:
-        raise InputError(
-            "--safety builds a guard, and --protocol names other help. Keep one, or put the guard "
-            "behind that help by naming it with --assistant."
-        )
-    if safety is None and (doubt or objective):
-        raise InputError("--doubt and --objective are for the guard that --safety builds. Add it.")
-    if options and assistant is None:
-        raise InputError("--option is for an --assistant. Name one.")
-    first = None if assistant is None else _made(assistant, room, options or {})
-    last = None if protocol is None else _already_made(as_protocol(protocol), room, {})
-    if safety is not None:
-        from sharewheel.api.guarding import require_guard  # the solver is slow to load
-
-        chosen = {
-            name: value for name, value in (("doubt", doubt), ("objective", objective)) if value
-        }
-        last = require_guard(room, safety, storm=False, progress=progress, **chosen)
-    return Stack(first, last) if first and last else first or last

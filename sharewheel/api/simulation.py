@@ -14,7 +14,8 @@ from driving.drive import Drive
 from driving.loop import MAX_STEPS, play_episode
 from driving.recording import Recording
 from driving.simulated_person import simulated_person
-from sharewheel.api.assistants import AssistantLike, help_in
+from sharewheel.api.assistants import AssistantLike
+from sharewheel.api.help_choice import HelpChoice
 from sharewheel.api.inputs import (
     HumanLike,
     ProtocolLike,
@@ -142,15 +143,14 @@ def simulate(
     play = player(person, room, require_share("share of key errors", key_errors), max_steps)
     seed = secrets.randbits(32) if seed is None else seed
     asked = [goal_named(room, name) for name in (*_names(goal), *_names(goals))]
-    helper = help_in(
-        room,
-        protocol,
-        safety,
+    helper = HelpChoice(
+        protocol=protocol,
+        safety=safety,
         assistant=assistant,
         options=options,
         doubt=doubt,
         objective=objective,
-    )
+    ).made_for(room)
     with Drive(
         room,
         person.name[:64].strip() if participant is None else participant,

@@ -15,6 +15,7 @@ import typer
 from sharewheel.cli import commands
 from sharewheel.cli.commands import window
 from sharewheel.cli.console import err, print_json
+from sharewheel.cli.groups import with_groups_spread
 from sharewheel.cli.help import CommandPage, FrontPage
 from sharewheel.cli.registry import COMMANDS, Command
 from sharewheel.cli.status import exit_status
@@ -42,10 +43,12 @@ def _build(commands: Iterable[Command]) -> typer.Typer:
         cls=FrontPage, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None
     )
     more = "`sharewheel COMMAND --help` says more, and gives an example."
-    built.callback(invoke_without_command=True, epilog=more)(_stoppable(window.start))
+    built.callback(invoke_without_command=True, epilog=more)(
+        _stoppable(with_groups_spread(window.start))
+    )
     for command in commands:
         register = built.command(command.name, cls=CommandPage, epilog=command.example)
-        register(_stoppable(command.run))
+        register(_stoppable(with_groups_spread(command.run)))
     return built
 
 

@@ -20,7 +20,7 @@ class _Page:
     def placeholder(self, parameter: Any) -> str:
         if parameter.metavar:
             return str(parameter.metavar)
-        kinds = _leaves(get_type_hints(inspect.unwrap(self.callback)).get(parameter.name))
+        kinds = _leaves(get_type_hints(self.callback.__wrapped__).get(parameter.name))
         if parameter.param_type_name == "option" and kinds[0] in _PLACEHOLDERS:
             return _PLACEHOLDERS[kinds[0]]
         return str(parameter.opts[0]).strip("-").upper()

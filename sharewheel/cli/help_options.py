@@ -3,34 +3,20 @@
 import json
 import math
 from collections.abc import Iterable
+from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
 from sharewheel.cli.console import progress
+from sharewheel.cli.options import ProtocolFile
 from world.errors import InputError
 
 if TYPE_CHECKING:
     from assistants.interface import Assistant
     from world.rooms.room import Room
 
-Safety = Annotated[
-    float | None, Option(help="Help by a guard, built now, with this least chance of no crash.")
-]
-AssistantName = Annotated[
-    str | None,
-    Option(
-        "--assistant",
-        metavar="NAME",
-        help="shield, predictive, hindsight, keep-going, or your own FILE.py:Class or "
-        "module:Class. With --safety, the guard stands behind it.",
-    ),
-]
-Options = Annotated[
-    list[str] | None,
-    Option("--option", metavar="NAME=VALUE", help="For the assistant's class. Repeatable."),
-]
 Doubt = Annotated[
     float,
     Option(min=0, max=1, help="The guard allows for this share of any moves by the vacuums."),
@@ -72,26 +58,33 @@ def _value(text: str) -> Any:
         return text
 
 
-def chosen_help(
-    room: "Room",
-    protocol: Path | None,
-    safety: float | None,
-    assistant: str | None = None,
-    options: Iterable[str] | None = None,
-    doubt: float = 0.0,
-    objective: str | None = None,
-) -> "Assistant | None":
-    """The help that those options ask for, with progress shown while a guard is built."""
-    from sharewheel.api.assistants import help_in
+@dataclass(frozen=True)
+class HelpOptions:
+    """A `HelpChoice`, as it is typed."""
 
-    with progress("Getting the help ready") as show:
-        return help_in(
-            room,
-            protocol,
-            safety,
-            assistant=assistant,
-            options=parse_options(options),
-            doubt=doubt,
-            objective=objective,
-            progress=show,
-        )
+    protocol: ProtocolFile = None
+    safety: Annotated[
+        float | None, Option(help="Help by a guard, built now, with this least chance of no crash.")
+    ] = None
+    assistant: Annotated[
+        str | None,
+        Option(
+            metavar="NAME",
+            help="shield, predictive, hindsight, keep-going, or your own FILE.py:Class or "
+            "module:Class. With --safety, the guard stands behind it.",
+        ),
+    ] = None
+    options: Annotated[
+        list[str] | None,
+        Option("--option", metavar="NAME=VALUE", help="For the assistant's class. Repeatable."),
+    ] = None
+    doubt: Doubt = 0.0
+    objective: Objective = None
+
+    def made_for(self, room: "Room") -> "Assistant | None":
+        """The help, with progress shown while a guard is built."""
+        from sharewheel.api.help_choice import HelpChoice
+
+        choice = HelpChoice(**vars(self) | {"options": parse_options(self.options)})
+        with progress("Getting the help ready") as show:
+            return choice.made_for(room, show)

@@ -1,6 +1,5 @@
 """A room as a Gymnasium environment, whose actions are keys."""
 
-from collections.abc import Mapping
 from functools import partial
 from pathlib import Path
 from typing import Any, ClassVar
@@ -10,7 +9,7 @@ import numpy as np
 from gymnasium import spaces
 
 from driving.drive import Drive
-from sharewheel.api.assistants import AssistantLike, help_in
+from sharewheel.api.help_choice import HelpChoice
 from sharewheel.api.inputs import ProtocolLike, RoomLike, as_room
 from sharewheel.environment import views
 from world.arrays import Mask
@@ -28,7 +27,7 @@ class RoomEnv(gymnasium.Env[np.ndarray, int]):
     Parameters
     ----------
     room : a bundled name, a room file or a `Room`
-    safety, protocol, assistant, options, doubt, objective : the help, as for `simulate`
+    safety, protocol, other_help : the help, with any of the keywords that `simulate` has for it
     render_mode : None, "ansi" or "rgb_array". None needs a window
     vacuums : a habit of theirs that the help does not know of, such as "drawn:0.3"
     tracks : among people, another file of them to drive among
@@ -51,23 +50,12 @@ class RoomEnv(gymnasium.Env[np.ndarray, int]):
         protocol: ProtocolLike | None = None,
         render_mode: str | None = None,
         *,
-        assistant: AssistantLike | None = None,
-        options: Mapping[str, Any] | None = None,
-        doubt: float = 0.0,
-        objective: str | None = None,
         vacuums: str | None = None,
         tracks: Path | str | None = None,
+        **other_help: Any,
     ):
         self.render_mode, self.room = views.require_render_mode(render_mode), as_room(room)
-        self.help = help_in(
-            self.room,
-            protocol,
-            safety,
-            assistant=assistant,
-            options=options,
-            doubt=doubt,
-            objective=objective,
-        )
+        self.help = HelpChoice(safety=safety, protocol=protocol, **other_help).made_for(self.room)
         self.action_space = spaces.Discrete(len(self.room.actions))  # type: ignore[assignment]
         self.observation_space = views.observation_space(self.room)
         self._new_drive = partial(

@@ -13,7 +13,7 @@ from gymnasium.wrappers import TimeLimit
 from assistants.guard.rounds import GOING, Rounds, can_play
 from assistants.interface import Assistant
 from driving.loop import MAX_STEPS
-from sharewheel.api.assistants import help_in
+from sharewheel.api.help_choice import HelpChoice
 from sharewheel.api.inputs import ProtocolLike, RoomLike, as_room
 from sharewheel.environment import views
 from sharewheel.environment.room_env import RoomEnv
@@ -42,7 +42,8 @@ def make_rooms(
     if num_envs < 1:
         raise InputError(f"There are {num_envs} rooms to make. Ask for 1 or more.")
     where = as_room(room)
-    helper = help_in(where, protocol, safety, doubt=doubt, objective=objective)
+    guard = HelpChoice(safety=safety, protocol=protocol, doubt=doubt, objective=objective)
+    helper = guard.made_for(where)
     if not others and can_play(where, helper):
         return RoomVectorEnv(where, helper, num_envs, max_episode_steps, render_mode)
 

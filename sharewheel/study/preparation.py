@@ -11,7 +11,7 @@ from assistants.interface import Assistant
 from driving.drive import Drive
 from driving.recording import Header
 from driving.recording_file import load_header, recording_files
-from sharewheel.api.assistants import help_in
+from sharewheel.api.help_choice import HelpChoice
 from sharewheel.study.conditions import PlanCondition
 from sharewheel.study.enrolment import FONT, Enrolment, enrolled_in
 from sharewheel.study.feasibility import require_possible
@@ -45,7 +45,8 @@ class PreparedStudy:
         if name and (file := name.rpartition(":")[0].strip()).lower().endswith(".py"):
             name = f"{self.materials.file(file)}:{name.rpartition(':')[2]}"
         guard = self.guards.get((condition.name, room))
-        return help_in(room, guard, assistant=name, options=copy.deepcopy(condition.options))
+        options = copy.deepcopy(condition.options)
+        return HelpChoice(protocol=guard, assistant=name, options=options).made_for(room)
 
     def drive_options(self, condition: PlanCondition | None) -> dict[str, Any]:
         """A condition's keyword arguments for `Drive`, or with None those outside the blocks."""

@@ -10,7 +10,8 @@ from typing import Any, NamedTuple
 
 from assistants.description import AssistantRecord
 from assistants.human import Human
-from sharewheel.api.assistants import help_in
+from sharewheel.api.assistants import assistant_for
+from sharewheel.api.help_choice import HelpChoice
 from sharewheel.api.simulation import Simulation, simulate
 from sharewheel.sweep.built_help import SweptGuard
 from sharewheel.sweep.jobs import SweptHelp
@@ -62,8 +63,7 @@ class SweptAssistant(SweptHelp):
         if name.strip().lower() == NO_ASSISTANT:
             return cls(NO_ASSISTANT, AssistantRecord(name=NO_ASSISTANT), {}, trials, guard)
         file, _, attribute = (part.strip() for part in name.rpartition(":"))
-        made = help_in(room, assistant=name, options=options)
-        assert made is not None
+        made = assistant_for(name, room, options)
         if file.lower().endswith(".py"):
             name = f"{Path(file).expanduser().absolute()}:{attribute}"
         return cls(name, made.record, options, trials, guard)
@@ -103,7 +103,7 @@ class SweptAssistant(SweptHelp):
             if (guard := built.protocol) is None:
                 return cells | {"status": built.status}
         name = None if self.name == NO_ASSISTANT else self.name
-        made = help_in(room, assistant=name, options=self.options)
+        made = HelpChoice(assistant=name, options=self.options).made_for(room)
         if made and made.record.source_digest != self.record.source_digest:
             raise InputError(f"The source of {self.record.name} has changed since the sweep began.")
         run = simulate(room, human, assistant=made, protocol=guard, **self.trials._asdict())

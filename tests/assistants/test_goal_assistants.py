@@ -10,7 +10,7 @@ from assistants.hindsight import Hindsight
 from assistants.keep_going import KeepGoing
 from assistants.predictive import Predictive
 from driving.drive import Drive
-from sharewheel.api.assistants import help_in
+from sharewheel.api.help_choice import HelpChoice
 from world.rooms.exits import exits_of
 from world.rooms.room import Action, Room
 
@@ -28,7 +28,7 @@ def go(drive, longest=500):
 
 
 def keep_going(room, safety=None, **options):
-    helper = help_in(room, safety=safety, assistant=KeepGoing(room, **options))
+    helper = HelpChoice(safety=safety, assistant=KeepGoing(room, **options)).made_for(room)
     return Drive(room, "a", "simulated", assistant=helper, seed=0)
 
 

@@ -25,12 +25,7 @@ def simulate(
     room: o.RoomName,
     human: o.HumanName,
     episodes: Annotated[int, Option(min=1, help="How many to play.")],
-    protocol: o.ProtocolFile = None,
-    safety: h.Safety = None,
-    assistant: h.AssistantName = None,
-    options: h.Options = None,
-    doubt: h.Doubt = 0.0,
-    objective: h.Objective = None,
+    chosen: h.HelpOptions,
     goals: h.Goals = None,
     key_errors: Annotated[
         float, Option(min=0, max=1, help="The share of presses that hit a wrong key.")
@@ -63,7 +58,7 @@ def simulate(
             where,
             person,
             episodes,
-            assistant=h.chosen_help(where, protocol, safety, assistant, options, doubt, objective),
+            assistant=chosen.made_for(where),
             goals=goals,
             key_errors=key_errors,
             auto_wait=auto_wait,

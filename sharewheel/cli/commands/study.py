@@ -5,18 +5,17 @@ from collections import Counter
 from pathlib import Path
 from typing import Annotated, Any
 
-from typer import Argument, Context, Option, confirm
+from typer import Argument, Option, confirm
 
 from sharewheel.cli import options as o
-from sharewheel.cli import window_options as w
 from sharewheel.cli.console import count, err, out, print_json, print_table, progress
 from sharewheel.cli.registry import command
+from sharewheel.cli.window_options import AccessOptions
 from world.errors import InputError
 
 
 @command("Studies", "compare --participant p01")
 def study(
-    context: Context,
     plan: Annotated[
         str,
         Argument(metavar="PLAN.toml", help="A plan, or the bundled `compare`, `goals` or `paper`."),
@@ -43,15 +42,8 @@ def study(
     key_errors: Annotated[
         float, Option(metavar="SHARE", help="In a pilot, the share of presses that go wrong.")
     ] = 0.0,
-    switches: w.Switches = None,
-    scan_seconds: w.ScanSeconds = None,
-    debounce_seconds: w.DebounceSeconds = None,
-    step_seconds: w.StepSeconds = None,
-    reduced_motion: w.ReducedMotion = None,
-    full_screen: w.FullScreen = None,
-    large_text: w.LargeText = None,
-    high_contrast: w.HighContrast = None,
-    mute: w.Mute = None,
+    *,
+    access: AccessOptions,
     as_json: o.AsJson = False,
 ) -> None:
     """Take one participant through a study, or resume it.
@@ -71,7 +63,7 @@ def study(
     if not simulate:
         from sharewheel.study.in_window import run_in_window
 
-        settings = w.window_settings(context)
+        settings = access.settings()
         summary = run_in_window(materials, str(participant), folder, progress, **settings)
         (print_json if as_json else _print_summary)(summary)
         return

@@ -9,10 +9,9 @@ from typer import Argument, Context, Exit, Option
 import sharewheel
 from sharewheel.cli import help_options as h
 from sharewheel.cli import options as o
-from sharewheel.cli import window_options as w
 from sharewheel.cli.console import count, out
 from sharewheel.cli.registry import command
-from sharewheel.cli.window_options import window_settings
+from sharewheel.cli.window_options import DrivingOptions, WindowOptions
 
 if TYPE_CHECKING:
     from driving.recording import Recording
@@ -22,22 +21,12 @@ Folder = Annotated[Path, Option("--out", metavar="DIR", help="Where recordings a
 
 def start(
     context: Context,
+    *,
     folder: Folder = o.RECORDINGS,
     room: Annotated[
         list[str] | None, Option(help="A room of your own to offer. Repeatable.")
     ] = None,
-    switches: w.Switches = None,
-    scan_seconds: w.ScanSeconds = None,
-    debounce_seconds: w.DebounceSeconds = None,
-    reduced_motion: w.ReducedMotion = None,
-    full_screen: w.FullScreen = None,
-    large_text: w.LargeText = None,
-    high_contrast: w.HighContrast = None,
-    words: w.Words = None,
-    open_moves: w.OpenMoves = None,
-    mute: w.Mute = None,
-    auto_wait: w.AutoWait = None,
-    step_seconds: w.StepSeconds = None,
+    window: DrivingOptions,
     version: Annotated[bool, Option("--version", help="Print the version.")] = False,
 ) -> None:
     """Shared control with a guarantee. With no command, the game opens.
@@ -51,37 +40,21 @@ def start(
         from sharewheel import playing
 
         own = [sharewheel.load_room(name) for name in room or ()]
-        playing.start(folder, own, **window_settings(context))
+        playing.start(folder, own, **window.settings())
 
 
 @command("Driving", "living-room --participant me --safety 0.9")
 def play(
-    context: Context,
     room: o.RoomName,
     participant: o.Participant,
-    protocol: o.ProtocolFile = None,
-    safety: h.Safety = None,
-    assistant: h.AssistantName = None,
-    options: h.Options = None,
-    doubt: h.Doubt = 0.0,
-    objective: h.Objective = None,
+    chosen: h.HelpOptions,
     goals: h.Goals = None,
     tracks: h.Tracks = None,
     episodes: Annotated[int | None, Option(min=1, help="End after so many.")] = None,
     seed: o.Seed = None,
     folder: Folder = o.RECORDINGS,
-    switches: w.Switches = None,
-    scan_seconds: w.ScanSeconds = None,
-    debounce_seconds: w.DebounceSeconds = None,
-    reduced_motion: w.ReducedMotion = None,
-    full_screen: w.FullScreen = None,
-    large_text: w.LargeText = None,
-    high_contrast: w.HighContrast = None,
-    words: w.Words = None,
-    open_moves: w.OpenMoves = None,
-    mute: w.Mute = None,
-    auto_wait: w.AutoWait = None,
-    step_seconds: w.StepSeconds = None,
+    *,
+    window: DrivingOptions,
 ) -> None:
     """Drive in a room and record it, alone or with help.
 
@@ -90,9 +63,9 @@ def play(
     """
     from sharewheel import playing
 
-    settings, where = window_settings(context), sharewheel.load_room(room)
+    settings, where = window.settings(), sharewheel.load_room(room)
     playing.require_playable(where, participant, goals or (), tracks)  # before a slow build
-    helper = h.chosen_help(where, protocol, safety, assistant, options, doubt, objective)
+    helper = chosen.made_for(where)
     print_sitting(
         playing.play(
             where, participant, folder, helper, episodes, seed, goals or (), tracks, **settings
@@ -115,21 +88,14 @@ def print_sitting(recording: "Recording") -> None:
 
 @command("Driving", "recordings/me --gif run.gif")
 def replay(
-    context: Context,
     recording: Annotated[Path, Argument(help="A recording, or a folder for its newest.")],
     gif: Annotated[Path | None, Option(metavar="FILE", help="Write a GIF, with no window.")] = None,
     episode: Annotated[
         int | None, Option(help="Start at this episode; a GIF shows only it.")
     ] = None,
     risk: Annotated[bool, Option("--risk", help="Show each cell's risk of a crash.")] = False,
-    switches: w.Switches = None,
-    scan_seconds: w.ScanSeconds = None,
-    debounce_seconds: w.DebounceSeconds = None,
-    reduced_motion: w.ReducedMotion = None,
-    full_screen: w.FullScreen = None,
-    large_text: w.LargeText = None,
-    high_contrast: w.HighContrast = None,
-    words: w.Words = None,
+    *,
+    window: WindowOptions,
 ) -> None:
     """Watch a recording.
 
@@ -147,12 +113,12 @@ def replay(
             playback,
             gif,
             only_this=episode is not None,
-            words=window_settings(context).get("words"),
-            large_text=bool(large_text),
-            high_contrast=bool(high_contrast),
+            words=window.settings().get("words"),
+            large_text=bool(window.large_text),
+            high_contrast=bool(window.high_contrast),
         )
         out.print(f"Wrote {shown} of {count(len(newest.episodes), 'episode')} to {gif}")
     else:
         from sharewheel import playing
 
-        playing.replay(playback, o.RECORDINGS, **window_settings(context))
+        playing.replay(playback, o.RECORDINGS, **window.settings())
