@@ -6,13 +6,12 @@ from collections.abc import Generator, Iterator, Sequence
 from concurrent.futures import CancelledError, ThreadPoolExecutor, as_completed
 from typing import Any
 
-import joblib
-
 from sharewheel.sweep.jobs import SweepJob
 from sharewheel.sweep.parcel import run_in_worker
 from sharewheel.sweep.rows import Row, failed
 from world.errors import InputError, NoAnswerError, log
 from world.machine.clock import Clock
+from world.machine.compiled import CORES
 
 _CONNECT_SECONDS = 10
 
@@ -22,15 +21,15 @@ def on_cores(jobs: Sequence[SweepJob], workers: int | None) -> Generator[Row, No
 
     Each worker is a thread that waits for a process of its own.
     """
-    cores, stopped = joblib.cpu_count(), threading.Event()
-    workers = min(workers or cores, len(jobs))
+    stopped = threading.Event()
+    workers = min(workers or CORES, len(jobs))
 
     def unless_stopped(doing: str) -> None:
         if stopped.is_set():
             raise CancelledError
 
     def run(job: SweepJob) -> Row:
-        clock, threads = Clock(progress=unless_stopped), max(1, cores // workers)
+        clock, threads = Clock(progress=unless_stopped), max(1, CORES // workers)
         return job.asked() | run_in_worker(pickle.dumps(job), clock, threads)
 
     pool = ThreadPoolExecutor(workers)

@@ -2,20 +2,27 @@
 
 import unicodedata
 from collections.abc import Callable, Iterator
-from itertools import groupby, pairwise
+from itertools import groupby
 from typing import NamedTuple
 
+import regex
 from bidi import algorithm
 from fontTools.unicodedata import script
 
 _ZERO_WIDTH_SPACE = "\u200b"
 _JOINERS = "\u200c\u200d"
 _KEPT = f"\n\u00a0\u200e\u200f{_ZERO_WIDTH_SPACE}{_JOINERS}"  # unprintable, but they mean something
-_NEVER_FIRST = "、。，．！？：；・ー々…ゝゞっゃゅょッャュョァィゥェォ,.!?:;%"
-_AFTER_THEIR_CONSONANT = "ะาำๅๆฯະາຳໆ"  # Thai and Lao vowels that are letters, not marks
-_BEFORE_THEIR_CONSONANT = "เแโใไັເແໂໃໄั"
 _RIGHT_TO_LEFT = {"R", "AL", "AN"}
-_VIRAMA = 9  # the combining class of marks that tie two consonants together
+
+# A grapheme, with the Thai and Lao vowels round it that are letters and not marks.
+_CLUSTER = r"(?>\p{Logical_Order_Exception}*\X[ะาำๅๆฯະາຳໆ\u200c\u200d]*)"
+# Between spaces, only Chinese and Japanese break, and by Unicode's line-breaking classes not
+# after an opening mark, nor before a closing one or a small kana.
+_WIDE = r"[[\p{ea=W}\p{ea=F}]--\p{Hangul}]"
+_OPENS = r"[\p{lb=OP}\p{Pi}]"
+_CLINGS = r"[\p{lb=CL}\p{lb=CP}\p{lb=EX}\p{lb=IS}\p{lb=NS}\p{lb=CJ}\p{lb=IN}\p{lb=PO}\p{Pf}]"
+_BREAK = rf"(?! )(?:(?<=[ \u200b])|(?<!{_OPENS})(?!{_CLINGS})(?:(?<={_WIDE})|(?={_WIDE})))"
+_WORD = rf"(?V1){_CLUSTER}+?(?:{_BREAK}|\Z)"
 
 
 class Run(NamedTuple):
@@ -91,44 +98,15 @@ def _scripts(line: str) -> Iterator[str]:
 
 def clusters(text: str) -> list[str]:
     """The text in pieces that are never parted: a letter with its marks, vowels and ties."""
-    return _split(text, _parts)
+    return regex.findall(_CLUSTER, text)
 
 
 def wrap(paragraph: str, fits: Callable[[str], bool]) -> list[str]:
     """Lines that fit. They break between words, or in a word that is longer than a line."""
     lines = [""]
-    for word in _split(paragraph, _ends_word):
+    for word in regex.findall(_WORD, paragraph):
         for piece in [word] if fits(word.rstrip()) else clusters(word):
             if lines[-1] and not fits((lines[-1] + piece).rstrip()):
                 lines.append("")
             lines[-1] += piece
     return [line.rstrip() for line in lines]
-
-
-def _split(text: str, between: Callable[[str, str], bool]) -> list[str]:
-    cuts = [0, *(i for i in range(1, len(text)) if between(text[i - 1], text[i])), len(text)]
-    return [text[start:end] for start, end in pairwise(cuts) if start < end]
-
-
-def _parts(before: str, after: str) -> bool:
-    return not (
-        unicodedata.category(after)[0] == "M"
-        or after in _JOINERS + _AFTER_THEIR_CONSONANT
-        or before in _JOINERS + _BEFORE_THEIR_CONSONANT
-        or unicodedata.combining(before) == _VIRAMA
-    )
-
-
-def _ends_word(before: str, after: str) -> bool:
-    """Chinese and Japanese have no spaces, and break almost anywhere."""
-    if after == " " or not _parts(before, after):
-        return False
-    if before in (" ", _ZERO_WIDTH_SPACE):
-        return True
-    clings = (
-        after in _NEVER_FIRST
-        or unicodedata.category(after) in ("Pe", "Pf")
-        or unicodedata.category(before) in ("Ps", "Pi")
-    )
-    wide = (unicodedata.east_asian_width(c) in "WF" and script(c) != "Hang" for c in before + after)
-    return not clings and any(wide)

@@ -3,6 +3,7 @@
 import hashlib
 import inspect
 import os
+import sys
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
@@ -11,6 +12,7 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 from numba.core import caching, event
 from numba.core.runtime import rtsys
 from numba.extending import register_jitable
@@ -29,7 +31,7 @@ _UNCACHED = (
     "Set NUMBA_CACHE_DIR to a folder that you may write to."
 )
 
-_OURS = ("sharewheel", "learning", "synthesis", "driving", "assistants", "world")
+_LIBRARIES = {"numba", "numpy", *sys.stdlib_module_names}
 
 CORES = max(1, numba.config.NUMBA_NUM_THREADS)
 
@@ -90,30 +92,42 @@ def is_yet_to_be_cached(compiled: Any) -> bool:
         return False
 
 
-def _files_of_parts(function: Any) -> list[str]:
-    """The files of the project's functions that a kernel calls, directly or not."""
-    found = [function]
-    for caller in found:
-        for name in caller.__code__.co_names:
-            part = caller.__globals__.get(name)
-            part = getattr(part, "py_func", part)
-            ours = inspect.isfunction(part) and part.__module__.startswith(_OURS)
-            if ours and part not in found:
-                found.append(part)
-    return sorted({part.__code__.co_filename for part in found})
+def _stamp(function: Any) -> str:
+    """A digest of all that is compiled into a kernel: its parts' files, and their constants."""
+    parts, digest = [function], hashlib.sha256()
+    for part in parts:
+        for value in (*_globals_used(part), part.__defaults__):
+            value = getattr(value, "py_func", value)
+            if inspect.isfunction(value):
+                if value.__module__.partition(".")[0] not in _LIBRARIES and value not in parts:
+                    parts.append(value)
+            elif isinstance(value, int | float | str | tuple | np.generic | np.dtype | np.ndarray):
+                digest.update(
+                    repr(value.tolist() if isinstance(value, np.ndarray) else value).encode()
+                )
+    for file in sorted({part.__code__.co_filename for part in parts}):
+        digest.update(Path(file).read_bytes())
+    return digest.hexdigest()
+
+
+def _globals_used(function: Any) -> list[Any]:
+    """What a function names, in its own module or as an attribute of another."""
+    names = function.__code__.co_names
+    own = [function.__globals__[name] for name in names if name in function.__globals__]
+    modules = [vars(value) for value in own if inspect.ismodule(value)]
+    return own + [module[name] for module in modules for name in names if name in module]
 
 
 class _Cache(caching.FunctionCache):
     """Numba's cache, but quicker to load, and costing only time when damaged or full.
 
-    It also notices a change in a part of the kernel that is in another file.
+    This leans on Numba's insides, as `cache=True` will not do. That loads the whole compiler before
+    any cached kernel, and runs stale code after a change to a part or a constant in another file.
     """
 
     def stamp(self) -> None:
         """Let only code that was compiled from the sources as they are now be loaded."""
-        sources = map(Path, _files_of_parts(self._py_func))
-        digests = [hashlib.sha256(source.read_bytes()).hexdigest() for source in sources]
-        self._cache_file._source_stamp = digests
+        self._cache_file._source_stamp = _stamp(self._py_func)
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         # Numba would first load its whole compiler, which takes longer than a small synthesis.

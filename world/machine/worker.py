@@ -1,7 +1,8 @@
 """Calls made in a worker process, so that native code can crash or hang and take nothing with it.
 
 The process is a plain subprocess, which daemonic workers may start too, on any system. Each thread
-keeps its own from call to call.
+keeps its own from call to call. A pool that is built on `multiprocessing` cannot be started by
+Dask's workers, passes on no progress, and limits a call by the clock and not by its computing.
 """
 
 import gc
@@ -27,6 +28,8 @@ from world.machine.clock import Clock
 T = TypeVar("T")
 
 _KEPT_SECONDS = 5  # after a longer call the process ends, and so gives back its memory
+_SLOWEST_SHARE = 1 / 30  # of the time that passes, which counts as computing even in a hung call
+_PR_SET_PDEATHSIG = 1  # Linux's request for a signal when the parent dies
 _START = (
     "import pickle, sys; sys.path[:] = pickle.load(sys.stdin.buffer); "
     "pickle.load(sys.stdin.buffer)()"
@@ -63,7 +66,10 @@ def call(
             talking.join(min(0.1, max(clock.remaining, 0)))
             if not outcome.done():
                 clock.tick(doing)
-                if max(process.worked() - worked, (monotonic() - started) / 30) > patience:
+                if (
+                    max(process.worked() - worked, (monotonic() - started) * _SLOWEST_SHARE)
+                    > patience
+                ):
                     raise Crash(f"it took over {patience:.0f} s")
         returned, value = outcome.result()
     except BaseException:
@@ -155,7 +161,7 @@ def _serve() -> None:
     if sys.platform == "linux":  # end with the parent, even in the middle of a call
         import ctypes
 
-        ctypes.CDLL(None).prctl(1, signal.SIGKILL)
+        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
     answers = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)
     gc.set_threshold(200_000)  # imports make many objects and no garbage

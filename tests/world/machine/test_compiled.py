@@ -75,3 +75,15 @@ def test_a_change_in_a_part_in_another_file_is_noticed(start, monkeypatch):
     assert start() and not start()
     Path("sums_parts.py").write_text(head + "# changed\n", encoding="utf-8")
     assert start() == "Compiling sums for its first use"
+
+
+@pytest.mark.parametrize(
+    ("head", "use"), [("from limits import ONE", "ONE"), ("import limits", "limits.ONE")]
+)
+def test_a_change_in_a_constant_of_another_file_is_noticed(start, monkeypatch, head, use):
+    monkeypatch.setitem(sys.modules, "limits", limits := ModuleType("limits"))
+    Path("sums.py").write_text(head + SOURCE.replace("+ 1", f"+ {use}"), encoding="utf-8")
+    limits.ONE = 1
+    start()
+    limits.ONE = 2
+    assert runpy.run_path("sums.py", run_name="sums")["odd"](3) == 8
