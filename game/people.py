@@ -1,7 +1,4 @@
-"""People on the board: walking from step to step, and round a wheelchair that stands.
-
-Recorded people cannot react, so the stepping round is only drawn. No rule depends on it.
-"""
+"""People on the board, each on the straight line that the rule for a crash has them walk."""
 
 import math
 import re
@@ -11,7 +8,6 @@ from functools import cache, lru_cache
 from typing import NamedTuple
 
 import pygame
-from pygame import Vector2
 
 from driving.recording import Step
 from game import sprites, theme
@@ -19,11 +15,9 @@ from game.board import Board
 from game.canvas import Point
 from game.theme import Colour
 from world.arrays import Floats
-from world.rooms.room import WALL, Room
+from world.rooms.room import Room
 from world.rooms.seen_people import People
 
-CLEARANCE = 0.8  # cells, by which someone passes a standing wheelchair
-_SWERVE = 1.8  # cells before and after it, over which they step aside and back
 _STANDING = 0.15  # cells a step, below which someone is not drawn as walking
 _SWINGS = (0, 13, 26, 13, 0, -13, -26, -13)  # degrees of the limbs, through two paces
 _LOOKS = (  # coat, skin and hair; the first is the picture's own. Blue is the driver's.
@@ -56,19 +50,11 @@ def walking(room: Room, steps: Sequence[Step], progress: float) -> list[Walker]:
     """Everyone, `progress` of the way through the last of the steps."""
     step = steps[-1]
     starts, ends = _in_cells(room, step.state.people), _in_cells(room, step.after.people)
-    earlier = _in_cells(room, steps[-2].state.people) if len(steps) > 1 else {}
-    stood = any(one.after.cell == one.state.cell for one in steps[-2:])
     found = []
     for name, end in ends.items():
         start = starts.get(name, end)
         stride = end[0] - start[0], end[1] - start[1]
         x, y = start[0] + stride[0] * progress, start[1] + stride[1] * progress
-        if stood and math.dist(start, step.state.cell) < 2 * _SWERVE + math.hypot(*stride):
-            shift = _aside(room, step, start, end, progress)
-            if len(steps) > 1 and name in starts:  # go on from where the last step left them
-                left = _aside(room, steps[-2], earlier.get(name, start), start, 1.0)
-                shift += (1 - progress) * (left - _aside(room, step, start, end, 0.0))
-            x, y = x + shift.x, y + shift.y
         found.append(Walker(name, (x, y), stride, name not in starts and progress < 1))
     if progress < 1:
         found += [Walker(name, at, faint=True) for name, at in starts.items() if name not in ends]
@@ -83,24 +69,6 @@ def places(room: Room, people: People) -> Floats:
 
 def _in_cells(room: Room, people: People) -> dict[str, Point]:
     return dict(zip(people.ids, zip(*places(room, people).T.tolist(), strict=True), strict=True))
-
-
-def _aside(room: Room, step: Step, start: Point, end: Point, progress: float) -> Vector2:
-    """How far from their straight line someone is drawn, to pass a wheelchair that stands."""
-    chair = step.state.cell
-    if step.after.cell != chair:
-        return Vector2()
-    stride, from_chair = Vector2(end) - start, Vector2(start) - chair
-    offset = from_chair + progress * stride
-    ahead = stride.normalize() if stride.length() > _STANDING else Vector2(0, 1)
-    side = Vector2(-ahead.y, ahead.x)
-    side = side if side.dot(from_chair) >= 0 else -side
-    if side.dot(offset) >= CLEARANCE:
-        return Vector2()
-    if room.at((chair[0] + round(side.x), chair[1] + round(side.y))) == WALL:
-        side = -side
-    nearness = min(1.0, max(0.0, (_SWERVE - abs(ahead.dot(offset))) / (_SWERVE - CLEARANCE)))
-    return side * (CLEARANCE - side.dot(offset)) * math.sin(math.pi / 2 * nearness) ** 2
 
 
 def draw_people(

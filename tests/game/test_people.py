@@ -46,19 +46,9 @@ def drawn_path(track):
     ]
 
 
-@pytest.mark.parametrize("y", [2.5, 2.3, 2.9])
-@pytest.mark.parametrize("speed", [0.4, 1.0, 1.4])
-def test_someone_steps_smoothly_round_a_standing_chair(y, speed):
-    path = drawn_path([(x, y) for x in np.arange(0.5, 9, speed)])
-    assert min(math.dist(at, CHAIR) for at in path) > 0.75
-    assert max(math.dist(*pair) for pair in pairwise(path)) < 0.15
-    assert path[0] == pytest.approx((0, y - 0.5))
-    assert path[-1][1] == pytest.approx(y - 0.5)
-
-
-def test_someone_who_turns_or_halts_beside_the_chair_does_not_jump():
-    path = drawn_path([(2.5, 2.5), (3.6, 2.6), (4.5, 2.5), (4.5, 2.5), (4.4, 3.5), (4.4, 4.5)])
-    assert max(math.dist(*pair) for pair in pairwise(path)) < 0.2
+def test_someone_who_walks_into_a_standing_chair_is_drawn_where_they_are():
+    path = drawn_path([(x, 2.5) for x in (3.5, 4.5, 5.5)])
+    assert min(math.dist(at, CHAIR) for at in path) == 0
 
 
 def test_a_crash_is_drawn_where_it_was_and_names_a_robot():
