@@ -13,14 +13,14 @@ MAX_CHAIR_BYTES = 2**16
 LONGEST_STOP = 10.0  # seconds, from a command at full speed to a stand
 
 
-class Body(NamedTuple):
+class Dynamics(NamedTuple):
     """The figures as compiled code takes them.
 
     The body is a capsule: all points within `radius` of its *spine*, a segment that reaches
-    `half_length` ahead of the chair's middle and as far behind.
+    `half_spine` ahead of the chair's middle and as far behind.
     """
 
-    half_length: float  # m
+    half_spine: float  # m
     radius: float  # m
     top_speed: float  # m/s
     reverse_speed: float  # m/s
@@ -63,8 +63,8 @@ class ChairFigures(Schema):
         return self
 
     @property
-    def body(self) -> Body:
-        return Body(
+    def dynamics(self) -> Dynamics:
+        return Dynamics(
             (self.length - self.width) / 2,
             self.width / 2,
             self.top_speed,
