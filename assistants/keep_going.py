@@ -126,7 +126,7 @@ class _KeepGoingEpisode(InferringEpisode):
     def _clearance(self, state: State, cell: Cell) -> float:
         """How many cells a cell is from the nearest vacuum or person, up to _ROOM_TO_SPARE."""
         apart = [math.dist(cell, vacuum) for vacuum in state.vacuums]
-        if (settings := self.room.people) and state.people:
-            offsets = settings.in_cells(state.people.positions) - np.add(cell, 0.5)
+        if state.people:
+            offsets = self.room.scale.in_cells(state.people.positions) - np.add(cell, 0.5)
             apart.append(np.hypot(*offsets.T).min())
         return min([_ROOM_TO_SPARE, *apart])

@@ -27,7 +27,7 @@ from learning.forecast.evidence import linked
 from learning.forecast.teaching import lessons_of
 from learning.forecast.trial import measured
 from learning.forecast.trial_drivers import ordinary, roamers
-from world.rooms.people.crowds import crowd_of, evidence_of
+from world.rooms.movers.crowds import crowd_of, evidence_of
 from world.rooms.people.frames import Frames
 from world.rooms.room import Room
 

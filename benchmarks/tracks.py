@@ -23,8 +23,8 @@ _DAY, _MIDNIGHT, _VISIT = 12 * 3600, 1_700_000_000, 40  # seconds
 _HALL = (90_000, 50_000)  # millimetres
 _FIRST_STEP = """
 import sys, numpy, sharewheel
-from world.rooms.people.crowds import crowd_of
-next(crowd_of(sharewheel.load_room(sys.argv[1])).begin(numpy.random.default_rng(0)))
+from world.rooms.movers.crowds import crowd_of
+crowd_of(sharewheel.load_room(sys.argv[1])).begin(numpy.random.default_rng(0))
 """
 
 

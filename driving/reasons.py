@@ -82,7 +82,7 @@ def explain(room: Room, step: Step, errand: Errand | None = None) -> Reason:
         # Only vacuums move, so a wait is never for a hazard.
         gaps = [math.dist(state.cell, vacuum) for vacuum in state.vacuums]
         return Reason("vacuum_first", vacuum=gaps.index(min(gaps)))
-    otherwise: Kind = "unexplained" if room.people else "plan"
+    otherwise: Kind = "plan" if room.movers.has_model else "unexplained"
     return found or Reason("further_on" if by_guard and step.risk else otherwise)
 
 
@@ -207,11 +207,11 @@ def _nearer(rules: Rules, step: Step) -> Reason | None:
 
 def _someone_there(rules: Rules, step: Step) -> Reason | None:
     """Whoever stood in the cell that the key aimed at."""
-    settings, people = rules.room.people, step.state.people
+    scale, people = rules.room.scale, step.state.people
     aimed = rules.floor.moved(step.state.cell, step.key)
-    if settings is None or aimed == step.state.cell:
+    if not people or aimed == step.state.cell:
         return None
-    there = np.flatnonzero((np.floor(settings.in_cells(people.positions)) == aimed).all(axis=1))
+    there = np.flatnonzero((np.floor(scale.in_cells(people.positions)) == aimed).all(axis=1))
     return Reason("person", aimed, person=people.ids[there[0]]) if len(there) else None
 
 

@@ -17,7 +17,8 @@ from world.files.text import read_bytes, read_text
 from world.rooms.exits import exits_of
 from world.rooms.room import Action, Cell
 from world.rooms.rules import Outcome, Rules, State, StateAmongPeople, rules_of
-from world.rooms.seen_people import People, Point
+from world.rooms.scale import Point
+from world.rooms.seen_people import People
 
 _Word = Literal["up", "down", "left", "right", "wait"]
 _Chance = Annotated[float, Field(ge=0, le=1 + 1e-9)]

@@ -9,9 +9,10 @@ from assistants.human import Human
 from driving.drive import Drive
 from driving.loop import Driver
 from world.arrays import Floats
+from world.machine.draws import draw
 from world.rooms.exits import steps_to_exit
 from world.rooms.room import Action, Room
-from world.rooms.rules import State, draw, rules_of
+from world.rooms.rules import State, rules_of
 
 
 def simulated_person(human: Human, room: Room, key_errors: float = 0.0) -> Driver:
@@ -25,7 +26,7 @@ def simulated_person(human: Human, room: Room, key_errors: float = 0.0) -> Drive
     @cache
     def odds_for(goal: str | None) -> Callable[[State], Floats]:
         look_up = (human if goal is None else human.for_goal(goal)).in_room(room)
-        remember = lru_cache(0 if room.people else 2**16)  # among people no state comes twice
+        remember = lru_cache(2**16 if room.movers.has_model else 0)  # or no state comes twice
         return remember(lambda state: look_up([state])[:, 0])
 
     def is_welcome(drive: Drive, key: Action) -> bool:

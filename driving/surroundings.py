@@ -7,11 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from world.errors import InputError
-from world.rooms.habits import parse_habit
-from world.rooms.people.crowds import Crowd, crowd_of
+from world.machine.draws import draw
+from world.rooms.movers.interface import Movers
+from world.rooms.movers.kinds import movers_of
 from world.rooms.room import Action, Room
 from world.rooms.rules import Rules, State, StateAmongPeople, rules_of
+from world.rooms.seen_people import NOBODY
 
 
 class Course(NamedTuple):
@@ -26,20 +27,20 @@ def surroundings_of(
     room: Room, tracks: Path | str | None = None, habit: str | None = None
 ) -> Callable[[np.random.Generator], Course]:
     """A function that begins an episode. Its generator picks the people, and nothing else."""
-    rules = rules_of(room)
-    if habit is not None and not room.vacuum:
-        raise InputError(f"{room.name} has no vacuums to have a habit. Leave out --vacuums.")
-    if room.people or tracks is not None:
-        return partial(_among_people, rules, crowd_of(room, tracks))
-    step = rules.step if habit is None else partial(parse_habit(habit).step, rules)
-    return lambda _: Course(rules.start, step)
+    return partial(_course, rules_of(room), movers_of(room, tracks, habit))
 
 
-def _among_people(rules: Rules, crowd: Crowd, rng: np.random.Generator) -> Course:
-    walk = crowd.begin(rng)
+def _course(rules: Rules, movers: Movers, rng: np.random.Generator) -> Course:
+    passing = movers.begin(rng)
 
     def step(state: State, command: Action, rng: np.random.Generator) -> State:
-        cell = rules.move_chair(state.cell, command, rng)
-        return rules.among_people(state, command, cell, next(walk))
+        cell = rules.floor.moved(state.cell, draw(rules.heading[command], rng))
+        passing.vacuums = state.vacuums
+        passing.step(cell, rng)
+        if passing.people is NOBODY:
+            return State(cell, passing.vacuums, command)
+        return rules.among_people(state, command, cell, passing.people)
 
-    return Course(StateAmongPeople(rules.start.cell, next(walk)), step, walk.moment)
+    if passing.people is NOBODY:
+        return Course(rules.start, step)
+    return Course(StateAmongPeople(rules.start.cell, passing.people), step, passing.moment)

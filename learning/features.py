@@ -112,19 +112,19 @@ def of_vacuum(rules: Rules, cells: Ints, vacuums: Ints) -> np.ndarray:
 def of_people(rules: Rules, states: Sequence[State]) -> np.ndarray | None:
     """The people's part, as (A, K): an index into OF_PERSON, or 3 where everyone is far.
 
-    Standing still is never a crash, so a key that makes no move has everyone far. In a room with
-    no people the answer is None.
+    Standing still is never a crash, so a key that makes no move has everyone far. With no people
+    in sight the answer is None.
     """
-    settings, floor = rules.room.people, rules.floor
-    if settings is None:
+    scale, floor = rules.room.scale, rules.floor
+    if not any(state.people for state in states):
         return None
-    band = _BAND * max(1.0, _WALKING_SPEED * settings.step / settings.cell)  # in cells
+    band = _BAND * max(1.0, _WALKING_SPEED * scale.step / scale.cell)  # in cells
     bands = np.full((len(rules.heading), len(states)), len(OF_PERSON), dtype=np.uint8)
     for column, state in enumerate(states):
         if state.people:
             here = floor.index(state.cell)
             aimed = floor.moves[: len(bands), here]
-            offsets = settings.in_cells(state.people.positions) - (floor.cells[aimed, None] + 0.5)
+            offsets = scale.in_cells(state.people.positions) - (floor.cells[aimed, None] + 0.5)
             nearest = np.hypot(offsets[..., 0], offsets[..., 1]).min(axis=1)
             bands[:, column] = np.where(aimed == here, np.inf, nearest / band).clip(
                 max=len(OF_PERSON)

@@ -68,7 +68,7 @@ class Likelihood:
     def __init__(self, runs: Sequence[RecordedRun], momentum: bool):
         self.runs = runs
         left_out = set() if momentum else set(OF_MOMENTUM)
-        if not any(run.room.people for run in runs):
+        if all(run.room.movers.has_model for run in runs):
             left_out |= set(LIKE_A_VACUUM)
         self.names = [name for name in NAMES if name not in left_out]
         self._columns = np.array([NAMES.index(name) for name in self.names])
@@ -87,7 +87,7 @@ class Likelihood:
         for number in numbers:
             for step in self.runs[number].pressed:
                 # Among people no two states are taken to be the same.
-                seen = len(rows) if room.people else step.state[: 3 if momentum else 2]
+                seen = len(rows) if step.state.people else step.state[: 3 if momentum else 2]
                 index = distinct.setdefault(seen, len(distinct))
                 if index == len(states):
                     states.append(step.state)

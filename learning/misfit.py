@@ -35,7 +35,7 @@ def misfits(
     signs = list(_in_keys(pressed))
     alone = [run for run in runs if not run.assisted and run.episode.outcome != "unfinished"]
     for room, numbers in by_room(alone).items():
-        if len(numbers) >= _FEWEST_EPISODES and not room.people:
+        if len(numbers) >= _FEWEST_EPISODES and room.movers.has_model:
             found = _in_outcomes(human, room, [alone[number] for number in numbers])
             signs += [f"in {room.name} {sign}" for sign in found]
     return tuple(signs)

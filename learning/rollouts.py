@@ -11,6 +11,9 @@ import numpy as np
 from assistants.human import Human
 from learning.sight import sight_of
 from world.arrays import Floats, Ints, Mask
+from world.machine.compiled import exact_kernel
+from world.machine.draws import drawn
+from world.rooms.movers.vacuums import Walks, move_vacuums, vacuum_at
 from world.rooms.room import Room
 from world.rooms.rules import State
 
@@ -27,34 +30,28 @@ class Rollouts(NamedTuple):
 def roll_out(
     room: Room, human: Human, starts: Sequence[State], max_steps: int, seed: int
 ) -> Rollouts:
-    """Play one episode from each start, by the rules of `Rules.step`. The human is `local`."""
+    """Play one episode from each start, as a drive would. The human is `local`."""
     near = human.near(room)
     sight, rng = sight_of(room), np.random.default_rng(seed)
     rules, floor = sight.rules, sight.rules.floor
-    # The zones' cells are numbered on from one zone to the next.
-    first = np.cumsum([0, *map(len, rules.zones)])[:-1]
-    numbered = list(zip(rules.zones, first, strict=True))
-    # For each such number: the floor's cell under it, and where each of the five moves leads.
-    under = np.concatenate([first[:0], *(floor.numbers(zone.cells) for zone in rules.zones)])
-    leads = np.hstack([floor.moves[:, :0], *(zone.moves + offset for zone, offset in numbered)])
-    odds = np.reshape(rules.odds, (-1, len(leads))).T[:, None]
-
+    walks = Walks.in_room(rules)
     cells = floor.numbers(np.array([start.cell for start in starts]))
-    vacuums = np.empty((len(starts), len(first)), dtype=np.intp)
-    for number, (zone, offset) in enumerate(numbered):
-        vacuums[:, number] = offset + zone.numbers(np.array([s.vacuums[number] for s in starts]))
+    vacuums = np.empty((len(starts), len(rules.zones)), dtype=np.intp)
+    for number, zone in enumerate(rules.zones):
+        vacuums[:, number] = zone.numbers(np.array([start.vacuums[number] for start in starts]))
     going, memories = np.arange(len(starts)), np.zeros_like(cells)
     result = Rollouts(going < 0, going < 0, np.zeros_like(going), cells.copy())
 
     for _ in range(max_steps):  # `going` numbers the episodes that the other arrays still hold
         seen = sight.table(cells)
-        positions = np.take_along_axis(vacuums, seen, axis=1) - first[seen]
-        keys = _draw(near(memories * len(floor) + cells, seen, positions), rng.random(len(cells)))
-        cells = floor.moves[_draw(rules.heading[keys].T, rng.random(len(cells))), cells]
-        crashed = rules.hazard[cells] | (under[vacuums] == cells[:, None]).any(axis=1)
-        arrived = rules.target[cells] & ~crashed
-        vacuums = leads[_draw(odds, rng.random(vacuums.shape)), vacuums]
-        ended = crashed | arrived | (under[vacuums] == cells[:, None]).any(axis=1)
+        odds = near(memories * len(floor) + cells, seen, np.take_along_axis(vacuums, seen, axis=1))
+        keys, met = np.empty_like(cells), np.empty(len(cells), bool)
+        luck = rng.random((len(cells), 2 + len(rules.zones)))
+        _step(
+            walks, floor.moves, rules.heading, rules.target, odds, luck, keys, cells, vacuums, met
+        )
+        arrived = rules.target[cells] & ~met
+        ended = arrived | met | rules.hazard[cells]
         result.arrived[going], result.ended[going] = arrived, ended
         result.steps[going] += 1
         result.cells[going] = cells
@@ -65,10 +62,23 @@ def roll_out(
     return result
 
 
-def _draw(odds: Floats, uniform: Floats) -> Ints:
-    """An index along the first axis for each uniform number. One with no odds is never drawn."""
-    sums = np.cumsum(odds, axis=0)
-    drawn = np.zeros(uniform.shape, dtype=np.uint8)
-    for below in sums[:-1] / sums[-1]:
-        drawn += uniform >= below
-    return drawn.astype(np.intp)
+@exact_kernel
+def _step(
+    walks: Walks,
+    moves: Ints,
+    heading: Floats,
+    target: Mask,
+    odds: Floats,
+    luck: Floats,
+    keys: Ints,
+    cells: Ints,
+    vacuums: Ints,
+    met: Mask,
+) -> None:
+    """Draw each episode's key by `odds`, (A, n), move all, and note whether a vacuum was `met`."""
+    for n in range(len(cells)):
+        keys[n] = drawn(odds[:, n], luck[n, 0])
+        cells[n] = moves[drawn(heading[keys[n]], luck[n, 1]), cells[n]]
+        if not (target[cells[n]] or vacuum_at(walks, vacuums[n], cells[n])):
+            move_vacuums(walks, vacuums[n], luck[n, 2:])
+        met[n] = vacuum_at(walks, vacuums[n], cells[n])

@@ -81,7 +81,7 @@ class SoftPlanner:
 
     @property
     def minds_people(self) -> bool:
-        return bool(self._rules.room.people and self._of_person.any())
+        return bool(self._of_person.any()) and not self._rules.room.movers.has_model
 
     def q(self, batch: StateBatch) -> Floats:
         """Each key's Q in each state, (A, K)."""

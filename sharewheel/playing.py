@@ -115,7 +115,7 @@ def play(
             open_moves=window.settings.open_moves,
             instructions=not recording_files(own),
         )
-        if room.people:  # a guard among them takes a while to begin
+        if not room.movers.has_model:  # a guard with a forecast takes a while to begin
             window.show(OneMoment())
         try:
             drive = begin(assistant=helper, folder=folder, auto_wait=window.settings.auto_wait)

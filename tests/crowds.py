@@ -47,3 +47,12 @@ def recorded_square(seconds=1200, noise=0.15, rows=SQUARE, slip=0.0):
     evidence = write_tracks(f"evidence-{seconds}.csv", seconds, seed=1)
     tracks = write_tracks(f"tracks-{noise}.csv", 600, seed=2, noise=noise, first=10**5)
     return room_of(rows, slip, tracks=tracks, evidence=evidence)
+
+
+def people_of_round(movers, rng, steps):
+    """Everyone in sight at each of the first steps of one round."""
+    passing, seen = movers.begin(rng), []
+    for _ in range(steps):
+        seen.append(passing.people)
+        passing.step(movers.room.start, rng)
+    return seen

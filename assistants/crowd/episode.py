@@ -17,7 +17,8 @@ from world.errors import InputError
 from world.rooms.exits import exits_of
 from world.rooms.room import HAZARD, Action, Cell, Room
 from world.rooms.rules import State, StateAmongPeople, rules_of
-from world.rooms.seen_people import NOBODY, People, PeopleSettings
+from world.rooms.scale import Scale
+from world.rooms.seen_people import NOBODY, People
 
 _WORDS = tuple(action.word for action in Action)
 _AS_LIKELY = 0.8  # an exit with this share of the likeliest one's chance may be meant just as well
@@ -27,7 +28,7 @@ class CrowdSetup(NamedTuple):
     """What all of a guard's episodes share."""
 
     room: Room
-    settings: PeopleSettings
+    settings: Scale
     forecast: Forecast
     allowance: float  # at the start
     grids: dict[str, ExitGrid]  # by the exit's name
@@ -38,9 +39,8 @@ class CrowdSetup(NamedTuple):
 
 def set_up(room: Room, forecast: Forecast, allowance: float) -> CrowdSetup:
     """This also takes a step of its own, so that no first key waits for compiled code."""
-    assert room.people is not None
     grids = {name: grid_to(room, name) for name in exits_of(room)}
-    setup = CrowdSetup(room, room.people, forecast, allowance, grids)
+    setup = CrowdSetup(room, room.scale, forecast, allowance, grids)
     episode, state = setup.begin(strict=True), StateAmongPeople(room.start, NOBODY)
     episode.display(state)
     episode.decide(state, WAIT)

@@ -11,7 +11,8 @@ import numpy as np
 
 from world.arrays import Floats, Ints
 from world.machine.compiled import kernel
-from world.rooms.seen_people import NOBODY, People, PeopleSettings
+from world.rooms.scale import Scale
+from world.rooms.seen_people import NOBODY, People
 
 X, Y = 0, 1
 VX, VY = 2, 3  # the velocity that they are expected to keep
@@ -40,12 +41,12 @@ class Sighting(NamedTuple):
 NOBODY_YET = Sighting(NOBODY, np.zeros((0, COLUMNS)))
 
 
-def sight(before: Sighting, people: People, settings: PeopleSettings) -> Sighting:
+def sight(before: Sighting, people: People, scale: Scale) -> Sighting:
     """The sighting that comes one step after another."""
     rows = dict(zip(before.people.ids, range(len(before.motion)), strict=True))
     earlier = np.array([rows.get(person, -1) for person in people.ids], dtype=np.intp)
-    positions = np.ascontiguousarray(people.positions - settings.origin)
-    return Sighting(people, follow(before.motion, earlier, positions, settings.step))
+    positions = np.ascontiguousarray(people.positions - scale.origin)
+    return Sighting(people, follow(before.motion, earlier, positions, scale.step))
 
 
 @kernel

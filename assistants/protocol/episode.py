@@ -9,8 +9,9 @@ from assistants.interface import AssistedEpisode, Display, Facts, Reply, as_acti
 from assistants.progress import Progress
 from assistants.protocol.arbitration import Arbitration
 from world.arrays import Floats
+from world.machine.draws import draw
 from world.rooms.room import Action, Room
-from world.rooms.rules import State, draw
+from world.rooms.rules import State
 from world.rooms.states import RoomStates
 
 

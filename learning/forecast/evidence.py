@@ -8,7 +8,7 @@ from assistants.crowd.motion import follow
 from world.arrays import Floats, Ints
 from world.machine.compiled import inlined
 from world.rooms.people.frames import Frames
-from world.rooms.seen_people import PeopleSettings
+from world.rooms.scale import Scale
 
 
 class Sightings(NamedTuple):
@@ -20,7 +20,7 @@ class Sightings(NamedTuple):
     later: Ints  # (N,): the person's row in the next frame, or -1
 
 
-def linked(frames: Frames, settings: PeopleSettings) -> Sightings:
+def linked(frames: Frames, scale: Scale) -> Sightings:
     """Join each sighting to the same person's in the frames before and after."""
     frame, person, starts = frames.frame_of_rows(), frames.person, frames.starts.astype(np.intp)
     order = np.argsort(person, kind="stable")
@@ -28,9 +28,7 @@ def linked(frames: Frames, settings: PeopleSettings) -> Sightings:
     first, second = order[:-1][joins], order[1:][joins]
     earlier, later = np.full((2, len(person)), -1, dtype=np.intp)
     earlier[second], later[first] = first - starts[frame[first]], second
-    return Sightings(
-        starts, np.ascontiguousarray(frames.position - settings.origin), earlier, later
-    )
+    return Sightings(starts, np.ascontiguousarray(frames.position - scale.origin), earlier, later)
 
 
 def paces(frames: Frames, seen: Sightings, step: float) -> tuple[Ints, Floats]:

@@ -36,10 +36,10 @@ def surprises_in(header: Header, episodes: Sequence[Episode]) -> dict[str, list[
     """
     terms, room = header.guard, header.room
     stretches = list(_new_stretches(episodes))
-    if not (isinstance(terms, CrowdTerms) and room.people and stretches):
+    if not (isinstance(terms, CrowdTerms) and stretches):
         return {}
-    (frames, goes_on), forecast = _joined(stretches), terms.forecast(room.people)
-    seen = linked(frames, room.people)
+    (frames, goes_on), forecast = _joined(stretches), terms.forecast(room.scale)
+    seen = linked(frames, room.scale)
 
     def each_step(frame: Ints, amounts: np.ndarray) -> Floats:
         return np.bincount(frame, amounts, len(frames))[goes_on].astype(float)

@@ -66,10 +66,9 @@ def teach(
     human : the ordinary driver
     rounds : for each driver and margin, if more are wanted than the safety calls for
     """
-    assert room.people is not None
     clock.tick("Learning how people walk")
     lessons, allowance = lessons_of(room, evidence), first_allowance(safety)
-    ground, frames, step = lessons.held_back, len(evidence) - 1, room.people.step
+    ground, frames, step = lessons.held_back, len(evidence) - 1, room.scale.step
     wanted = max(_USUAL_ROUNDS, _CRASHES_WANTED / max(allowance, 1e-9))
     telling = min(wanted, 1.25 * frames * step / SECONDS_APART)
     rounds = max(rounds or 0, int(np.clip(telling, _FEWEST_ROUNDS, _MOST_ROUNDS)))
@@ -100,9 +99,8 @@ def teach(
 @lru_cache(maxsize=2)
 def lessons_of(room: Room, evidence: Frames) -> Lessons:
     """Fit the four forecasts. The stretches hold equally many sightings."""
-    assert room.people is not None
-    seen, grid = linked(evidence, room.people), grid_to(room)
-    blank = blank_forecast(seen, room.people.cell, room.people.step)
+    seen, grid = linked(evidence, room.scale), grid_to(room)
+    blank = blank_forecast(seen, room.scale.cell, room.scale.step)
     pairs = pairs_in(seen, blank, grid.steps != WALL)
     if (hits := int(pairs.hit.sum())) < _FEWEST_HITS:
         raise NoAnswerError(

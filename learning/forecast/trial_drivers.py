@@ -37,9 +37,8 @@ def roamers(room: Room, grid: ExitGrid, seen: Sightings, rounds: int) -> list[Tr
 
 def _among_people(room: Room, grid: ExitGrid, seen: Sightings, rounds: int) -> Ints:
     """The frame and cell of sightings spread evenly; the room's start for one off the floor."""
-    assert room.people is not None
     rows = np.arange(rounds) * len(seen.later) // rounds
-    cells = np.clip(seen.positions[rows] // room.people.cell, 0, (room.width - 1, room.height - 1))
+    cells = np.clip(seen.positions[rows] // room.scale.cell, 0, (room.width - 1, room.height - 1))
     cells = cells.astype(np.intp)
     cells[grid.steps[tuple(cells.T)] <= 0] = room.start
     frames = (np.searchsorted(seen.starts, rows, side="right") - 1) % (len(seen.starts) - 2)

@@ -156,7 +156,7 @@ def _own_promise(
     from sharewheel.api.guard_checking import room_or_model, verify_guard
 
     source = room_or_model(model, constants, clock)
-    if isinstance(source, Room) and source.people:
+    if isinstance(source, Room) and not source.movers.has_model:
         from sharewheel.api.crowds import verify_among_people
 
         return verify_among_people(source, assistant, specs)

@@ -14,7 +14,7 @@ from synthesis.guard.result import GuardResult
 from synthesis.verdicts import Verdict
 from world.errors import InputError, NoAnswerError, log
 from world.machine.clock import Clock, TimeLimitError
-from world.rooms.people.crowds import evidence_of
+from world.rooms.movers.crowds import evidence_of
 from world.rooms.room import Room
 
 _ORDINARY = "direct:1.5"
@@ -94,11 +94,10 @@ def guard_among_people(
 
 
 def _steps_to_simulate(room: Room, safety: float) -> int | None:
-    assert room.people is not None
-    if room.people.simulated is None:
+    if not (simulated := room.people and room.people.simulated):
         return None
     seconds = max(_AN_HOUR, _SECONDS_TIMES_ALLOWANCE / max(1 - safety, 1e-9))
-    return int(min(seconds / room.people.step, _MOST_SIGHTINGS / room.people.simulated))
+    return int(min(seconds / room.scale.step, _MOST_SIGHTINGS / simulated))
 
 
 def _result_with(guard: CrowdGuard, result: CrowdGuardResult) -> CrowdGuardResult:

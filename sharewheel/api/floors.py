@@ -192,7 +192,7 @@ def _remarks(cutter: Cutter, grid: Grid, room: Room, asked: float | None) -> lis
             "of a pixel with --resolution."
         )
     elif not cutter.scaled and room.people:
-        remarks.append(f"The map has no scale, so people take a cell as {room.people.cell:g} m.")
+        remarks.append(f"The map has no scale, so people take a cell as {room.scale.cell:g} m.")
     elif not cutter.scaled and asked:
         remarks.append("The map is a grid with no scale, so --cell counts only with --resolution.")
     edge = room.map[0] + room.map[-1] + "".join(row[0] + row[-1] for row in room.map)
@@ -201,9 +201,9 @@ def _remarks(cutter: Cutter, grid: Grid, room: Room, asked: float | None) -> lis
             "The floor runs all round the map's edge, so it may include the outside of a building. "
             "If so, close the gaps in its walls and give a --start inside it."
         )
-    if room.people and room.people.simulated:
-        area = len(rules_of(room).floor) * room.people.cell**2
-        if area < _ROOM_FOR_ONE * room.people.simulated:
+    if simulated := room.people and room.people.simulated:
+        area = len(rules_of(room).floor) * room.scale.cell**2
+        if area < _ROOM_FOR_ONE * simulated:
             remarks.append(
                 f"So many people on {area:,.0f} m² leave a chair few gaps to get through."
             )

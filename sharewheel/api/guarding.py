@@ -88,7 +88,7 @@ def guard(
     except TimeLimitError as error:
         return GuardResult("unknown", wanted.text, safety_of(wanted), notes=(str(error),))
     request = request._replace(goals=_goals(source, goal))
-    if isinstance(source, Room) and source.people:
+    if isinstance(source, Room) and not source.movers.has_model:
         _refuse_among_people(source, spec, request)
         from sharewheel.api.crowds import guard_among_people  # its forecast is slow to load
 

@@ -81,7 +81,7 @@ def prediction(human: Human, room: Room, episodes: Sequence[Episode]) -> Predict
             for goal, own in starts.items()
             for person, share in possible_selves(human, room, goal)
         ]
-        if room.people or (human.local and _slow_to_solve(room, parts)):
+        if not room.movers.has_model or (human.local and _slow_to_solve(room, parts)):
             return _simulated(observed, room, parts)
         return _exact(observed, room, parts)
     except SharewheelError as error:
@@ -119,7 +119,7 @@ def _exact(observed: Prediction, room: Room, parts: list[_Part]) -> Prediction:
 def _simulated(observed: Prediction, room: Room, parts: list[_Part]) -> Prediction:
     means, variances, count = np.zeros(2), np.zeros(2), 0  # of success, and of steps
     for part in parts:
-        drawn = _among_people(room, part) if room.people else _rolled_out(room, part)
+        drawn = _rolled_out(room, part) if room.movers.has_model else _among_people(room, part)
         means += part.weight * drawn.mean(axis=0)
         variances += part.weight**2 * drawn.var(axis=0, ddof=1) / len(drawn)
         count += len(drawn)
@@ -146,7 +146,7 @@ def _among_people(room: Room, part: _Part) -> np.ndarray:
     """As `_rolled_out`, by the plain loop and from the room's start."""
     from sharewheel.api.simulation import simulate
 
-    if room.people and room.people.tracks:
+    if room.movers.is_recorded:
         raise InputError(
             "a recording holds only the people who were seen, and not their tracks' file. Run "
             "`simulate` on the room's own file."

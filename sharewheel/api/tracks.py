@@ -24,7 +24,8 @@ from world.rooms.people.tracks.layout import METRES_IN, Hints
 from world.rooms.people.tracks.track_files import is_ours, read_frames, suffix_for, write_frames
 from world.rooms.room import Cell, Room
 from world.rooms.rules import Floor, rules_of
-from world.rooms.seen_people import PeopleSettings, Point
+from world.rooms.scale import Point
+from world.rooms.seen_people import PeopleSettings
 from world.rooms.writing import save_room
 
 Files = Path | str | Sequence[Path | str]
@@ -236,7 +237,9 @@ def _remarks(
             "begin again when they run out, so many rounds meet the same people."
         )
     for role, cell in (("start", start), *(("target", cell) for cell in targets)):
-        is_there = (np.abs(driven.position - people.centre(cell)) < people.cell / 2).all(axis=1)
+        is_there = (np.abs(driven.position - people.scale.centre(cell)) < people.cell / 2).all(
+            axis=1
+        )
         if (taken := len(np.unique(driven.frame_of_rows()[is_there])) / len(driven)) > 0.5:
             flag = "--from" if role == "start" else "--to"
             remarks.append(f"Someone is on a {role} {taken:.0%} of the time. Try another {flag}.")

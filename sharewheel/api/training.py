@@ -65,12 +65,12 @@ class Guarding:
 
 def can_blend(room: Room) -> bool:
     """Whether a protocol for the room can be synthesized while someone waits."""
-    return not room.people and RoomStates(room).count <= _BLENDING_UP_TO
+    return room.movers.has_model and RoomStates(room).count <= _BLENDING_UP_TO
 
 
 def find_offers(room: Room, safeties: Sequence[float], tell: Tell) -> Offers:
     """The safeties that the room allows, and in place of the others the most that it does."""
-    if room.people:
+    if not room.movers.has_model:
         return _offers_among_people(room, safeties, tell)
     from sharewheel.api.guarding import what_room_allows
 
@@ -184,8 +184,8 @@ def _guard(room: Room, human: Human | None, safety: float) -> tuple[Assistant, b
     """The guard, and whether its safety is confirmed, which among people it may not be."""
     from sharewheel.api.guarding import guard
 
-    planned_for = _with_one_goal(room, human) if human and not room.people else None
-    episodes = None if room.people else _ESTIMATED_FROM  # among people they confirm the safety
+    planned_for = _with_one_goal(room, human) if human and room.movers.has_model else None
+    episodes = _ESTIMATED_FROM if room.movers.has_model else None  # or they confirm the safety
     result = guard(room, safety, human=planned_for, episodes=episodes, storm=False)
     if result.protocol is None:
         raise _not_found("guard", result.status, result.notes)

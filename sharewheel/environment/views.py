@@ -19,7 +19,7 @@ _PER_PERSON = 5
 
 
 def observation_space(room: Room) -> spaces.Space:
-    if room.people is None:
+    if room.movers.has_model:
         return spaces.MultiDiscrete([room.width, room.height] * (1 + len(room.vacuum)))
     low = [0.0, 0.0, *[0.0, -_SIGHT, -_SIGHT, -_SIGHT, -_SIGHT] * NEAREST_PEOPLE]
     high = [room.width, room.height, *[1.0, _SIGHT, _SIGHT, _SIGHT, _SIGHT] * NEAREST_PEOPLE]
@@ -32,15 +32,15 @@ def observe(room: Room, state: State, before: State) -> np.ndarray:
     Among people it is the wheelchair's, and then five numbers for each of the nearest people: 1,
     their offset from the wheelchair, and their last step, in cells. An empty slot is all 0.
     """
-    if (settings := room.people) is None:
+    if room.movers.has_model:
         return np.array([state.cell, *state.vacuums], dtype=np.int64).ravel()
-    people, slots = state.people, np.zeros((NEAREST_PEOPLE, _PER_PERSON))
-    offsets = (people.positions - settings.centre(state.cell)) / settings.cell
+    scale, people, slots = room.scale, state.people, np.zeros((NEAREST_PEOPLE, _PER_PERSON))
+    offsets = (people.positions - scale.centre(state.cell)) / scale.cell
     in_sight = np.flatnonzero(np.abs(offsets).max(axis=1, initial=0) <= _SIGHT)
     nearest = in_sight[np.argsort(np.hypot(*offsets[in_sight].T), kind="stable")]
     for slot, row in zip(slots, nearest.tolist(), strict=False):
         now = people.positions[row]
-        step = (now - before.people.get(people.ids[row], now)) / settings.cell
+        step = (now - before.people.get(people.ids[row], now)) / scale.cell
         slot[:] = 1.0, *offsets[row], *step.clip(-_SIGHT, _SIGHT)
     return np.concatenate([state.cell, slots.ravel()]).astype(np.float32)
 
@@ -54,9 +54,7 @@ def render(room: Room, state: State, mode: str | None) -> Any:
     if mode != "ansi":
         return None
     marks = [("V", cell) for cell in state.vacuums]
-    if room.people:
-        cells = np.floor(room.people.in_cells(state.people.positions)).astype(int)
-        marks += [("P", (x, y)) for x, y in cells.tolist()]
+    marks += [("P", room.scale.cell_at(*point)) for point in state.people.values()]
     rows = [list(row) for row in room.map]
     for letter, (x, y) in (*marks, ("W", state.cell)):
         if 0 <= x < room.width and 0 <= y < room.height:

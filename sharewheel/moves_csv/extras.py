@@ -59,7 +59,7 @@ class Extras:
         return {
             "started": self._parsed(row, "started", _in_utc) or "",
             "goal": self._parsed(row, "goal", lambda text: goal_named(room, text)),
-            "moment": self._read(row, "moment", row.whole) if room.people else None,
+            "moment": self._read(row, "moment", row.whole),
         }
 
     def step(self, row: Row) -> dict[str, Any]:

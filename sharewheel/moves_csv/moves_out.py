@@ -138,10 +138,9 @@ def room_names(recordings: Sequence[Recording]) -> dict[Room, str]:
 
 def _digest(room: Room) -> str:
     """The fingerprint leaves out who walks there, which makes another room for an analysis."""
-    if room.people is None:
+    if not (identity := room.movers.identity):
         return room.fingerprint
-    walking = room.fingerprint, room.people.tracks, room.people.simulated
-    return hashlib.sha256(ascii(walking).encode()).hexdigest()
+    return hashlib.sha256(ascii((room.fingerprint, identity)).encode()).hexdigest()
 
 
 def _with_cells(

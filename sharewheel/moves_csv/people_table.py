@@ -13,7 +13,8 @@ from typing import Any
 from driving.recording import Episode
 from sharewheel.moves_csv.csv_file import Row, read_csv
 from world.files.text import as_seen
-from world.rooms.seen_people import People, Point
+from world.rooms.scale import Point
+from world.rooms.seen_people import People
 
 COLUMNS = ("participant", "room", "episode", "step", "person", "x_m", "y_m")
 _EpisodeKey = tuple[str, str, int]  # the participant, the room and the episode's number

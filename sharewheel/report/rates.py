@@ -12,8 +12,7 @@ from sharewheel.report.inference import Estimate
 
 def share_tracks(header: Header) -> bool:
     """Whether the episodes are among recorded people. Simulated ones are new in each episode."""
-    people = header.room.people
-    return people is not None and bool(people.tracks or header.tracks)
+    return header.room.movers.is_recorded or header.tracks is not None
 
 
 def failure_rate(
@@ -25,8 +24,8 @@ def failure_rate(
     not say when it began. A recording does not hold the tracks' length, so the span of the
     episodes' moments stands for it.
     """
-    people, share = header.room.people, len(failed) / len(episodes)
-    if people is None or not share_tracks(header):
+    step, share = header.room.scale.step, len(failed) / len(episodes)
+    if not share_tracks(header):
         return inference.rate(len(failed), len(episodes))
     moments = [episode.moment for episode in episodes if episode.moment is not None]
     if len(moments) < len(episodes):
@@ -36,5 +35,5 @@ def failure_rate(
     # The method is for a rare outcome, so where most fail it is given those that do not.
     rare = [episode for episode in episodes if (id(episode) in failing) == (share <= 0.5)]
     ends = [((episode.moment or 0) - first + len(episode.steps) - 1) % frames for episode in rare]
-    low, high = crash_interval(np.array(ends, dtype=np.int64), len(episodes), frames, people.step)
+    low, high = crash_interval(np.array(ends, dtype=np.int64), len(episodes), frames, step)
     return Estimate(share, low, high) if share <= 0.5 else Estimate(share, 1 - high, 1 - low)

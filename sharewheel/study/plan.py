@@ -177,9 +177,7 @@ class Materials:
         named = (plan.rounds_of(condition).tracks for condition in (None, *plan.conditions))
         files = {name: self.file(name) for name in named if name.strip()}
         for room in self.rooms:
-            if people := room.people:
-                own = filter(None, (people.tracks, people.evidence))
-                files |= {f"{name} of {room.name}": people.file(name) for name in own}
+            files |= {f"{name} of {room.name}": path for name, path in room.movers.files.items()}
         return {name: file_digest(path) for name, path in files.items()}
 
 

@@ -176,7 +176,7 @@ def _warn_of_other_people(rooms: Sequence[Room], earlier: list[Header]) -> None:
     """A room keeps its fingerprint when its people change, so nothing else notices that."""
     for room in rooms:
         driven = (h.room for h in earlier if h.room.fingerprint == room.fingerprint)
-        if any(then.people != room.people for then in driven):
+        if any(then.movers.identity != room.movers.identity for then in driven):
             log.warning("The [people] of %s have changed since this study began.", room.name)
 
 

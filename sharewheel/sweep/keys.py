@@ -40,10 +40,8 @@ def human_key(human: Human, learned_now: bool) -> str | bytes:
 
 def people_key(room: Room) -> tuple[Any, ...]:
     """Who is in a room, which its fingerprint leaves out. It is empty if nobody is."""
-    if (people := room.people) is None:
-        return ()
-    files = [file_digest(people.file(name)) for name in (people.tracks, people.evidence) if name]
-    return people.model_dump_json(exclude_defaults=True), *files
+    movers = room.movers
+    return (movers.identity, *map(file_digest, movers.files.values())) if movers.identity else ()
 
 
 class _Stored:

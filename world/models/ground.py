@@ -159,7 +159,7 @@ class RoomGround(Ground):
     """A room. With a `doubt`, its vacuums may make any move in their zones."""
 
     def __init__(self, room: Room, doubt: float = 0.0, clock: Clock | None = None):
-        if room.people:
+        if not room.movers.has_model:
             raise InputError(f"{room.name} has people, who follow no file, and so no finite model.")
         self.room, self.rules, self.digest = room, rules_of(room), room.fingerprint
         rules, floor, self.doubt = self.rules, self.rules.floor, doubt

@@ -21,7 +21,7 @@ _BYTES_PER_TRANSITION = 50
 
 def require_no_people(room: Room) -> None:
     """Refuse a room with people, for a job that needs every state and its probabilities."""
-    if room.people:
+    if not room.movers.has_model:
         raise InputError(
             f"{room.name} has people, who follow no finite model, and this needs one. Among people "
             "use `guard --safety`, and measure with `simulate`."

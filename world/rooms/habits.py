@@ -9,12 +9,10 @@ import math
 from abc import ABC, abstractmethod
 from typing import ClassVar
 
-import numpy as np
-
 from world.errors import InputError, suggest
 from world.files.text import decimal_point
 from world.rooms.room import Action, Cell
-from world.rooms.rules import Floor, Rules, State, draw
+from world.rooms.rules import Floor
 
 _MOVES = {action.offset: action for action in Action if action != Action.WAIT}
 
@@ -26,34 +24,12 @@ class Habit(ABC):
 
     def __init__(self, share: float):
         self.share = share
-        self._last_step: tuple[State, State] | None = None
 
     def __str__(self) -> str:
         return f"{self.kind}:{self.share:g}"
 
-    def step(self, rules: Rules, state: State, command: Action, rng: np.random.Generator) -> State:
-        """The state after one command, as from `Rules.step`, but with the habit.
-
-        Call it for each step of an episode in turn: it remembers the last one.
-        """
-        cell = rules.floor.moved(state.cell, draw(rules.heading[command], rng))
-        after = State(cell, state.vacuums, command)
-        if rules.outcome(after):
-            return after
-        last = self._last_step
-        earlier = last[0].vacuums if last and last[1] == state else state.vacuums
-        vacuums = []
-        for zone, odds, was, at in zip(
-            rules.zones, rules.odds, earlier, state.vacuums, strict=True
-        ):
-            move = self._move(zone, was, at, cell) if rng.random() < self.share else None
-            vacuums.append(zone.moved(at, draw(odds, rng) if move is None else move))
-        after = State(cell, tuple(vacuums), command)
-        self._last_step = state, after
-        return after
-
     @abstractmethod
-    def _move(self, zone: Floor, was: Cell, at: Cell, chair: Cell) -> Action | None:
+    def move(self, zone: Floor, was: Cell, at: Cell, chair: Cell) -> Action | None:
         """The move of a vacuum that came from `was` to `at`, or None to follow its file."""
 
 
@@ -62,7 +38,7 @@ class _Pausing(Habit):
 
     kind = "pausing"
 
-    def _move(self, zone: Floor, was: Cell, at: Cell, chair: Cell) -> Action:
+    def move(self, zone: Floor, was: Cell, at: Cell, chair: Cell) -> Action:
         return Action.WAIT
 
 
@@ -71,7 +47,7 @@ class _Straight(Habit):
 
     kind = "straight"
 
-    def _move(self, zone: Floor, was: Cell, at: Cell, chair: Cell) -> Action | None:
+    def move(self, zone: Floor, was: Cell, at: Cell, chair: Cell) -> Action | None:
         return _MOVES.get((at[0] - was[0], at[1] - was[1]))
 
 
@@ -80,7 +56,7 @@ class _Drawn(Habit):
 
     kind = "drawn"
 
-    def _move(self, zone: Floor, was: Cell, at: Cell, chair: Cell) -> Action:
+    def move(self, zone: Floor, was: Cell, at: Cell, chair: Cell) -> Action:
         return min(Action, key=lambda move: math.dist(zone.moved(at, move), chair))
 
 

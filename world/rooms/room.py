@@ -7,6 +7,7 @@ from enum import IntEnum
 from pathlib import Path
 from typing import Annotated, Any, ClassVar, Self
 
+import numpy as np
 from pydantic import (
     Field,
     SerializerFunctionWrapHandler,
@@ -20,6 +21,8 @@ from world.errors import InputError, suggest
 from world.files.documents import Document, FieldError, Probability, Schema, Whole, read_document
 from world.files.text import read_text
 from world.rooms.map_text import FLOOR, HAZARD, MAX_SIDE, START, TARGET, WALL, read_map
+from world.rooms.mover_facts import VACUUMS, MoverFacts
+from world.rooms.scale import UNIT_SCALE, Scale, Scaled
 from world.rooms.seen_people import PeopleSettings
 
 MAX_VACUUMS = 1000
@@ -31,7 +34,6 @@ Cell = tuple[int, int]
 Rectangle = tuple[Cell, Cell]  # the lower left and the upper right cell
 
 _Corners = tuple[tuple[Whole, Whole], tuple[Whole, Whole]]
-_VACUUMS_IN_VERSION_1 = 64
 _TAKEN_LABELS = ("crash", "target", "done", "init", "deadlock")  # the last two are PRISM's
 
 
@@ -83,14 +85,13 @@ class Vacuum(Schema):
     moves: Odds = Odds(up=0.25, down=0.25, left=0.25, right=0.25)
 
 
-class Room(Schema):
+class Room(Scaled):
     """A checked room. `map` has the top row first; cells are (x, y) from the lower left.
 
-    `version` is the oldest format that holds the room, whatever its file says, so that older
-    programs go on reading the recordings of rooms that use nothing new.
+    `scale` says where they lie in metres, and `movers` who else is in the room.
     """
 
-    newest_version: ClassVar[int] = 3
+    newest_version: ClassVar[int] = 4
 
     version: Annotated[Whole, Field(ge=1)] = 1
     name: str = "room"
@@ -149,26 +150,35 @@ class Room(Schema):
                 raise FieldError(
                     "this is all wall. Count y from 0 at the bottom row.", "places", name
                 )
-        newer = self.places or len(self.vacuum) > _VACUUMS_IN_VERSION_1
-        vars(self)["version"] = 3 if self.people else 2 if newer else 1
+        vars(self)["version"] = self.newest_version  # a room is the same, whichever file it is from
         if self.people:
-            self._check_people()
-            vars(self)["wait"] = True
+            self._take_in(self.people)
         return self
 
     @model_serializer(mode="wrap")
     def _without_unused(self, dump: SerializerFunctionWrapHandler) -> dict[str, Any]:
-        newer = ("places", "people")
-        return {key: value for key, value in dump(self).items() if value or key not in newer}
+        optional = ("places", "people", *Scale._fields)
+        unused = [key for key in optional if getattr(self, key) == self._usual(key)]
+        return {key: value for key, value in dump(self).items() if key not in unused}
 
-    def _check_people(self) -> None:
-        """Standing still is what is safe among people, so such a room always allows waiting."""
+    @classmethod
+    def _usual(cls, key: str) -> Any:
+        return cls.model_fields[key].get_default(call_default_factory=True)
+
+    def _take_in(self, people: PeopleSettings) -> None:
+        """A room with people always allows waiting, and keeps its scale in their table."""
         if self.vacuum:
             raise FieldError(
                 "a room has either vacuums or people, as their rules for a crash differ. Remove "
                 "the [[vacuum]] tables: a robot that roams can be one of the people.",
                 "people",
             )
+        at_top = {key: getattr(self, key) for key in Scale._fields}
+        at_top = {key: value for key, value in at_top.items() if value != self._usual(key)}
+        for key in people.model_fields_set.intersection(at_top):
+            if at_top[key] != getattr(people, key):
+                raise FieldError("the top of the file gives another. Keep one.", "people", key)
+        vars(self).update(UNIT_SCALE._asdict(), wait=True, people=people.model_copy(update=at_top))
 
     def _check_corners(self, corners: tuple[Cell, ...], *where: str | int) -> None:
         for corner in corners:
@@ -206,6 +216,19 @@ class Room(Schema):
         return len(self.map)
 
     @property
+    def scale(self) -> Scale:
+        return self.people.scale if self.people else super().scale
+
+    @property
+    def movers(self) -> MoverFacts:
+        return self.people.facts if self.people else VACUUMS
+
+    @property
+    def letters(self) -> np.ndarray:
+        """(width, height): the map's letter at each cell."""
+        return np.array(self.map[::-1]).view("U1").reshape(self.height, self.width).T
+
+    @property
     def actions(self) -> tuple[Action, ...]:
         return tuple(Action)[: 5 if self.wait else 4]
 
@@ -220,7 +243,9 @@ class Room(Schema):
         vacuums = [(v.start, self.zone(v), v.moves.by_action) for v in self.vacuum]
         facts = [self.map, self.slip, self.wait, vacuums, *sorted(self.places.items())]
         if self.people:
-            facts.append([self.people.origin, self.people.cell, self.people.step])
+            facts.append(self.scale)
+        elif self.scale != UNIT_SCALE:
+            facts.append(self.scale._asdict())
         return hashlib.sha256(json.dumps(facts).encode()).hexdigest()
 
     def at(self, cell: Cell) -> str:

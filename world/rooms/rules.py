@@ -169,7 +169,7 @@ class Rules:
 
     def __init__(self, room: Room):
         self.room = room
-        letters = np.array(room.map[::-1]).view("U1").reshape(room.height, room.width).T
+        letters = room.letters
         self.floor = Floor.of(letters != WALL)
         self.hazard: Mask = letters[letters != WALL] == HAZARD
         self.target: Mask = letters[letters != WALL] == TARGET
@@ -184,7 +184,6 @@ class Rules:
         self.odds: list[Floats] = [
             np.array(vacuum.moves.by_action) / sum(vacuum.moves.by_action) for vacuum in room.vacuum
         ]
-        self._odds = [odds.tolist() for odds in self.odds]
         self._landings: dict[tuple[int, Cell], dict[Cell, float]] = {}
         self.start = State(room.start, tuple(vacuum.start for vacuum in room.vacuum))
 
@@ -217,37 +216,21 @@ class Rules:
             return "crash"
         return "target" if letter == TARGET else None
 
-    def step(self, state: State, command: Action, rng: np.random.Generator) -> State:
-        """One step: the wheelchair moves, and then, unless that ends it, the vacuums do."""
-        cell = self.move_chair(state.cell, command, rng)
-        moved = State(cell, state.vacuums, command)
-        if self.outcome(moved):
-            return moved
-        tries = map(_pick, self._odds, rng.random(len(self.zones)).tolist())
-        vacuums = tuple(map(Floor.moved, self.zones, state.vacuums, tries))
-        return State(cell, vacuums, command)
-
-    def move_chair(self, cell: Cell, command: Action, rng: np.random.Generator) -> Cell:
-        """Where a command takes the wheelchair this time. It draws one random number."""
-        return self.floor.moved(cell, draw(self.heading[command], rng))
-
     def among_people(self, state: State, command: Action, cell: Cell, people: People) -> State:
         """The state after a step in which the wheelchair came to `cell`, and the people walked on.
 
         Moving into a cell that someone is in during the second half of the step is a crash.
         Standing still never is.
         """
-        assert self.room.people is not None
         moved = cell != state.cell
-        met = people_in_cell(self.room.people, cell, state.people, people) if moved else []
+        met = people_in_cell(self.room.scale, cell, state.people, people) if moved else []
         return StateAmongPeople(cell, people, command, min(met, default=None))
 
     def in_the_way(self, state: State, after: State) -> bool:
         """Whether the wheelchair stood still in a cell that someone's track led through."""
-        settings = self.room.people
-        if settings is None or after.cell != state.cell:
+        if not state.people or after.cell != state.cell:
             return False
-        return bool(people_in_cell(settings, state.cell, state.people, after.people))
+        return bool(people_in_cell(self.room.scale, state.cell, state.people, after.people))
 
     def state_named(self, name: str) -> State:
         """The state that `State.name` spells. One that the room cannot be in is refused."""
@@ -318,22 +301,6 @@ class Rules:
 @lru_cache(maxsize=32)
 def rules_of(room: Room) -> Rules:
     return Rules(room)
-
-
-def draw(odds: Floats, rng: np.random.Generator) -> int:
-    """An index drawn with the given odds. One with odds of zero is never drawn."""
-    return _pick(odds.tolist(), rng.random())
-
-
-def _pick(odds: Sequence[float], left: float) -> int:
-    drawn = 0
-    for index, chance in enumerate(odds):
-        if chance > 0:
-            drawn = index
-            left -= chance
-            if left < 0:
-                break
-    return drawn
 
 
 def _spread(floor: Floor, cell: Cell, odds: Floats) -> dict[Cell, float]:

@@ -16,10 +16,11 @@ from pydantic import (
 
 from world.arrays import Floats
 from world.errors import InputError
-from world.files.documents import AS_WORD, Number, Schema, Whole
+from world.files.documents import AS_WORD, Number, Whole
+from world.rooms.mover_facts import PERSON_RADIUS, MoverFacts
+from world.rooms.scale import Point, Scale, Scaled
 
 MAX_SIMULATED = 2000
-Point = tuple[float, float]  # x and y, in metres
 
 
 class People(Mapping[str, Point]):
@@ -93,15 +94,12 @@ class People(Mapping[str, Point]):
 NOBODY = People((), np.empty((0, 2)))
 
 
-class PeopleSettings(Schema):
+class PeopleSettings(Scaled):
     """A room file's `[people]` table: the room's size in metres and seconds, and who is there.
 
     Two tables that read alike are equal, in whichever folder their room files lie.
     """
 
-    origin: tuple[Number, Number] = (0.0, 0.0)  # metres, of the lower left corner of cell 0,0
-    cell: Annotated[Number, Field(ge=0.01, le=100)] = 1.0  # metres
-    step: Annotated[Number, Field(ge=0.01, le=100)] = 1.0  # seconds
     tracks: Annotated[str, Field(min_length=1)] | None = None  # these are driven among
     simulated: Annotated[Whole, Field(ge=1, le=MAX_SIMULATED)] | None = None  # or so many about
     evidence: Annotated[str, Field(min_length=1)] | None = None  # these teach the guard
@@ -134,36 +132,30 @@ class PeopleSettings(Schema):
         moved._folder = room_file.absolute().parent
         return moved
 
-    def file(self, name: str) -> Path:
-        """Where `tracks` or `evidence` is found."""
-        return self._folder / name
-
-    def corner(self, cell: tuple[int, int]) -> Point:
-        """A cell's lower left corner, in metres."""
-        return self.origin[0] + cell[0] * self.cell, self.origin[1] + cell[1] * self.cell
+    @property
+    def facts(self) -> MoverFacts:
+        files = {name: self._folder / name for name in (self.tracks, self.evidence) if name}
+        identity = self.model_dump_json(exclude_defaults=True)
+        return MoverFacts("people", PERSON_RADIUS, False, bool(self.tracks), files, identity)
 
     def centre(self, cell: tuple[int, int]) -> Point:
         """A cell's centre, in metres."""
-        left, bottom = self.corner(cell)
-        return left + self.cell / 2, bottom + self.cell / 2
+        return self.scale.centre(cell)
 
     def in_cells(self, positions: Floats) -> Floats:
-        """Metres, (..., 2), in units of cells. Rounded down, they are the cell that holds them."""
-        return (positions - self.origin) / self.cell
+        return self.scale.in_cells(positions)
 
 
-def people_in_cell(
-    settings: PeopleSettings, cell: tuple[int, int], before: People, after: People
-) -> list[str]:
+def people_in_cell(scale: Scale, cell: tuple[int, int], before: People, after: People) -> list[str]:
     """The ids of those who are in a cell at some moment of the second half of a step.
 
     Each walks a straight line from `before` to `after`. Whoever is not seen at both ends of the
     step has no such line, and does not count. A cell holds its left and lower edge.
     """
-    low, found = settings.corner(cell), []
+    low, found = scale.corner(cell), []
     for person, end in zip(after.ids, after.positions.tolist(), strict=True):
         start = before.get(person)
-        if start is not None and _second_half_meets(start, end, low, settings.cell):
+        if start is not None and _second_half_meets(start, end, low, scale.cell):
             found.append(person)
     return found
 

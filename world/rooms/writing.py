@@ -15,20 +15,19 @@ _UNITS = {
 
 def room_toml(room: Room, name: str | None = None) -> str:
     """The text of a room file that loads as this room, under another `name` if one is given."""
-    lines = [f"version = {room.version}"] if room.version > 1 else []
+    lines = [f"version = {room.version}"]
     lines.append(f"name = {_quoted(room.name if name is None else name)}")
     if room.about:
         lines.append(f"about = {_quoted(room.about)}")
+    table = room.model_dump()
+    lines += [_entry(key, table[key]) for key in _UNITS if key in table]
     lines += ['map = """', *room.map, '"""']
     lines += [f"slip = {room.slip!r}", f"wait = {json.dumps(room.wait)}"]
     if room.places:
         lines += ["", "[places]"]
         lines += [f"{place} = {json.dumps(corners)}" for place, corners in room.places.items()]
-    if room.people:
-        lines += ["", "[people]"]
-        for key, value in room.people.model_dump(exclude_none=True).items():
-            text = _quoted(value) if isinstance(value, str) else json.dumps(value)
-            lines.append(f"{key} = {text}  # {_UNITS[key]}" if key in _UNITS else f"{key} = {text}")
+    if "people" in table:
+        lines += ["", "[people]", *(_entry(*entry) for entry in table["people"].items())]
     for vacuum in room.vacuum:
         lines += ["", "[[vacuum]]", f"start = {list(vacuum.start)}"]
         if vacuum.zone:
@@ -42,6 +41,11 @@ def room_toml(room: Room, name: str | None = None) -> str:
 def save_room(room: Room, path: Path | str) -> None:
     """Write a room file atomically."""
     write_text(Path(path), room_toml(room))
+
+
+def _entry(key: str, value: object) -> str:
+    text = _quoted(value) if isinstance(value, str) else json.dumps(value)
+    return f"{key} = {text}  # {_UNITS[key]}" if key in _UNITS else f"{key} = {text}"
 
 
 def _quoted(text: str) -> str:

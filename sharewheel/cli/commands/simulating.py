@@ -127,7 +127,7 @@ def rooms() -> None:
             room.name,
             f"{room.width}x{room.height}",
             len(room.vacuum),
-            "people" if room.people else large(RoomStates(room).count),
+            large(RoomStates(room).count) if room.movers.has_model else room.movers.word,
             " ".join(exits_of(room)),
         )
         for room in map(sharewheel.load_room, bundled_rooms())

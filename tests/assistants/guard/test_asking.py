@@ -6,6 +6,7 @@ import pytest
 import sharewheel
 from tests.command import CASES
 from tests.guards import FLOORS, guard_of
+from tests.rooms import stepped
 from world.rooms.room import Action, Room
 from world.rooms.rules import State, rules_of
 
@@ -44,7 +45,7 @@ def test_a_distant_vacuum_may_not_jump_or_leave_its_zone(shift, said):
     rules, episode = rules_of(sharewheel.load_room("floor")), guard_of("floor", 0.9).begin()
     episode.decide(rules.start, "wait")
     after, (x, y) = (
-        rules.step(rules.start, Action.WAIT, np.random.default_rng(0)),
+        stepped(rules, rules.start, Action.WAIT, np.random.default_rng(0)),
         rules.start.vacuums[1],
     )
     jumped = after._replace(vacuums=(after.vacuums[0], (x + shift, y), *after.vacuums[2:]))
@@ -88,7 +89,7 @@ def test_a_preview_is_the_decision_and_takes_no_step(objective):
             )
             assert kept == (previews[0].command == key, False)
             command = Action[previews[0].command.upper()]
-            state, other = (rules.step(state, command, rng) for _ in range(2))
+            state, other = (stepped(rules, state, command, rng) for _ in range(2))
 
 
 def test_a_lenient_episode_always_has_a_command_and_shuns_what_it_can_see():

@@ -11,7 +11,7 @@ from benchmarks.guard_enemy import at_its_worst, worst_crashes
 from benchmarks.random_rooms import random_room
 from tests.drivers import episodes_of, hunter
 from tests.guards import guard_of
-from world.rooms.habits import parse_habit
+from tests.rooms import stepped
 from world.rooms.room import Action, Room
 from world.rooms.rules import rules_of
 
@@ -64,7 +64,7 @@ def test_no_step_lets_the_enemy_lower_the_bound_less_the_allowance(seed):
         command = Action[episode.decide(state, key).command.upper()]
         after = at_its_worst(rules, state, command, doubt, partial(shortfall, episode))
         assert after <= before + 1e-14
-        state = parse_habit("drawn:0.5").step(rules, state, command, rng)
+        state = stepped(rules, state, command, rng, "drawn:0.5")
 
 
 def test_doubt_only_lowers_the_best_safety():

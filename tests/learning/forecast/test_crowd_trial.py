@@ -7,7 +7,7 @@ from driving.loop import play_episode
 from learning.forecast.evidence import linked
 from learning.forecast.trial import ARRIVED, CRASHED, CUT_OFF, TrialDriver, TrialGround, drive
 from tests.crowds import SQUARE, guard_in, recorded_square
-from world.rooms.people.crowds import crowd_of
+from world.rooms.movers.crowds import crowd_of
 from world.rooms.room import Action
 
 ODDS = np.array([0.125, 0.125, 0.125, 0.5, 0.125], np.float32)

@@ -12,11 +12,12 @@ from learning.forecast.fit import class_bounds, classes_of, pairs_in
 from learning.forecast.intervals import crash_interval
 from learning.forecast.teaching import lessons_of
 from tests.crowds import SQUARE, guard_in, recorded_square, room_of
-from world.rooms.people.crowds import evidence_of
+from world.rooms.movers.crowds import evidence_of
 from world.rooms.people.frames import Frames
-from world.rooms.seen_people import People, PeopleSettings, people_in_cell
+from world.rooms.scale import Scale
+from world.rooms.seen_people import People, people_in_cell
 
-SETTINGS = PeopleSettings(simulated=1, origin=(-1.5, 2.0), cell=0.5)
+SETTINGS = Scale((-1.5, 2.0), 0.5, 1.0)
 
 
 @pytest.fixture(scope="module")
@@ -58,7 +59,7 @@ def test_the_bounds_hold_against_the_true_law_and_are_sharp(room):
         velocity, seen = np.array([np.cos(angle), np.sin(angle)]), NOBODY_YET
         way = np.cumsum(velocity + rng.normal(0, 0.15, (6, 2)), axis=0)
         for place in way - way[-1] + (now := rng.uniform(5, 7, 2)):
-            seen = sight(seen, People(["a"], place[None]), room.people)
+            seen = sight(seen, People(["a"], place[None]), room.scale)
         steps = velocity + rng.normal(0, 0.15, (2000, 1, 2))
         cells = np.floor(now + np.linspace(0.5, 1, 12)[:, None] * steps) @ (12, 1)
         near = people_near(forecast, seen.motion, 6, 6, 3)
@@ -76,11 +77,11 @@ def test_the_fit_scores_a_pair_as_a_decision_does(room):
     frames, lessons = evidence_of(room).part(0, 40), lessons_of(room, evidence_of(room))
     floor = np.zeros((12, 12), bool)
     floor[5, 6] = True
-    pairs = pairs_in(linked(frames, room.people), lessons.forecast, floor)
+    pairs = pairs_in(linked(frames, room.scale), lessons.forecast, floor)
     bounds = lessons.forecast.bounds[classes_of(pairs, lessons.forecast.weights)]
     fitted, seen = np.bincount(pairs.frame[pairs.sighting], bounds, 40), NOBODY_YET
     for frame in range(40):
-        seen = sight(seen, frames.people(frame), room.people)
+        seen = sight(seen, frames.people(frame), room.scale)
         near = people_near(lessons.forecast, seen.motion, 5, 6, 1)
         assert cell_risk(lessons.forecast, near, 5, 6)[0] == pytest.approx(fitted[frame])
     assert fitted.max() > 0.1

@@ -13,7 +13,7 @@ from sharewheel.api.tracks import import_tracks
 from tests.command import refusal, run, run_json
 from tests.sharewheel.test_fuzzed_files import ROUNDS, SEED, damaged
 from tests.tracks import as_lists, read, saved, sightings
-from world.rooms.people.crowds import crowd_of, evidence_of
+from world.rooms.movers.crowds import crowd_of, evidence_of
 from world.rooms.people.tracks import track_files
 
 
@@ -174,7 +174,7 @@ def test_only_our_own_error_comes_out_of_a_damaged_import(name):
         try:
             if name != "hall.toml":
                 import_tracks("tracks.csv", "hall.toml", map=rng.choice([None, "map.yaml"]))
-            next(crowd_of(sharewheel.load_room("hall.toml")).begin(np.random.default_rng(0)))
+            crowd_of(sharewheel.load_room("hall.toml"))
         except sharewheel.SharewheelError as error:
             assert len(str(error)) < 1000
             refused += 1

@@ -5,8 +5,10 @@ from collections import Counter
 import numpy as np
 import pytest
 
+from tests.rooms import stepped
 from world.errors import InputError
 from world.rooms.habits import parse_habit
+from world.rooms.movers.kinds import movers_of
 from world.rooms.room import Action, Room
 from world.rooms.rules import rules_of
 
@@ -20,12 +22,12 @@ OPEN = rules_of(
 
 
 def first_two_moves(text, count=1500):
-    habit, rng, found = parse_habit(text), np.random.default_rng(0), []
+    movers, rng, found = movers_of(OPEN.room, habit=text), np.random.default_rng(0), []
     for _ in range(count):
-        first = habit.step(OPEN, OPEN.start, Action.WAIT, rng)
-        cells = [
-            s.vacuums[0] for s in (OPEN.start, first, habit.step(OPEN, first, Action.WAIT, rng))
-        ]
+        passing, cells = movers.begin(rng), [OPEN.start.vacuums[0]]
+        for _ in range(2):
+            passing.step(OPEN.start.cell, rng)
+            cells.append(passing.vacuums[0])
         found.append([tuple(move) for move in np.diff(cells, axis=0).tolist()])
     return found
 
@@ -49,7 +51,7 @@ def test_a_drawn_vacuum_keeps_to_its_zone():
     rules = rules_of(Room(map=["S...T"], wait=True, vacuum=[vacuum]))
     habit, state, rng = parse_habit(" Drawn : 1,0 "), rules.start, np.random.default_rng(0)
     for _ in range(4):
-        state = habit.step(rules, state, Action.WAIT, rng)
+        state = stepped(rules, state, Action.WAIT, rng, str(habit))
     assert (state.vacuums, str(habit)) == (((2, 0),), "drawn:1")
 
 

@@ -8,14 +8,15 @@ import pytest
 from world.errors import InputError
 from world.rooms.room import Action, Room
 from world.rooms.rules import StateAmongPeople, rules_of
-from world.rooms.seen_people import People, PeopleSettings, people_in_cell
+from world.rooms.scale import Scale
+from world.rooms.seen_people import People, people_in_cell
 
 HALL = Room(map=["S..T"], people={"simulated": 1, "origin": [10, 20], "cell": 0.5})
 
 
 def test_the_rule_against_sampling():
     """Ends on a grid of quarters meet edges and corners, and cross them at multiples of 1/840."""
-    settings, rng = PeopleSettings(simulated=1, origin=(-1, -1), cell=0.5), np.random.default_rng(0)
+    settings, rng = Scale((-1, -1), 0.5, 1.0), np.random.default_rng(0)
     times, met = [Fraction(n, 1680) for n in range(840, 1681)], 0
     for start, end in rng.integers(-3, 5, (300, 2, 2)).tolist():
         inside = any(

@@ -41,7 +41,7 @@ def test_a_plain_map_from_a_spreadsheet():
         ("...#...T", "...#..#T\n.......#", "no way from S to a T"),
         ("left = 0.3", "left = 0.4", "line 15: vacuum > 1 > moves: the odds sum to 1.1"),
         ("[4, 1]", "[3, 2]", "line 13: vacuum > 1 > start: [3, 2] is taken by X"),
-        ("slip =", "version = 4\nslip =", "line 9: version: format version 4 is newer"),
+        ("slip =", "version = 5\nslip =", "line 9: version: format version 5 is newer"),
         ("0.1\n", "[" * 40 + "]" * 40 + "\n", "line 9: brackets nest deeper"),
     ],
 )

@@ -50,15 +50,14 @@ def tracks_picture(
 
     `strays` marks the moves that meet a map's walls, and `shade_at` gives the map's look at points.
     """
-    assert room.people is not None
-    people, sheet = room.people, CheckSheet(slice(0, room.width), slice(0, room.height))
+    scale, sheet = room.scale, CheckSheet(slice(0, room.width), slice(0, room.height))
     shade = None
     if shade_at:
         pixels = np.moveaxis(np.indices([side * sheet.scale for side in free.shape]), 0, -1)
-        samples = [(pixels + within) * (people.cell / sheet.scale) for within in (0.25, 0.75)]
-        shade = np.minimum.reduce([shade_at(points + people.origin) for points in samples])
+        samples = [(pixels + within) * (scale.cell / sheet.scale) for within in (0.25, 0.75)]
+        shade = np.minimum.reduce([shade_at(points + scale.origin) for points in samples])
     sheet.paint(_colours(free, ends.region), shade)
-    first, last = people.in_cells(moves.first), people.in_cells(moves.last)
+    first, last = scale.in_cells(moves.first), scale.in_cells(moves.last)
     inside = ((np.minimum(first, last) >= 0) & (np.maximum(first, last) <= free.shape)).all(axis=1)
     drawn = np.flatnonzero(inside)[:: 1 + int(inside.sum()) // _MOST_MOVES]
     opacity = int(np.clip(45 * ends.region.sum() * sheet.scale / (len(drawn) + 1) / 3, 30, 150))
@@ -66,8 +65,8 @@ def tracks_picture(
         colour = (*_STRAY, 150) if strays[move] else (*_TRACK, opacity)
         sheet.pen.line([sheet.at(*first[move]), sheet.at(*last[move])], colour)
     sheet.mark_way(way, ends.start, ends.targets)
-    sheet.number_axes(people.origin, people.cell, least=0)
-    title = f"{room.width} x {room.height} cells of {people.cell:g} m. The edges show metres."
+    sheet.number_axes(scale.origin, scale.cell, least=0)
+    title = f"{room.width} x {room.height} cells of {scale.cell:g} m. The edges show metres."
     on_map = {"through a wall": _STRAY} if shade_at else {}
     sheet.explain(title, COLOURS | {"tracks": _TRACK} | on_map)
     return sheet.picture

@@ -17,7 +17,7 @@ from world.rooms.floor_plans.laid_map import LaidMap
 from world.rooms.floor_plans.plan import nearest, span_of
 from world.rooms.floor_plans.walked import Lattice, Moves, extent_of, occupancy_of, walkers_in
 from world.rooms.room import MAX_SIDE, Cell
-from world.rooms.seen_people import Point
+from world.rooms.scale import Point
 
 _WALKERS_PER_STRAY = 3000  # one in so many is tracked through a wall
 _SHOULDER = 0.25  # metres from a person's centre to their side

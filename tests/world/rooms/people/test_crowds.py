@@ -1,15 +1,16 @@
 """What is driven among, and that it is never what taught the guard."""
 
-from itertools import islice, pairwise
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
 import pytest
 
 from tests.command import ROOT
+from tests.crowds import people_of_round
 from tests.tracks import as_lists, read, saved, sightings
 from world.errors import InputError
-from world.rooms.people.crowds import crowd_of, evidence_of
+from world.rooms.movers.crowds import crowd_of, evidence_of
 from world.rooms.room import load_room
 from world.rooms.writing import save_room
 
@@ -84,7 +85,7 @@ def test_tracks_of_another_place_are_warned_of(caplog):
 
 def test_when_the_tracks_run_out_no_step_is_empty_and_nobody_leaps():
     saved([(t, "a", t, 3) for t in range(8)])
-    steps = list(islice(crowd_of(hall()).begin(np.random.default_rng(0)), 30))
+    steps = people_of_round(crowd_of(hall()), np.random.default_rng(0), 30)
     for before, after in pairwise(steps):
         (person,) = before.keys() & after.keys()
         assert np.subtract(after[person], before[person]).tolist() == [1, 0]
@@ -97,23 +98,23 @@ def test_a_round_begins_with_nobody_on_the_start_if_it_can():
     rounds = [crowd.begin(rng) for _ in range(50)]
     assert len({each.moment for each in rounds}) > 4
     for each in rounds:
-        first = next(each)
+        first = each.people
         assert "stands" not in first and first == crowd.driven().people(each.moment)
     saved(stands)
-    assert "stands" in next(crowd_of(hall()).begin(rng))
+    assert "stands" in crowd_of(hall()).begin(rng).people
 
 
 def test_a_stored_room_with_people_opens_and_is_written_back():
     room = load_room(ROOT / "tests" / "formats" / "v3" / "room.toml")
     assert (room.version, room.wait, room.people.origin, room.people.unit) == (
-        3,
+        4,
         True,
         (-2, 1),
         "cm",
     )
     assert as_lists(crowd_of(room).driven())[1] == {"ann": (-0.75, 1.5), "robot": (0.5, 2.25)}
     assert as_lists(evidence_of(room))[2] == {"7": (0.5, 2.5)}
-    packed = read(room.people.file("room-tracks.npz"), step=0.5)
+    packed = read(ROOT / "tests" / "formats" / "v3" / "room-tracks.npz", step=0.5)
     assert as_lists(packed) == as_lists(crowd_of(room).driven())
     save_room(room, "again.toml")
     assert load_room("again.toml") == room

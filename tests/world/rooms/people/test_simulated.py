@@ -1,12 +1,11 @@
 """Simulated people do what the manual says of them."""
 
-from itertools import islice
-
 import numpy as np
 import pytest
 
+from tests.crowds import people_of_round
 from world.rooms.floor_plans.walked import moves_in
-from world.rooms.people.crowds import crowd_of, evidence_of
+from world.rooms.movers.crowds import crowd_of, evidence_of
 from world.rooms.room import Room, load_room
 from world.rooms.seen_people import PeopleSettings
 
@@ -14,14 +13,14 @@ HALL = load_room("market-hall")
 
 
 def one_round(room, seed, steps=40):
-    return list(islice(crowd_of(room).begin(np.random.default_rng(seed)), steps))
+    return people_of_round(crowd_of(room), np.random.default_rng(seed), steps)
 
 
 def on_floor(room, positions):
     """To the millimetre, as positions are rounded."""
     free = np.array([[letter in ".ST" for letter in row] for row in room.map[::-1]]).T
     near = positions + np.array([(1, 1), (1, -1), (-1, 1), (-1, -1)])[:, None] / 1000
-    x, y = np.floor(room.people.in_cells(near)).astype(int).T + 1
+    x, y = np.floor(room.scale.in_cells(near)).astype(int).T + 1
     return np.pad(free, 1)[x, y].any(axis=1)
 
 

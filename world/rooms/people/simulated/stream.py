@@ -25,7 +25,7 @@ class Stream:
         count = settings.simulated or 0
         robots, pairs = (count + 4) // _PER_ROBOT, (count + 1) // _PER_PAIR
         self._walkways, self._robots = ways, robots
-        self._corner = np.array(settings.corner((-1, -1)))
+        self._corner = np.array(settings.scale.corner((-1, -1)))
         self._walkers = np.zeros(count, (np.record, WALKER))
         others = count - robots - 2 * pairs
         self._walkers["role"] = [ROBOT] * robots + [LEADER, COMPANION] * pairs + [ALONE] * others

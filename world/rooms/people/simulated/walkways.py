@@ -33,13 +33,13 @@ class Walkways(NamedTuple):
     cell: float  # metres
 
 
-def walkways_of(room: Room, cell: float) -> Walkways:
-    """People keep to the start's region, and off hazards. `cell` is a cell's side in metres.
+def walkways_of(room: Room) -> Walkways:
+    """People keep to the start's region, and off hazards.
 
     The doors are the exits and any gaps in the map's edge, and far corners if those are too few.
     The stops are the named places, and open floor all over.
     """
-    letters = np.array(room.map[::-1]).view("U1").reshape(room.height, room.width).T
+    letters, cell = room.letters, room.scale.cell
     labels, _ = ndimage.label((letters != WALL) & (letters != HAZARD))
     free = labels == labels[room.start]
     floor = Floor.of(free)

@@ -1,24 +1,26 @@
 """Who is in a room: the people that it is driven among, and the evidence that teaches its guard."""
 
+from abc import abstractmethod
 from collections.abc import Iterator
 from contextlib import suppress
 from functools import cached_property, lru_cache
 from itertools import chain, islice
 from pathlib import Path
-from typing import NamedTuple, Protocol
+from typing import NamedTuple
 
 import numpy as np
 
 from world.errors import InputError, log
 from world.rooms.map_text import WALL
+from world.rooms.movers.interface import Movers, Passing
 from world.rooms.people.frames import Frames
 from world.rooms.people.simulated.stream import Stream
 from world.rooms.people.simulated.walkways import walkways_of
 from world.rooms.people.tracks.evidence import halves, unseen_part
 from world.rooms.people.tracks.layout import Hints
 from world.rooms.people.tracks.track_files import read_frames
-from world.rooms.room import Room
-from world.rooms.seen_people import People, PeopleSettings, Point
+from world.rooms.room import Cell, Room
+from world.rooms.seen_people import People, PeopleSettings
 
 _ELBOW_ROOM = 0.25  # metres round the start cell that are clear when a round begins
 _TRIES = 100  # at finding such a moment
@@ -26,61 +28,58 @@ _SAMPLE_STEPS, _SAMPLE_ROWS = 20_000, 1_000_000  # of simulated people, whicheve
 _EVIDENCE_SEED, _SAMPLE_SEED = 2**63 + 1, 2**63 + 2  # those of rounds are below 2⁶³
 
 
-class Passing(Iterator[People]):
-    """The people of one round, step by step and without end.
+class _Walking(Passing):
+    """People on the grid walk on, whatever the wheelchair does."""
 
-    `moment` is the number of its first frame in `Crowd.driven()`, or None for simulated people.
-    """
+    def __init__(self, steps: Iterator[People], moment: int | None = None):
+        self._steps, self.moment, self.people = steps, moment, next(steps)
 
-    def __init__(self, steps: Iterator[People], moment: int | None):
-        self._steps, self.moment = steps, moment
-
-    def __next__(self) -> People:
-        return next(self._steps)
+    def step(self, chair: Cell, rng: np.random.Generator) -> None:
+        self.people = next(self._steps)
 
 
-class Crowd(Protocol):
-    """The people that a room is driven among. They do not react to the wheelchair."""
+class Crowd(Movers):
+    """A room's people. A round begins at a random moment with nobody on the start, if any."""
 
-    def begin(self, rng: np.random.Generator) -> Passing:
-        """Everyone in sight at each step of one round, without end, from a random moment.
-
-        It is one with nobody on the start cell, unless there is hardly any such moment. `rng` is
-        drawn from only during this call.
-        """
-
+    @abstractmethod
     def driven(self) -> Frames:
         """The frames that rounds are played in; of simulated people, a sample like them."""
 
+    def _start_is_clear(self, people: People) -> bool:
+        scale = self.room.scale
+        apart = np.abs(people.positions - scale.centre(self.room.start))
+        return not (apart < scale.cell / 2 + _ELBOW_ROOM).all(axis=1).any()
 
-class RecordedCrowd:
-    """A `Crowd` that walks as it was recorded, and begins again when the recording ends."""
+
+class RecordedCrowd(Crowd):
+    """People who walk as they were recorded, and begin again when the recording ends."""
 
     def __init__(self, room: Room, frames: Frames):
-        self._start, self._frames = _Start.of(room), frames
+        super().__init__(room)
+        self._frames = frames
 
     def begin(self, rng: np.random.Generator) -> Passing:
         for _ in range(_TRIES):
             first = int(rng.integers(len(self._frames) - 1))
-            if self._start.is_clear(self._frames.people(first)):
+            if self._start_is_clear(self._frames.people(first)):
                 break
-        return Passing(self._frames.endless(first), first)
+        return _Walking(self._frames.endless(first), first)
 
     def driven(self) -> Frames:
         return self._frames
 
 
-class SimulatedCrowd:
-    """A `Crowd` of simulated people. Each round has its own, independent of any other's."""
+class SimulatedCrowd(Crowd):
+    """Simulated people. Each round has its own, independent of any other's."""
 
     def __init__(self, room: Room):
-        self._start, self._settings = _Start.of(room), _settings(room)
-        self._walkways = walkways_of(room, self._settings.cell)
+        super().__init__(room)
+        self._settings, self._walkways = _settings(room), walkways_of(room)
 
     def begin(self, rng: np.random.Generator) -> Passing:
         steps = iter(Stream(self._walkways, self._settings, int(rng.integers(2**63))))
-        first = islice(filter(self._start.is_clear, islice(steps, _TRIES)), 1)
-        return Passing(chain(first, steps), None)
+        first = islice(filter(self._start_is_clear, islice(steps, _TRIES)), 1)
+        return _Walking(chain(first, steps))
 
     def driven(self) -> Frames:
         return self._sample
@@ -100,18 +99,9 @@ class SimulatedCrowd:
 def crowd_of(room: Room, tracks: Path | str | None = None) -> Crowd:
     """The people that a room is driven among. Files are read once, and again if they change.
 
-    Parameters
-    ----------
-    room : one with a `[people]` table
-    tracks : a file to drive among in place of the room's own people, read as the room's own is
-
-    Examples
-    --------
-    >>> steps = crowd_of(load_room("market-hall")).begin(np.random.default_rng(0))
-    >>> now, a_step_later = next(steps), next(steps)
+    `tracks` is a file to drive among in place of the room's own people, read as the room's own is.
     """
-    settings = _settings(room)
-    own, evidence = _file(settings, settings.tracks), _file(settings, settings.evidence)
+    own, evidence = _files(room)
     if not (tracks or own):
         return _simulated_crowd(room)
     return _recorded_crowd(room, own, evidence, _File.at(Path(tracks)) if tracks else own)
@@ -120,37 +110,16 @@ def crowd_of(room: Room, tracks: Path | str | None = None) -> Crowd:
 def evidence_of(room: Room, steps: int | None = None) -> Frames:
     """What may teach a room's guard. No moment of it is ever driven.
 
-    Parameters
-    ----------
-    room : one with a `[people]` table
-    steps : how many frames of simulated people to make; recorded evidence is always given whole
+    Of simulated people, so many `steps` are made. Recorded evidence is always given whole.
     """
-    settings = _settings(room)
-    if not (settings.tracks or settings.evidence):
-        return _simulated_crowd(room).frames(_EVIDENCE_SEED, steps)
-    return _recorded_evidence(
-        settings, _file(settings, settings.tracks), _file(settings, settings.evidence)
-    )
+    if any(files := _files(room)):
+        return _recorded_evidence(_settings(room), *files)
+    return _simulated_crowd(room).frames(_EVIDENCE_SEED, steps)
 
 
 def _hints(settings: PeopleSettings) -> Hints:
     """What a `[people]` table says about how to read files of tracks."""
     return Hints(settings.columns, settings.unit, settings.frame_seconds, in_room=True)
-
-
-class _Start(NamedTuple):
-    """A square round the start cell, in metres."""
-
-    centre: Point
-    half_side: float
-
-    @classmethod
-    def of(cls, room: Room) -> "_Start":
-        settings = _settings(room)
-        return cls(settings.centre(room.start), settings.cell / 2 + _ELBOW_ROOM)
-
-    def is_clear(self, people: People) -> bool:
-        return not (np.abs(people.positions - self.centre) < self.half_side).all(axis=1).any()
 
 
 class _File(NamedTuple):
@@ -174,8 +143,12 @@ def _settings(room: Room) -> PeopleSettings:
     return room.people
 
 
-def _file(settings: PeopleSettings, name: str | None) -> _File | None:
-    return None if name is None else _File.at(settings.file(name))
+def _files(room: Room) -> list[_File | None]:
+    """Its tracks and its evidence."""
+    settings, files = _settings(room), room.movers.files
+    return [
+        _File.at(files[name]) if name else None for name in (settings.tracks, settings.evidence)
+    ]
 
 
 @lru_cache(maxsize=4)
@@ -219,12 +192,12 @@ def _recorded_crowd(room: Room, own: _File | None, evidence: _File | None, drive
 
 def _require_on_floor(room: Room, frames: Frames, path: Path) -> None:
     """Tracks of another place would leave the floor empty, and every round falsely safe."""
-    settings = _settings(room)
+    scale = room.scale
     sample = frames.position[:: max(1, len(frames.position) // 2000)]
-    cells = np.floor(settings.in_cells(sample)).astype(int).tolist()
+    cells = np.floor(scale.in_cells(sample)).astype(int).tolist()
     on_floor = sum(room.at((x, y)) != WALL for x, y in cells) / max(1, len(cells))
     if on_floor < 0.2:
-        (left, bottom), (right, top) = settings.origin, settings.corner((room.width, room.height))
+        (left, bottom), (right, top) = scale.origin, scale.corner((room.width, room.height))
         log.warning(
             f"{path.name}: only {on_floor:.0%} of these tracks lie on the floor, which spans "
             f"{left:g},{bottom:g} to {right:g},{top:g} m. Check that they are of this place, and "

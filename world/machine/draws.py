@@ -1,0 +1,21 @@
+"""The weighted draw, for Python and for kernels."""
+
+import numpy as np
+
+from world.arrays import Floats
+from world.machine.compiled import exact_part
+
+
+@exact_part
+def drawn(odds: Floats, luck: float) -> int:
+    """The index that a uniform number picks. One with odds of 0 is never picked."""
+    picked = 0
+    for index in range(len(odds)):
+        if odds[index] > 0 and luck >= 0:
+            picked, luck = index, luck - odds[index]
+    return picked
+
+
+def draw(odds: Floats, rng: np.random.Generator) -> int:
+    """An index drawn with the given odds."""
+    return drawn(odds.tolist(), rng.random())  # type: ignore[arg-type]  # a list is quicker here

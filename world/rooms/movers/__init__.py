@@ -1,0 +1,1 @@
+"""What moves round the wheelchair, vacuums or people, behind one interface."""
