@@ -16,6 +16,7 @@ from world.errors import InputError
 from world.files.documents import Document
 from world.files.storage import atomic_file
 from world.machine.memory import require_memory
+from world.rooms.room import Room
 
 _DAMAGE = (
     *(zipfile.BadZipFile, zlib.error, tokenize.TokenError, SyntaxError, EOFError, OSError),
@@ -32,6 +33,10 @@ def write_sealed(path: Path, terms: str, digest: str, arrays: Mapping[str, np.nd
         for name, array in entries.items():
             with archive.open(f"{name}.npy", "w", force_zip64=True) as entry:
                 np.lib.format.write_array(entry, array, allow_pickle=False)
+
+
+def room_array(room: Room) -> np.ndarray:
+    return np.array(room.model_dump_json())
 
 
 class Sealed:
@@ -58,6 +63,10 @@ class Sealed:
             require_memory(str(self._archive.filename), max(shape, default=1), 2 * size, mend)
             entry.seek(0)
             return np.lib.format.read_array(entry, allow_pickle=False)
+
+    def room(self, name: str) -> Room:
+        """The room that was stored by `room_array`."""
+        return Document(self.terms.path, "", json.loads(str(self.array(name, "U")))).parse(Room)
 
     def seals(self, digest: str) -> bool:
         return self._seal == _seal(self._text, digest)

@@ -1,30 +1,19 @@
 """Saving and loading the kinds of help that are built once and then kept in a file."""
 
-from collections.abc import Callable
 from pathlib import Path
-from typing import Any, NamedTuple
 
-from assistants.crowd.file import CROWD_ROOM, read_crowd_guard, write_crowd_guard
+from assistants.built import Built
 from assistants.crowd.guard import CrowdGuard
-from assistants.guard.file import read_guard, write_guard
 from assistants.guard.guard import Guard
 from assistants.interface import Assistant
-from assistants.protocol.file import read_protocol, write_protocol
 from assistants.protocol.protocol import Protocol
-from assistants.sealed import Sealed, read_sealed
+from assistants.sealed import read_sealed, write_sealed
 from world.errors import InputError
 
-
-class _Format(NamedTuple):
-    mark: str  # the array by which a file of this kind is known
-    write: Callable[[Any, Path], None]
-    read: Callable[[Sealed], Assistant]
-
-
-_FORMATS: dict[type[Assistant], _Format] = {
-    Protocol: _Format("autonomy", write_protocol, read_protocol),
-    Guard: _Format("bound", write_guard, read_guard),
-    CrowdGuard: _Format(CROWD_ROOM, write_crowd_guard, read_crowd_guard),
+_BY_FORMAT: dict[str, type[Built]] = {
+    "sharewheel-protocol": Protocol,
+    "sharewheel-guard": Guard,
+    "sharewheel-crowd-guard": CrowdGuard,
 }
 
 
@@ -42,12 +31,12 @@ def save_protocol(protocol: Assistant | None, path: Path | str) -> None:
     """
     if protocol is None:
         raise InputError("There is no protocol to save. See the result's `status` and `notes`.")
-    if type(protocol) not in _FORMATS:
+    if not isinstance(protocol, Built):
         raise InputError("Only a protocol or a guard has a file. Other help is made by its name.")
-    _FORMATS[type(protocol)].write(protocol, Path(path))
+    write_sealed(Path(path), protocol.terms.model_dump_json(), protocol.digest, protocol.arrays())
 
 
-def load_protocol(path: Path | str) -> Assistant:
+def load_protocol(path: Path | str) -> Built:
     """Read a protocol or a guard. One that is damaged, or was changed after saving, is refused.
 
     Parameters
@@ -65,5 +54,7 @@ def load_protocol(path: Path | str) -> Assistant:
     'guard'
     """
     with read_sealed(Path(path)) as file:
-        known = (kind for kind in _FORMATS.values() if kind.mark in file)
-        return next(known, _FORMATS[Protocol]).read(file)
+        built = _BY_FORMAT[file.terms.data["format"]].read(file)
+        if built and file.seals(built.digest):
+            return built
+    raise InputError("this help was changed after it was checked. Make it again.", Path(path))

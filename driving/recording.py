@@ -4,16 +4,16 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
-from pydantic import Discriminator, Field, Tag, field_validator
+from pydantic import Field, field_validator
 
-from assistants.crowd.terms import CrowdTerms
+from assistants.built import BuiltTerms
 from assistants.description import AssistantRecord, Assurance, Description
-from assistants.guard.terms import GuardTerms
 from assistants.interface import NO_FACTS, Fact
 from assistants.protocol.protocol import Source, Terms
 from assistants.stack import behind
+from assistants.terms import AnyGuardTerms
 from world.errors import InputError
 from world.files.documents import Probability, Schema
 from world.files.storage import participant_id
@@ -144,18 +144,6 @@ class Answer:
         return None if isinstance(self.value, str) else self.value
 
 
-def _kind_of_guard(terms: Any) -> str:
-    """The brackets keep this name out of the place that an error message gives."""
-    written = terms.get("format") if isinstance(terms, dict) else getattr(terms, "format", None)
-    return "[people]" if written == CrowdTerms.model_fields["format"].default else "[vacuums]"
-
-
-_AnyGuardTerms = Annotated[
-    Annotated[GuardTerms, Tag("[vacuums]")] | Annotated[CrowdTerms, Tag("[people]")],
-    Discriminator(_kind_of_guard),
-]
-
-
 class Header(Schema):
     """The first line of a recording."""
 
@@ -172,7 +160,7 @@ class Header(Schema):
     seed: Annotated[int, Field(ge=0)] | None = None
     started: str = ""  # ISO 8601, UTC
     protocol: Terms | None = None
-    guard: _AnyGuardTerms | None = None
+    guard: AnyGuardTerms | None = None
     protocol_digest: str | None = None  # of the protocol or the guard
     assistant: AssistantRecord | None = None  # any other help, which a `guard` may stand behind
     auto_wait: bool = False  # whether a chair that the guard held went on with no press
@@ -186,10 +174,14 @@ class Header(Schema):
     enrolled: str | None = None  # in that study; it tells two people of one id apart
 
     @property
+    def terms(self) -> BuiltTerms | None:
+        """Those of the guard or the protocol, even if it stood behind another assistant."""
+        return self.guard or self.protocol
+
+    @property
     def description(self) -> Description | None:
         """The help, as it described itself, or None if there was none. No code of its is run."""
-        terms = self.guard or self.protocol
-        stored = terms.describe() if terms else self._imported_description()
+        stored = self.terms.describe() if self.terms else self._imported_description()
         if self.assistant is None:
             return stored
         return behind(self.assistant, stored or Description(self.assistant.name))

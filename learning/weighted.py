@@ -3,15 +3,12 @@
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from pathlib import Path
-from typing import Annotated, Any, ClassVar, Literal, Self
+from typing import Annotated, ClassVar, Literal
 
 import numpy as np
 from pydantic import (
     Field,
-    SerializerFunctionWrapHandler,
     field_validator,
-    model_serializer,
-    model_validator,
 )
 
 from assistants.human import Human, KeyOdds, NearOdds
@@ -38,14 +35,12 @@ class HumanFile(Schema):
     """A learned human, as it is stored.
 
     `errors` and `spread` also have an entry for the foresight, as the logit of its share.
-    `version` is the oldest format that holds the human, so that older programs go on reading one
-    that has neither goals nor weights for people.
     """
 
     newest_version: ClassVar[int] = 2
 
     format: Literal["sharewheel-human"] = "sharewheel-human"
-    version: Annotated[Whole, Field(ge=1)] = 1
+    version: Annotated[Whole, Field(ge=1)] = 2
     name: str
     source: Source
     weights: dict[str, _Weight]
@@ -68,17 +63,6 @@ class HumanFile(Schema):
             if name not in (*NAMES, "foresight"):
                 raise ValueError(f"{name!r} is no feature. {suggest(name, NAMES)}")
         return table
-
-    @model_validator(mode="after")
-    def _oldest_version(self) -> Self:
-        newer = self.goals or self.goal or self.weights.keys() & LIKE_A_VACUUM.keys()
-        vars(self)["version"] = 2 if newer else 1
-        return self
-
-    @model_serializer(mode="wrap")
-    def _without_unused(self, dump: SerializerFunctionWrapHandler) -> dict[str, Any]:
-        newer = ("goals", "goal")
-        return {key: value for key, value in dump(self).items() if value or key not in newer}
 
 
 class WeightedHuman(Human):

@@ -3,15 +3,14 @@
 import hashlib
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Self
 
 import numpy as np
 
+from assistants.built import Built
 from assistants.crowd.forecast import Forecast
 from assistants.crowd.terms import CrowdTerms
-from assistants.description import AssistantRecord, Description
-from assistants.interface import Assistant
-from world.errors import InputError
+from assistants.sealed import Sealed, room_array
 from world.rooms.room import Room
 from world.rooms.seen_people import PeopleSettings
 
@@ -20,7 +19,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True, eq=False)
-class CrowdGuard(Assistant):
+class CrowdGuard(Built):
     """Help among people, for any keys. Its ledger is proven, and its forecast is measured.
 
     `sharewheel.guard` builds one for a room that has people.
@@ -45,30 +44,13 @@ class CrowdGuard(Assistant):
     ) -> "CrowdEpisode":
         return self._setup.begin(strict)
 
-    def for_room(self, room: Room) -> "CrowdGuard":
-        self.require_model(room.name, room.fingerprint)
-        return self
+    def arrays(self) -> dict[str, np.ndarray]:
+        return {"crowd_room": room_array(self.room)}
 
-    def require_model(self, name: str, fingerprint: str) -> None:
-        """Refuse a room other than the guard's own. Its people may be others."""
-        if fingerprint != self.terms.fingerprint:
-            changed = name == self.terms.model
-            made_for = f"an earlier or different {name!r}" if changed else repr(self.terms.model)
-            raise InputError(
-                f"This guard was made among the people of {made_for}, and says nothing of {name!r} "
-                "as it is now. Give the room that it was made for, or build another."
-            )
-
-    @property
-    def record(self) -> AssistantRecord:
-        return AssistantRecord(name="guard", source_digest=self.digest)
-
-    @property
-    def description(self) -> Description:
-        return self.terms.describe()
-
-    def header_fields(self) -> dict[str, Any]:
-        return {"guard": self.terms, "protocol_digest": self.digest}
+    @classmethod
+    def read(cls, file: Sealed) -> Self | None:
+        terms, room = file.terms.parse(CrowdTerms), file.room("crowd_room")
+        return cls(terms, room) if room.people and room.fingerprint == terms.fingerprint else None
 
     @cached_property
     def digest(self) -> str:

@@ -5,6 +5,7 @@ from typing import Annotated, Literal
 import numpy as np
 from pydantic import Field
 
+from assistants.built import BuiltTerms
 from assistants.crowd.forecast import CLASSES, GEOMETRY, TRAITS, Forecast, with_margin
 from assistants.description import Assurance, Description
 from assistants.guard.terms import LONG_WAIT
@@ -36,7 +37,7 @@ class Measurement(Schema):
     longest_wait: _Count  # steps at a standstill, which one round in ten reaches
 
 
-class CrowdTerms(Schema):
+class CrowdTerms(BuiltTerms):
     """All of a guard among people but its room.
 
     It is proven that the risks charged in an episode add up to at most 1 − `safety`. That crashes
@@ -45,8 +46,6 @@ class CrowdTerms(Schema):
 
     format: Literal["sharewheel-crowd-guard"] = "sharewheel-crowd-guard"
     version: Literal[1] = 1
-    model: str  # the room's name
-    fingerprint: str
     safety: Probability
     confirmed: bool  # whether every held-back interval lies within 1 − safety
     margin: Annotated[Number, Field(ge=1, le=1e6)]  # by which every bound is multiplied

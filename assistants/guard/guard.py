@@ -1,19 +1,21 @@
 """The guard: help whose promise holds for any keys. It is a shield with memory."""
 
 import hashlib
+import json
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Self
 
 import numpy as np
+from scipy import sparse
 
-from assistants.description import AssistantRecord, Description
+from assistants.built import Built
 from assistants.guard.terms import GuardTerms
-from assistants.interface import Assistant
+from assistants.sealed import Sealed, room_array
 from world.arrays import Floats
-from world.errors import InputError
-from world.models.nearby import Nearby
-from world.rooms.room import Room
+from world.models.ground import Ground, MatrixGround, RoomGround
+from world.models.nearby import FAILED, MET, Aim, Nearby
+from world.rooms.exits import exits_of
 
 if TYPE_CHECKING:  # Numba is slow to load, and a guard that is only read needs none
     from assistants.guard.episode import GuardEpisode
@@ -21,7 +23,7 @@ if TYPE_CHECKING:  # Numba is slow to load, and a guard that is only read needs 
 
 
 @dataclass(frozen=True, eq=False)
-class Guard(Assistant):
+class Guard(Built):
     """Help that keeps its promise for any keys at all. `guard` builds one.
 
     Attributes
@@ -72,21 +74,6 @@ class Guard(Assistant):
     def __reduce__(self) -> tuple:
         return Guard, (self.terms, self.nearby, self.bound, self.plans, self.ways)
 
-    def for_room(self, room: Room) -> "Guard":
-        self.require_model(room.name, room.fingerprint)
-        return self
-
-    @property
-    def record(self) -> AssistantRecord:
-        return AssistantRecord(name="guard", source_digest=self.digest)
-
-    @property
-    def description(self) -> Description:
-        return self.terms.describe()
-
-    def header_fields(self) -> dict[str, Any]:
-        return {"guard": self.terms, "protocol_digest": self.digest}
-
     @cached_property
     def digest(self) -> str:
         """Identifies the help given: the model, the safety, the objective and the arrays."""
@@ -102,12 +89,66 @@ class Guard(Assistant):
             digest.update(np.ascontiguousarray(array, dtype=kind).data)
         return digest.hexdigest()
 
-    def require_model(self, name: str, fingerprint: str) -> None:
-        """Refuse a model other than the guard's own, given that model's name and fingerprint."""
-        if fingerprint != self.terms.fingerprint:
-            changed = name == self.terms.model
-            made_for = f"an earlier or different {name!r}" if changed else repr(self.terms.model)
-            raise InputError(
-                f"This guard was made for {made_for}, and proves nothing in {name!r} as it is now. "
-                "Give the room or model, and any constants, that it was made for, or build another."
-            )
+    def arrays(self) -> dict[str, np.ndarray]:
+        """What its file holds. The model is in it, so a guard can decide wherever it is loaded."""
+        ground, aim = self.nearby.ground, self.nearby.aim
+        arrays = {"bound": self.bound, "plans": self.plans, "lasting": np.array(aim.lasting)}
+        arrays |= {"after": aim.after, "verdict": aim.verdict, "hit": aim.hit}
+        if self.ways is not None:
+            arrays["ways"] = self.ways
+        if isinstance(ground, RoomGround):
+            return arrays | {"room": room_array(ground.room)}
+        assert isinstance(ground, MatrixGround)
+        matrix, names = ground.matrix, json.dumps([ground.start[0], ground.names, ground.actions])
+        arrays |= {"starts": matrix.indptr, "successors": matrix.indices, "chances": matrix.data}
+        return arrays | {"names": np.frombuffer(names.encode(), np.uint8)}
+
+    @classmethod
+    def read(cls, file: Sealed) -> Self | None:
+        terms = file.terms.parse(GuardTerms)
+        ground = _ground(file, terms.doubt)
+        tables = [file.array(name, "i").astype(np.intp) for name in ("after", "verdict", "hit")]
+        after, verdict, hit = tables
+        bound, plans = file.array("bound", "f").astype(np.float64), file.array("plans", "f")
+        ways = file.array("ways", "f") if "ways" in file else None
+        if not (
+            after.shape == verdict.shape == hit.shape == (len(after), ground.spots)
+            and 0 <= after.min() <= after.max() < len(after)
+            and all(FAILED <= table.min() <= table.max() <= MET for table in (verdict, hit))
+        ):
+            return None
+        aim = Aim(after, verdict, hit, bool(file.array("lasting", "b")))
+        guard = cls(terms, Nearby(ground, aim, terms.radius), bound, plans, ways)
+        return guard if _well_formed(guard) else None
+
+
+def _ground(file: Sealed, doubt: float) -> Ground:
+    if "room" in file:
+        return RoomGround(file.room("room"), doubt)
+    start, names, actions = json.loads(file.array("names", "u").tobytes())
+    starts = file.array("starts", "i")
+    entries = file.array("chances", "f"), file.array("successors", "i"), starts
+    matrix = sparse.csr_array(entries, (len(starts) - 1, len(names)))
+    matrix.check_format(full_check=True)
+    return MatrixGround(matrix, range(len(names))[start], names, actions)
+
+
+def _well_formed(guard: Guard) -> bool:
+    nearby, (tables, states, parts, levels) = guard.nearby, guard.plans.shape
+    ground, goals = nearby.ground, guard.terms.goals
+    exits = exits_of(ground.room) if isinstance(ground, RoomGround) else ()
+    return (
+        guard.bound.shape == (states,) == (nearby.count,)
+        and set(goals) <= set(exits)
+        and tables / max(1, len(goals)) in (1, nearby.width)
+        and (
+            guard.ways is None
+            or (len(guard.ways), states, 1)
+            == (max(1, len(goals)), *guard.ways.shape[1:], len(nearby.aim.after))
+        )
+        and parts == 2 <= levels
+        and 0 <= guard.bound.min() <= guard.bound.max() <= 1
+        and guard.terms.safety
+        <= guard.terms.best
+        == guard.bound[nearby.index(*nearby.ground.start)]
+    )

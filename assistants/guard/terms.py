@@ -5,9 +5,10 @@ from typing import Annotated, ClassVar, Literal
 
 from pydantic import Field
 
+from assistants.built import BuiltTerms
 from assistants.description import Assurance, Description
 from assistants.protocol.protocol import Source
-from world.files.documents import Number, Probability, Schema
+from world.files.documents import Number, Probability
 from world.models.automaton import Automaton
 
 Objective = Literal["ceiling", "overrides"]
@@ -26,7 +27,7 @@ def doubt_in_words(doubt: float) -> str:
     )
 
 
-class GuardTerms(Schema):
+class GuardTerms(BuiltTerms):
     """All of a guard but its arrays.
 
     For any keys, `spec` becomes impossible with probability at most 1 − `safety`. With a room's
@@ -37,10 +38,8 @@ class GuardTerms(Schema):
     newest_version: ClassVar[int] = 2
 
     format: Literal["sharewheel-guard"] = "sharewheel-guard"
-    version: Literal[1, 2] = 1
+    version: Literal[1, 2] = 2
     source: Source  # of the human
-    model: str
-    fingerprint: str
     human: str  # whom it was planned for
     momentum: bool = False
     spec: str

@@ -4,16 +4,16 @@ import hashlib
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, ClassVar, Literal
+from typing import ClassVar, Literal, Self
 
 import numpy as np
-from pydantic import SerializerFunctionWrapHandler, model_serializer
 
-from assistants.description import AssistantRecord, Assurance, Description
-from assistants.interface import Assistant
+from assistants.built import Built, BuiltTerms
+from assistants.description import Assurance, Description
 from assistants.progress import Progress
 from assistants.protocol.arbitration import Arbitration, ArbitrationName, blend
 from assistants.protocol.episode import ProtocolEpisode
+from assistants.sealed import Sealed
 from world.arrays import Floats
 from world.errors import InputError
 from world.files.documents import Schema
@@ -22,6 +22,7 @@ from world.rooms.room import Room, bundled_rooms, load_room
 from world.rooms.states import RoomStates
 
 Source = Literal["keyboard", "simulated", "imported"]  # where data came from
+_ARRAYS = "human", "autonomy", "confidence"
 
 
 def promised_percent(chance: float, decimals: int = 0) -> str:
@@ -42,21 +43,17 @@ class Promise(Schema):
     worst: float | None = None  # over everyone within the protocol's drift
 
 
-class Terms(Schema):
-    """All of a protocol but its arrays. An assisted recording carries a copy.
-
-    Version 2 adds the last three fields. A protocol that needs none is written in version 1.
-    """
+class Terms(BuiltTerms):
+    """All of a protocol but its arrays. Version 2 added the last three fields."""
 
     model_config = Schema.model_config | {"ser_json_inf_nan": "strings"}
 
+    kind: ClassVar[str] = "protocol"
     newest_version: ClassVar[int] = 2
 
     format: Literal["sharewheel-protocol"] = "sharewheel-protocol"
-    version: Literal[1, 2] = 1
+    version: Literal[1, 2] = 2
     source: Source  # of the human
-    model: str
-    fingerprint: str
     human: str
     momentum: bool = False
     arbitration: ArbitrationName = "linear"
@@ -71,11 +68,6 @@ class Terms(Schema):
     memory: Automaton | None = None  # of deadlines and errands
     objective: Literal["deviation"] | None = None  # where the arbitration does not imply it
     avoid: tuple[str, ...] = ()  # the places to keep out of, where no memory says so
-
-    @model_serializer(mode="wrap")
-    def _without_unused(self, dump: SerializerFunctionWrapHandler) -> dict[str, Any]:
-        newer = ("memory", "objective", "avoid")
-        return {key: value for key, value in dump(self).items() if value or key not in newer}
 
     @property
     def deviates_least(self) -> bool:
@@ -110,7 +102,7 @@ class Terms(Schema):
 
 
 @dataclass(frozen=True, eq=False)
-class Protocol(Assistant):
+class Protocol(Built):
     """The paper's help: a person's keys, blended at random with a synthesized autonomy.
 
     With a memory of M values the arrays have M·S columns: m·S + s is state s with memory m.
@@ -122,7 +114,7 @@ class Protocol(Assistant):
     confidence: Floats  # (S,)
     room: Room | None = None  # where it drives; its file does not hold that
 
-    def for_room(self, room: Room) -> "Protocol":
+    def for_room(self, room: Room) -> Self:
         if room is self.room:
             return self
         shape = len(room.actions), RoomStates(room, self.terms.momentum).count
@@ -145,16 +137,23 @@ class Protocol(Assistant):
         progress = Progress(self.terms.memory, self.room)
         return ProtocolEpisode(self, space, progress, np.random.default_rng(rng))
 
-    @property
-    def record(self) -> AssistantRecord:
-        return AssistantRecord(name="protocol", source_digest=self.digest)
+    def arrays(self) -> dict[str, np.ndarray]:
+        return {name: getattr(self, name) for name in _ARRAYS}
 
-    @property
-    def description(self) -> Description:
-        return self.terms.describe()
-
-    def header_fields(self) -> dict[str, Any]:
-        return {"protocol": self.terms, "protocol_digest": self.digest}
+    @classmethod
+    def read(cls, file: Sealed) -> Self | None:
+        terms = file.terms.parse(Terms)
+        human, autonomy, confidence = (
+            np.ascontiguousarray(file.array(name, "f"), dtype=np.float64) for name in _ARRAYS
+        )
+        well_formed = (
+            human.ndim == 2
+            and human.shape == autonomy.shape
+            and confidence.shape == human.shape[1:]
+            and all(0 <= a.min() <= a.max() <= 1 + 1e-9 for a in (human, autonomy, confidence))
+            and all(np.abs(odds.sum(axis=0) - 1).max() < 1e-9 for odds in (human, autonomy))
+        )
+        return cls(terms, human, autonomy, confidence) if well_formed else None
 
     @cached_property
     def digest(self) -> str:
@@ -174,14 +173,8 @@ class Protocol(Assistant):
         arrays = self.human[:, state], self.autonomy[:, state], self.confidence[..., state]
         return Arbitration.of(self.terms.arbitration, *arrays)
 
-    def require_model(self, name: str, fingerprint: str, shape: tuple[int, int]) -> None:
-        """Refuse a model other than the protocol's own. `shape` is its (A, S)."""
-        columns = shape[1] * (self.terms.memory.size if self.terms.memory else 1)
-        if fingerprint != self.terms.fingerprint or (shape[0], columns) != self.human.shape:
-            changed = name == self.terms.model
-            made_for = f"an earlier or different {name!r}" if changed else repr(self.terms.model)
-            raise InputError(
-                f"This protocol was made for {made_for}, and proves nothing in {name!r} as it is "
-                "now. Give the room or model, and any constants, that it was made for, or "
-                "synthesize a new one."
-            )
+    def require_model(self, name: str, fingerprint: str, shape: tuple[int, ...] = ()) -> None:
+        """`shape` is that model's (A, S), which differs with momentum and without."""
+        memories = self.terms.memory.size if self.terms.memory else 1
+        fits = not shape or (shape[0], shape[1] * memories) == self.human.shape
+        super().require_model(name, fingerprint if fits else "")

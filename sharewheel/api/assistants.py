@@ -1,26 +1,37 @@
 """Making help by name: the built-in kinds, a user's own class, and a guard behind it."""
 
 import inspect
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
 from assistants.description import AssistantRecord
 from assistants.hindsight import Hindsight
-from assistants.interface import Assistant, RoomAssistant
+from assistants.interface import Assistant
 from assistants.keep_going import KeepGoing
 from assistants.loading import OwnClass, load_class
 from assistants.own import OwnAssistant, as_json, call
 from assistants.predictive import Predictive
+from assistants.shield import Shield
 from assistants.stored import load_protocol
 from sharewheel.api.inputs import RoomLike, as_room
-from sharewheel.api.shield import Shield
 from world.errors import InputError, suggest
 from world.rooms.room import Room
 
+
+def _shield(room: Room, risk: float = 0.0) -> Shield:
+    from sharewheel.api.guarding import require_guard  # the solver is slow to load
+
+    return Shield(room, lambda: require_guard(room, 0.0, storm=False, episodes=1), risk)
+
+
 # A new kind of help is one file, and one line here.
-_KINDS: tuple[type[RoomAssistant], ...] = (Shield, Predictive, Hindsight, KeepGoing)
-BUILT_IN = {kind.kind: kind for kind in _KINDS}
+BUILT_IN: dict[str, Callable[..., Assistant]] = {
+    "shield": _shield,
+    "predictive": Predictive,
+    "hindsight": Hindsight,
+    "keep-going": KeepGoing,
+}
 
 AssistantLike = Any  # a name, a class, or an object with `begin`
 
@@ -56,10 +67,10 @@ def assistant_for(name: AssistantLike, where: Room, options: Mapping[str, Any]) 
         if text.lower().endswith(".npz"):
             return _already_made(load_protocol(text), where, options)
         if kind := built_in_named(text):
-            return _built_in(BUILT_IN[kind], where, options)
+            return _built_in(kind, where, options)
         return _own(load_class(text), where, options)
-    if name in _KINDS:
-        return _built_in(name, where, options)
+    if name in BUILT_IN.values():
+        return _built_in(name.kind, where, options)
     if inspect.isclass(name) or (callable(name) and not hasattr(name, "begin")):
         return _own(OwnClass.of(name), where, options)
     return _already_made(name, where, options)
@@ -87,11 +98,11 @@ def built_in_named(name: str) -> str | None:
     )
 
 
-def _built_in(kind: type[RoomAssistant], room: Room, options: Mapping[str, Any]) -> Assistant:
-    known = list(inspect.signature(kind).parameters)[1:]
+def _built_in(kind: str, room: Room, options: Mapping[str, Any]) -> Assistant:
+    known = list(inspect.signature(BUILT_IN[kind]).parameters)[1:]
     if unknown := [option for option in options if option not in known]:
-        raise InputError(f"{kind.kind} has no option {unknown[0]!r}. {suggest(unknown[0], known)}")
-    return kind(room, **options)
+        raise InputError(f"{kind} has no option {unknown[0]!r}. {suggest(unknown[0], known)}")
+    return BUILT_IN[kind](room, **options)
 
 
 def _own(own: OwnClass, room: Room, options: Mapping[str, Any]) -> Assistant:

@@ -132,7 +132,6 @@ def synthesize(
     is_unusual = objective == "deviation" and arbitration != "linear"
     avoid = () if product else _places_to_avoid(built, wanted)
     terms = Terms(
-        version=2 if product or is_unusual or avoid else 1,
         source=person.source,
         model=built.name,
         fingerprint=built.fingerprint,

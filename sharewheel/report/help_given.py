@@ -9,6 +9,7 @@ from typing import Literal, cast
 
 from matplotlib.figure import Figure
 
+from assistants.built import Built, BuiltTerms
 from assistants.description import Description
 from assistants.guard.guard import Guard
 from assistants.guard.terms import GuardTerms
@@ -21,7 +22,6 @@ from sharewheel.api.simulation import simulate
 from sharewheel.report import help_figures, room_figures
 from sharewheel.report.cohorts import Cohort
 from sharewheel.report.gallery import Gallery, Picture
-from sharewheel.report.stored_terms import StoredTerms, stored_terms, terms_of
 from world.errors import InputError, SharewheelError, log
 from world.files.storage import file_name
 from world.rooms.room import Room
@@ -36,7 +36,7 @@ _TOO_MANY = "Its figures are left out, to keep the page small. Add --all-figures
 class Given:
     """A guard or a protocol, known from recordings or from its file."""
 
-    terms: StoredTerms
+    terms: BuiltTerms
     room: Room
     room_name: str
     planned_objective: str | None = None  # an old file may not say, where its study's plan does
@@ -61,7 +61,7 @@ class Given:
         return "guard" if self.description.holds_for_any_keys else "protocol"
 
 
-def helps_in(folders: Sequence[Path]) -> Iterator[Assistant]:
+def helps_in(folders: Sequence[Path]) -> Iterator[Built]:
     """The guards and protocols that are saved under the folders.
 
     They come one at a time, as a hundred people's protocols may not fit in memory together.
@@ -76,7 +76,7 @@ def helps_in(folders: Sequence[Path]) -> Iterator[Assistant]:
 
 
 def help_given(
-    cohorts: Sequence[Cohort], helps: Iterable[Assistant], gallery: Gallery, limit: float
+    cohorts: Sequence[Cohort], helps: Iterable[Built], gallery: Gallery, limit: float
 ) -> dict[str, Given]:
     """The guards and protocols of the recordings, and any others of `helps`, by their digests.
 
@@ -86,11 +86,11 @@ def help_given(
     rooms = {b.room: b.header.room for c in cohorts for who in c.everyone for b in who.blocks}
     by_print = {room.fingerprint: (room, name) for name, room in rooms.items()}
     for one in helps:
-        terms = terms_of(one)
+        terms = one.terms
         if terms.fingerprint not in by_print:
             continue
         unused = Given(terms, *by_print[terms.fingerprint])
-        entry = given.setdefault(one.header_fields()["protocol_digest"], unused)
+        entry = given.setdefault(one.digest, unused)
         if entry.lacking == _NOT_FOUND and not entry.room.people:
             drawn[entry.section] += 1
             entry.lacking = (
@@ -114,7 +114,7 @@ def _in_recordings(cohorts: Sequence[Cohort]) -> dict[str, Given]:
         plans = {p.name: p.plan for p in cohort.study.people} if cohort.study else {}
         for block in (block for participant in cohort.everyone for block in participant.blocks):
             header, plan = block.header, plans.get(block.participant)
-            if header.protocol_digest and (terms := stored_terms(header)):
+            if header.protocol_digest and (terms := header.terms):
                 planned = None
                 if plan and header.condition in (condition.name for condition in plan.protocols):
                     planned = plan.assistant_of(plan.named(header.condition)).objective

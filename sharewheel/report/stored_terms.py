@@ -4,27 +4,9 @@ A guard and a protocol are computed from a model and saved, and a recording carr
 their terms. Those hold checked values that no other help has.
 """
 
-from typing import cast
-
-from assistants.crowd.terms import CrowdTerms
-from assistants.guard.terms import GuardTerms
-from assistants.interface import Assistant
-from assistants.protocol.protocol import Promise, Terms
+from assistants.protocol.protocol import Promise
 from driving.recording import Header
 from sharewheel.api.safety_maps import is_arrival
-
-StoredTerms = Terms | GuardTerms | CrowdTerms
-
-
-def stored_terms(header: Header) -> StoredTerms | None:
-    """The terms of the guard or protocol in a recording, even if it stood behind an assistant."""
-    return header.guard or header.protocol
-
-
-def terms_of(saved: Assistant) -> StoredTerms:
-    """The terms of a guard or a protocol that was read from its file."""
-    fields = saved.header_fields()
-    return cast(StoredTerms, fields.get("guard") or fields["protocol"])
 
 
 def checked_values(header: Header) -> tuple[Promise, ...]:

@@ -131,7 +131,6 @@ class Builder:
         usual = is_against_crashes(nearby.aim, nearby.ground)
         goals = self._goals(nearby, usual, nearby.count * (nearby.width if momentum else 1))
         terms = GuardTerms(
-            version=2,
             source=human.source,
             model=self._source.name,
             fingerprint=self._source.fingerprint,

@@ -78,7 +78,6 @@ def test_someone_who_takes_the_nearest_exit_has_no_goals(driver):
     human = sharewheel.learn(rounds(driver, 100)).human
     assert human.goals == {}
     assert json.loads(human.file.model_dump_json()).keys().isdisjoint({"goals", "goal"})
-    assert human.file.version == 1
 
 
 @pytest.mark.parametrize(

@@ -15,8 +15,7 @@ from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 
-# Earlier releases wrote only the last group, and not the computer and the process.
-_DRAFT_NAME = re.compile(r"\.(?:([0-9a-f]{8})-([0-9]{1,9})-)?[0-9a-f]{16}\.part")
+_DRAFT_NAME = re.compile(r"\.([0-9a-f]{8})-([0-9]{1,9})-[0-9a-f]{16}\.part")
 _ABANDONED_AFTER = 3600  # seconds without a change, where the process cannot be asked
 _CLOCK_SLACK = 60  # seconds by which a file's time may lag behind this computer's clock
 
@@ -41,8 +40,7 @@ def leftover_drafts(folder: Path, *, deep: bool = False) -> list[Path]:
                 if computer == _this_computer():
                     in_use = _may_be_writing(int(process), changed)
                 else:
-                    recent = time.time() - changed < _ABANDONED_AFTER
-                    in_use = bool(computer) and recent and not deep
+                    in_use = time.time() - changed < _ABANDONED_AFTER and not deep
                 if path.is_file() and not in_use:
                     left.append(path)
     return sorted(left)

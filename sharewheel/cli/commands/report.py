@@ -37,13 +37,12 @@ def report(
     from sharewheel.report.findings import comparison_rows, findings_of
     from sharewheel.report.help_given import helps_in
     from sharewheel.report.page import write_page
-    from sharewheel.report.stored_terms import terms_of
 
     with progress("Reading") as show:
         loaded = sharewheel.load_recordings(recordings)
         named = [sharewheel.load_protocol(file) for file in protocol or ()]
         for file, helper in zip(protocol or (), named, strict=True):
-            terms = terms_of(helper)
+            terms = helper.terms
             if all(r.room.fingerprint != terms.fingerprint for r in loaded):
                 made_for = f"this was made for {terms.model!r}"
                 raise InputError(f"{made_for}, where none of the recordings was made.", file)

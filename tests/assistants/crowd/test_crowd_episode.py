@@ -215,5 +215,5 @@ def test_a_move_that_was_not_paid_for_ends_the_cover():
 
 
 def test_another_room_is_refused():
-    with pytest.raises(InputError, match="says nothing of 'ward'"):
+    with pytest.raises(InputError, match="proves nothing in 'ward'"):
         sharewheel.simulate("ward", "uniform", 1, protocol=guard_in(ROOM))

@@ -38,7 +38,7 @@ def test_an_edited_margin_is_refused():
         arrays = dict(stored)
     terms = json.loads(str(arrays["terms"])) | {"margin": 1.0}
     np.savez("edited.npz", **arrays | {"terms": np.array(json.dumps(terms))})
-    with pytest.raises(sharewheel.InputError, match="changed after it was measured"):
+    with pytest.raises(sharewheel.InputError, match="changed after it was checked"):
         sharewheel.load_protocol("edited.npz")
 
 

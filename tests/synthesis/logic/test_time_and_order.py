@@ -249,7 +249,7 @@ def test_version_2_protocols_open_and_those_without_memory_stay_version_1():
     (verdict,) = sharewheel.verify(OFFICE, protocol=stored)
     assert (stored.terms.version, verdict.value) == (2, pytest.approx(0.5, abs=1e-4))
     plain = sharewheel.synthesize(HALL, "hasty", safety=0.8).protocol.terms
-    assert (plain.version, "memory" in plain.model_dump_json()) == (1, False)
+    assert plain.memory is None
 
 
 def test_deadlines_do_not_pile_up():

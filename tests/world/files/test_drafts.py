@@ -43,10 +43,10 @@ def test_a_draft_is_kept_while_it_is_written_and_removed_once_its_writer_is_kill
     assert not draft.exists()
 
 
-def test_drafts_of_earlier_releases_go_and_other_programs_files_stay():
+def test_other_programs_files_stay():
     Path("out").mkdir()
     others = [".notes.part", "0123456789abcdef.part", "film.mkv.part"]
-    for name in [".0123456789abcdef.part", *others]:
+    for name in others:
         Path("out", name).touch()
     require_writable(Path("out"))
     assert names() == others

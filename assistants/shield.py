@@ -4,12 +4,20 @@ A command's risk is how much it lowers the best chance of arriving, as for the g
 has no memory, so risks below the level add up over a long episode.
 """
 
+from collections.abc import Callable
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from assistants.interface import AssistedEpisode, Facts, RoomAssistant, as_action, as_state
+from assistants.interface import (
+    Assistant,
+    AssistedEpisode,
+    Facts,
+    RoomAssistant,
+    as_action,
+    as_state,
+)
 from world.errors import InputError
 from world.rooms.room import Room
 from world.rooms.rules import State
@@ -27,14 +35,13 @@ class Shield(RoomAssistant):
 
     Parameters
     ----------
+    build_guard : gives a guard of the room, whose quotes are the risks
     risk : the highest risk that is allowed. At 0 the best chance of arriving is never given up
     """
 
     kind = "shield"
 
-    def __init__(self, room: Room, risk: float = 0.0):
-        from sharewheel.api.guarding import require_guard  # the solver is slow to load
-
+    def __init__(self, room: Room, build_guard: Callable[[], Assistant], risk: float):
         if room.people:
             raise InputError(
                 f"The shield needs a finite model, and {room.name} has people. Use --safety."
@@ -43,7 +50,7 @@ class Shield(RoomAssistant):
             raise InputError(f"The shield's risk is {risk!r}. Use a number from 0 to 1.")
         super().__init__(room, risk=risk)
         self.level = float(risk)
-        self._quotes = require_guard(room, 0.0, storm=False, episodes=1).begin()
+        self._quotes: Any = build_guard().begin()
         self.risks = lru_cache(2**16)(self._risks)
 
     def _risks(self, state: State) -> list[float]:

@@ -1,0 +1,10 @@
+"""The terms of any guard, as a recording's header holds them. They are told apart by format."""
+
+from typing import Annotated
+
+from pydantic import Field
+
+from assistants.crowd.terms import CrowdTerms
+from assistants.guard.terms import GuardTerms
+
+AnyGuardTerms = Annotated[GuardTerms | CrowdTerms, Field(discriminator="format")]
