@@ -6,10 +6,11 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from driving.recording import now
-from driving.recording_file import load_header
+from driving.recording_file import load_header, load_recording
 from driving.recording_pool import STUDY_FILE
 from sharewheel.study.enrolment import WITHDRAWALS, Enrolment, read_enrolments
 from sharewheel.study.locks import LOCK_FILES, holding_study, is_held, mend_for_stale_lock
+from sharewheel.study.traces import made_from
 from world.errors import InputError, log, suggest
 from world.files.drafts import leftover_drafts
 from world.files.storage import participant_id, writing
@@ -48,7 +49,7 @@ class Withdrawal:
 
 
 def find_withdrawal(participant: str, folder: Path) -> Withdrawal:
-    """Their folder under `folder`, and their recordings of that study wherever else they lie.
+    """Their folder under `folder`, their recordings wherever they lie, and what was made of them.
 
     The half-written files that a killed program left under `folder` go too, as they may hold
     anyone's data.
@@ -56,25 +57,48 @@ def find_withdrawal(participant: str, folder: Path) -> Withdrawal:
     participant = participant_id(participant)
     if not folder.is_dir():
         raise InputError("there is no such folder. Name the study's.", folder)
-    everyone = read_enrolments(path.parent for path in folder.rglob(STUDY_FILE))
+    every_file = sorted(f for f in folder.rglob("*") if f.is_symlink() or f.is_file())
+    everyone = read_enrolments(file.parent for file in every_file if file.name == STUDY_FILE)
     homes = _homes(participant, everyone, folder)
-    enrolment = everyone[homes[0]]
-    files = {f for home in homes for f in home.rglob("*") if f.is_symlink() or f.is_file()}
-    for file in (f for f in folder.rglob("*") if f.suffix.lower() == ".jsonl" and f.is_file()):
+    at_home = {file for file in every_file if not {*homes}.isdisjoint(file.parents)}
+    recordings = {f for f in every_file if f.suffix.lower() == ".jsonl" and f.is_file()}
+    files = _with_recordings(at_home, sorted(recordings), everyone[homes[0]])
+    files.update(leftover_drafts(folder, deep=True))
+    settled, passed_over = files | recordings, {STUDY_FILE, WITHDRAWALS, *LOCK_FILES}
+    rest = [f for f in every_file if f not in settled and f.name not in passed_over and f.is_file()]
+    files |= made_from(participant, rest)
+    data = sorted(file for file in files if file.name not in LOCK_FILES)
+    return Withdrawal(participant, tuple(homes), tuple(data))
+
+
+def _with_recordings(at_home: set[Path], recordings: list[Path], theirs: Enrolment) -> set[Path]:
+    """Their folder's files, with their recordings from elsewhere and without anyone else's."""
+    files, of_study, doubtful = set(at_home), list[Path](), list[Path]()
+    for file in recordings:
         with suppress(InputError):
             header = load_header(file)
-            same_id = header.participant == participant
-            if not same_id or (header.enrolled or enrolment.enrolled) != enrolment.enrolled:
+            same_id = header.participant == theirs.participant
+            if not same_id or (header.enrolled or theirs.enrolled) != theirs.enrolled:
                 if file in files:
                     log.warning("%s is kept, as it is another person's.", file)
                 files.discard(file)
-            elif header.seed == enrolment.seed(header.condition):
-                files.add(file)
+            elif header.seed == theirs.seed(header.condition):
+                of_study.append(file)
             elif file not in files:
-                log.warning("%s is kept: it has that id, but is no part of the study.", file)
-    files.update(leftover_drafts(folder, deep=True))
-    data = sorted(file for file in files if file.name not in LOCK_FILES)
-    return Withdrawal(participant, tuple(homes), tuple(data))
+                doubtful.append(file)
+    began = {time for file in of_study for time in _beginnings(file)} if doubtful else set()
+    for file in doubtful:
+        if began & _beginnings(file):  # it was exported, and imported again
+            files.add(file)
+        else:
+            log.warning("%s is kept: it has that id, but is no part of the study.", file)
+    return files | {*of_study}
+
+
+def _beginnings(file: Path) -> set[str]:
+    with suppress(InputError):
+        return {episode.started for episode in load_recording(file).episodes if episode.started}
+    return set()
 
 
 def _homes(participant: str, everyone: dict[Path, Enrolment], folder: Path) -> list[Path]:

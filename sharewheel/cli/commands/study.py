@@ -132,7 +132,7 @@ def withdraw(
     if as_json:
         print_json({"participant": participant, "deleted": withdrawal.files if deleted else []})
     elif deleted:
-        out.print("Deleted. Tables, reports and backups made earlier still hold their data.")
+        out.print("Deleted. What lies outside that folder, such as a backup, is as it was.")
     else:
         out.print("Nothing was deleted.")
 

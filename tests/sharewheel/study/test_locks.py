@@ -4,6 +4,7 @@ import errno
 import os
 import subprocess
 import sys
+from contextlib import contextmanager
 from pathlib import Path
 
 import pytest
@@ -15,21 +16,35 @@ from tests.studies import conditions, take_part, write_plan
 
 fcntl = pytest.importorskip("fcntl")
 PILOT = "study", "plan.toml", "--simulate", "hasty", "--out", "s", "--participant"
-DIES_HOLDING = """
-import errno, fcntl, os, pathlib
-def flock(*_): raise OSError(errno.ENOLCK, "No locks available")
-fcntl.flock = flock
-from sharewheel.study.locks import holding_participant, holding_study
-with holding_study(pathlib.Path("s")), holding_participant(pathlib.Path("s/a"), "a"):
+WITH_SOURCE = os.environ | {"PYTHONPATH": str(ROOT)}
+STATION = """
+import fcntl, os, pathlib, sys
+def flock(*_): raise OSError(int(sys.argv[1]), "No locks here")
+if int(sys.argv[1]):
+    fcntl.flock = flock
+from sharewheel.study.locks import holding_participant
+with holding_participant(pathlib.Path("s/a"), "a"):
+    print("held", flush=True)
+    sys.stdin.read()
     os._exit(9)
 """
+
+
+@contextmanager
+def station(error):
+    """Another process that holds `a`, and whose flock gives that error. It is killed at the end."""
+    line, pipe = [sys.executable, "-c", STATION, str(error)], subprocess.PIPE
+    with subprocess.Popen(line, stdin=pipe, stdout=pipe, env=WITH_SOURCE) as process:
+        assert process.stdout.readline().strip() == b"held"
+        yield
 
 
 def fail_with(monkeypatch, number):
     def flock(*_):
         raise OSError(number, os.strerror(number))
 
-    monkeypatch.setattr(fcntl, "flock", flock)
+    if number:
+        monkeypatch.setattr(fcntl, "flock", flock)
     write_plan(conditions(a="none", b="none"), episodes=(0, 1, 1))
 
 
@@ -46,13 +61,22 @@ def test_a_soft_lock_does_all_that_the_systems_does(monkeypatch, number):
     assert sorted(path.name for path in Path("s").iterdir() if path.is_dir()) == ["a", "c"]
 
 
-def test_the_soft_locks_of_a_killed_station_are_taken_over(monkeypatch):
-    fail_with(monkeypatch, errno.ENOLCK)
-    Path("s/a").mkdir(parents=True)
-    subprocess.run([sys.executable, "-c", DIES_HOLDING], env=os.environ | {"PYTHONPATH": str(ROOT)})
-    assert len(list(Path("s").rglob(".softlock"))) == 2
+@pytest.mark.parametrize("first", [0, errno.ENOSYS])
+@pytest.mark.parametrize("second", [0, errno.ENOSYS, errno.ENOLCK])
+def test_a_second_station_is_refused_until_the_first_is_killed(monkeypatch, first, second):
+    fail_with(monkeypatch, second)
+    with station(first):
+        assert "another window" in refusal(*PILOT, "a")
     assert run_json(*PILOT, "a")["complete"]
-    assert not list(Path("s").rglob(".softlock"))
+    assert not list(Path("s").rglob(".softlock*"))
+
+
+def test_the_systems_lock_shows_that_another_computer_was_killed(monkeypatch):
+    fail_with(monkeypatch, 0)
+    with station(0):
+        pass
+    Path("s/a/.softlock").write_text("4242\nanother-station\n", encoding="utf-8")
+    assert run_json(*PILOT, "a")["complete"]
 
 
 def test_a_soft_lock_of_another_computer_is_named(monkeypatch):
