@@ -9,7 +9,7 @@ that the chair makes, with someone who has been in sight for a second:
 Any other contact is no crash, but is counted, once, when it begins.
 
 Everything here is a part for kernels, and plain Python too. The work is done in the chair's own
-frame, in which its spine lies along x from -half_length to half_length.
+frame, in which its spine lies along x from -half_spine to half_spine.
 """
 
 import math
@@ -29,7 +29,7 @@ _ROUNDING = 1e-9
 class Capsule(NamedTuple):
     """A body: all points within `radius` of a spine. Both figures are in metres."""
 
-    half_length: float  # of the spine
+    half_spine: float
     radius: float
 
 
@@ -82,7 +82,7 @@ def meet(
     -------
     CRASH, or CONTACT if another contact began, or NOTHING; and whether they touch at the end.
     """
-    half, touch = body.half_length, body.radius + radius
+    half, touch = body.half_spine, body.radius + radius
     ax, ay = from_chair(x - glide.x, y - glide.y, glide.cos, glide.sin)
     bx, by = from_chair(end_x - glide.end_x, end_y - glide.end_y, glide.end_cos, glide.end_sin)
     at_once = _to_spine(half, ax, ay) < touch
@@ -108,7 +108,7 @@ def least_clearance(
     body: Capsule, glide: Glide, radius: float, x: float, y: float, end_x: float, end_y: float
 ) -> float:
     """The least gap in metres between the chair and one person during a glide. Touching is 0."""
-    half = body.half_length
+    half = body.half_spine
     ax, ay = from_chair(x - glide.x, y - glide.y, glide.cos, glide.sin)
     bx, by = from_chair(end_x - glide.end_x, end_y - glide.end_y, glide.end_cos, glide.end_sin)
     if ay * by < 0 and abs(ax + ay / (ay - by) * (bx - ax)) <= half:

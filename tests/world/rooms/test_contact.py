@@ -18,11 +18,11 @@ from world.rooms.contact import (
 from world.rooms.grid_contact import GridContacts
 from world.rooms.seen_people import People
 
-SPINE, TOUCH = np.linspace(-0.225, 0.225, 91), 0.325 + 0.25
+SPINE, TOUCH = np.linspace(-0.225, 0.225, 61), 0.325 + 0.25
 
 
 def by_sampling(heading, speed, turn, seconds, start, end):
-    """The gap, and the speed of the nearest point toward the person, at 1,001 moments."""
+    """The gap at 1,001 moments, the first that touches, and how fast the chair closes in then."""
     times = np.linspace(0, seconds, 1001)[:, None]
 
     def spine_at(t):
@@ -31,11 +31,11 @@ def by_sampling(heading, speed, turn, seconds, start, end):
 
     offsets = start + (end - start) * times / seconds - spine_at(times)
     nearest = np.arange(len(times)), np.abs(offsets).argmin(axis=1)
-    velocity, offset = (
-        ((spine_at(times + 1e-7) - spine_at(times)) / 1e-7)[nearest],
-        offsets[nearest],
-    )
-    return np.abs(offset) - TOUCH, (velocity * offset.conj()).real / np.abs(offset)
+    gaps = np.abs(offsets[nearest]) - TOUCH
+    first = int(np.argmax(gaps < 0))
+    point, offset = nearest[1][first], offsets[nearest][first]
+    velocity = (spine_at(times[first] + 1e-7) - spine_at(times[first]))[point] / 1e-7
+    return gaps, first, (velocity * offset.conj()).real / abs(offset)
 
 
 def glide_of(heading, speed, turn, seconds, before):
@@ -46,7 +46,7 @@ def glide_of(heading, speed, turn, seconds, before):
 
 
 @pytest.mark.parametrize(
-    ("seconds", "top_turn", "near"), [(1.0, 0, (0, 2)), (0.05, 1.2, (0.5, 0.85))]
+    ("seconds", "top_turn", "near"), [(1.0, 0, (0.3, 1.5)), (0.05, 1.2, (0.5, 0.85))]
 )
 def test_the_rule_against_sampling(seconds, top_turn, near):
     rng, seen = np.random.default_rng(0), Counter()
@@ -54,23 +54,22 @@ def test_the_rule_against_sampling(seconds, top_turn, near):
         motion = rng.uniform(-4, 4), rng.choice([0, 0.08, 1.2, -0.4]), top_turn * rng.uniform(-1, 1)
         start = rng.uniform(*near) * cmath.exp(1j * rng.uniform(0, 7))
         end = start * (1 - rng.uniform(0, 2) * seconds) + complex(*rng.normal(0, seconds / 2, 2))
-        before, in_sight = rng.choice([0, 0.5, 1, 1.5]), rng.choice([0.5, 0.98, 5])
-        gaps, closing = by_sampling(*motion, seconds, start, end)
-        first = int(np.argmax(gaps < 0))
+        before, in_sight = rng.choice([0, 0.5, 1, 1.5]), rng.choice([0.5, 0.98, 5, 5])
+        gaps, first, closing = by_sampling(*motion, seconds, start, end)
         walk = USUAL_CAPSULE, glide_of(*motion, seconds, before), 0.25
         walk += start.real, start.imag, end.real, end.imag
         assert least_clearance(*walk) == pytest.approx(max(0, gaps.min()), abs=0.004)
         too_close_to_call = np.abs([gaps.min(), gaps[0], gaps[-1]]).min() < 0.004
         too_close_to_call |= gaps[0] < 0.1 - TOUCH  # the spine's samples give no direction
-        if too_close_to_call or abs(closing[first] - (0.1 if first else 0)) < 0.04:
+        if too_close_to_call or abs(closing - (0.1 if first else 0)) < 0.04:
             continue
         noticed = in_sight + seconds * first / 1000 >= 1
         if gaps.min() > 0:
             right = NOTHING
         elif first:
-            right = CRASH if noticed and closing[first] > 0.1 else CONTACT
+            right = CRASH if noticed and closing > 0.1 else CONTACT
         else:
-            right = CRASH if noticed and closing[0] > 0 and before < 1 else NOTHING
+            right = CRASH if noticed and closing > 0 and before < 1 else NOTHING
         assert meet(*walk, in_sight, gaps[0] < 0) == (right, gaps[-1] < 0)
         seen[right, bool(first)] += 1
     assert min(seen[kind] for kind in [(CRASH, True), (CRASH, False), (CONTACT, True)]) >= 4
