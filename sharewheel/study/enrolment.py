@@ -10,7 +10,8 @@ from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from assistants.protocol.protocol import Source
 from driving.recording import Recording
-from driving.recording_pool import STUDY_FILE
+from driving.recording_file import load_recording, recording_files
+from driving.recording_pool import STUDY_FILE, without_copies
 from sharewheel.study.conditions import FEWEST_OVERRIDES, PlanCondition
 from sharewheel.study.orders import Order
 from sharewheel.study.plan import Plan
@@ -34,10 +35,10 @@ class ConsentAnswer(Schema):
 class Enrolment(Schema):
     """`study.json`. Progress is not in it: that is read from the recordings."""
 
-    newest_version: ClassVar[int] = 3
+    newest_version: ClassVar[int] = 4
 
     format: Literal["sharewheel-study"] = "sharewheel-study"
-    version: Annotated[Whole, Field(ge=1)] = 3
+    version: Annotated[Whole, Field(ge=1)] = 4
     participant: str
     source: Source
     site: str = ""
@@ -69,7 +70,7 @@ class Enrolment(Schema):
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        if self.order and sorted(self.order) != sorted(c.name for c in self.plan.conditions):
+        if self.order and sorted(self.order) not in map(sorted, self.plan.orders):
             raise FieldError("these are not the plan's conditions. Restore the file.", "order")
         if len(self.fingerprints) != len(self.plan.rooms):
             raise FieldError("there is not one for each room. Restore the file.", "fingerprints")
@@ -94,17 +95,21 @@ class Enrolment(Schema):
         """Whether a recording is of this study. A participant's folder may hold others."""
         return recording.header.seed == self.seed(recording.header.condition)
 
-    def own(self, recordings: Iterable[Recording]) -> list[Recording]:
+    @property
+    def conditions(self) -> list[PlanCondition]:
+        """Those that they drive, in their order. Until they have one, all of the plan's."""
+        return [*map(self.plan.named, self.order)] or [*self.plan.conditions]
+
+    def recordings_in(self, home: Path) -> list[Recording]:
         """Those of this study and this enrolment, which two people of one id do not share."""
-        return [
-            r for r in recordings if self.seeded(r) and (r.header.enrolled or "") == self.enrolled
-        ]
+        found = without_copies([load_recording(file) for file in recording_files(home)])
+        return [r for r in found if self.seeded(r) and (r.header.enrolled or "") == self.enrolled]
 
     def has_finished(self, recordings: Iterable[Recording]) -> bool:
         """Whether every episode of every block was driven. Answers may be missing."""
-        done, plan = finished_episodes(recordings), self.plan
-        wanted = [(c.name, room) for c in plan.conditions for room in self.fingerprints]
-        return all(done[key] >= plan.episodes.block for key in wanted)
+        done = finished_episodes(recordings)
+        wanted = [(c.name, room) for c in self.conditions for room in self.fingerprints]
+        return all(done[key] >= self.plan.episodes.block for key in wanted)
 
     def protocol_name(self, condition: PlanCondition, room: Room) -> str:
         """The name of the file with their protocol for a condition and a room."""
@@ -123,12 +128,6 @@ def read_enrolments(folders: Iterable[Path]) -> dict[Path, Enrolment]:
             except InputError as error:
                 log.warning("%s Until it is mended, that folder is no part of a study.", error)
     return found
-
-
-def enrolled_in(folder: Path) -> dict[Path, Enrolment]:
-    """Everyone in a study's folder, by their own folder. Copies of those are passed over."""
-    found = read_enrolments(path.parent for path in folder.glob(f"*/{STUDY_FILE}"))
-    return {home: e for home, e in found.items() if home.name == file_name(e.participant)}
 
 
 def finished_episodes(recordings: Iterable[Recording]) -> Counter[tuple[str, str]]:

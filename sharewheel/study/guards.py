@@ -1,6 +1,6 @@
 """A study's guards. They are kept in its folder, so that everyone there gets the same ones."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from pathlib import Path
 
 from assistants.description import Description
@@ -8,28 +8,9 @@ from assistants.interface import Assistant
 from assistants.stored import load_protocol, save_protocol
 from sharewheel.api.guarding import require_guard
 from sharewheel.study.conditions import FEWEST_OVERRIDES, GuardChoice, PlanCondition
-from sharewheel.study.enrolment import Enrolment
-from sharewheel.study.plan import Plan
 from world.errors import InputError
 from world.files.storage import file_name
 from world.rooms.room import Room
-
-
-def with_guards_as_begun(plan: Plan, enrolled: Iterable[Enrolment]) -> Plan:
-    """The plan, in which a guard that names no objective has the one that `enrolled` people had.
-
-    So a study that began when every guard kept the overrides least goes on with such guards.
-    """
-    begun = {(c.name, c.guard) for enrolment in enrolled for c in enrolment.plan.conditions}
-
-    def as_begun(condition: PlanCondition) -> PlanCondition:
-        if condition.guard is None or "objective" in condition.model_fields_set:
-            return condition
-        earlier = condition.model_copy(update={"objective": FEWEST_OVERRIDES})
-        had_earlier, has_usual = ((c.name, c.guard) in begun for c in (earlier, condition))
-        return earlier if had_earlier and not has_usual else condition
-
-    return plan.model_copy(update={"condition": tuple(map(as_begun, plan.condition))})
 
 
 def kept_guard(choice: GuardChoice, room: Room, folder: Path) -> Assistant:

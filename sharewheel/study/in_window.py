@@ -51,7 +51,8 @@ def run_in_window(
         suppress(ParticipantLeft),
     ):
         stage = WindowStage(window)
-        participant = stage.identify(participant, lookalikes(participant, folder))
+        alike = [other for _, other in lookalikes([participant], folder)]
+        participant = stage.identify(participant, alike)
         with taking_part(study.materials, participant, "keyboard", folder) as participation:
             procedure = Procedure(study, participation)
             if participation.stored and not participation.enrolment.declined:

@@ -3,6 +3,8 @@
 from collections import Counter
 from collections.abc import Iterable, Sequence
 
+import numpy as np
+
 Order = tuple[str, ...]
 
 
@@ -18,17 +20,18 @@ def balanced_orders(names: Sequence[str]) -> list[Order]:
 
 
 def next_order(
-    names: Sequence[str], seed: int, counted: Iterable[Order], stopped: Iterable[Order]
+    orders: Sequence[Order], seed: int, counted: Iterable[Order], stopped: Iterable[Order]
 ) -> Order:
     """The order that the fewest have finished or are driving now, who are the `counted`.
 
     In a tie it is the one in which the fewest have `stopped`, as they may yet come back. Then the
-    seed decides, but one square is filled before its mirror image is begun.
+    seed decides, but one square is filled before its mirror image is begun. Orders of a single
+    condition, as a design between people has, are drawn by lot, so that the next cannot be guessed.
     """
-    size, orders = len(names), balanced_orders(names)
+    size, rows = len(orders[0]), range(len(orders))
     firm, loose = Counter(counted), Counter(stopped)
-
-    def need(row: int) -> tuple[int, ...]:
-        return firm[orders[row]], loose[orders[row]], row // size, (row - seed) % size
-
-    return orders[min(range(len(orders)), key=need)]
+    if size == 1:
+        turns = np.random.default_rng([seed, firm.total() + loose.total()]).permutation(rows)
+    else:
+        turns = np.array([row // size * size + (row - seed) % size for row in rows])
+    return orders[min(rows, key=lambda row: (firm[orders[row]], loose[orders[row]], turns[row]))]

@@ -2,7 +2,8 @@
 
 import re
 import unicodedata
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -10,15 +11,16 @@ from typing import Any
 
 from assistants.protocol.protocol import Source
 from driving.recording import Recording, now
-from driving.recording_file import load_recording, recording_files
-from driving.recording_pool import STUDY_FILE, without_copies
+from driving.recording_file import recording_files
+from driving.recording_pool import STUDY_FILE
 from sharewheel.study.conditions import RoundSettings
-from sharewheel.study.enrolment import ConsentAnswer, Enrolment, enrolled_in
-from sharewheel.study.locks import LOCK_FILES, holding_participant, holding_study, is_held
+from sharewheel.study.enrolment import ConsentAnswer, Enrolment
+from sharewheel.study.locks import LOCK_FILES, holding_participant, holding_study
 from sharewheel.study.orders import Order, next_order
 from sharewheel.study.plan import Materials
+from sharewheel.study.roll import Roll, calling_roll
 from sharewheel.version import VERSION
-from world.errors import InputError, log
+from world.errors import InputError, SharewheelError
 from world.files.storage import file_name, require_writable, writing
 
 
@@ -37,10 +39,6 @@ class Participation:
         """Whether their enrolment is on disk."""
         return (self.home / STUDY_FILE).exists()
 
-    def recordings(self) -> list[Recording]:
-        """Their recordings of this study, read from the disk."""
-        return _recordings(self.enrolment, self.home)
-
     def store(self, **changes: Any) -> None:
         """Save the enrolment, with `changes` to its fields."""
         enrolment = self.enrolment.model_copy(update=changes)
@@ -57,22 +55,24 @@ class Participation:
         Call it as the blocks begin, so that those who leave earlier use none up.
         """
         if not self.enrolment.order:
-            with holding_study(self.home.parent):
-                self.store(order=self._needed_order())
+            with calling_roll(self.home.parent) as roll:
+                self.store(order=self._needed_order(roll))
+                roll.note(self.enrolment, [])
         return self.enrolment.order
 
-    def _needed_order(self) -> Order:
+    def sign_off(self, recordings: Sequence[Recording]) -> None:
+        """Put on the roll how far they have come, which saves the next person reading it."""
+        with suppress(SharewheelError), calling_roll(self.home.parent) as roll:
+            roll.note(self.enrolment, recordings)
+
+    def _needed_order(self, roll: Roll) -> Order:
         """Each site is balanced in itself, and so are pilots."""
         me, counted, stopped = self.enrolment, list[Order](), list[Order]()
-        for folder, other in enrolled_in(self.home.parent).items():
-            if other.order and other.source == me.source and other.site in ("", me.site):
-                try:
-                    counts = is_held(folder) or other.has_finished(_recordings(other, folder))
-                except InputError as error:
-                    log.warning("%r is taken as not finished. %s", other.participant, error)
-                    counts = False
-                (counted if counts else stopped).append(other.order)
-        return next_order([c.name for c in me.plan.conditions], me.plan.seed, counted, stopped)
+        for name, other in roll.entries.items():
+            alike = other.source == me.source and other.site in ("", me.site)
+            if other.order and alike and name != self.home.name:
+                (counted if roll.counts(name) else stopped).append(other.order)
+        return next_order(me.plan.orders, me.plan.seed, counted, stopped)
 
 
 @contextmanager
@@ -104,12 +104,18 @@ def _remove_if_empty(home: Path) -> None:
             home.rmdir()
 
 
-def lookalikes(participant: str, folder: Path) -> list[str]:
-    """Those enrolled whose id a new one may be a slip for, as `P1` is for `p01`."""
-    if (folder / file_name(participant) / STUDY_FILE).exists():
-        return []
-    ids = (enrolment.participant for enrolment in enrolled_in(folder).values())
-    return [other for other in ids if _essence(other) == _essence(participant)]
+def lookalikes(participants: Sequence[str], folder: Path) -> Iterator[tuple[str, str]]:
+    """Each new id with an enrolled one that it may be a slip for, as `P1` is for `p01`."""
+    if not folder.is_dir():
+        return
+    with calling_roll(folder) as roll:
+        enrolled = [entry.participant for entry in roll.entries.values()]
+    by_essence = defaultdict(list)
+    for other in enrolled:
+        by_essence[_essence(other)].append(other)
+    for participant in participants:
+        if participant not in (alike := by_essence[_essence(participant)]):
+            yield from ((participant, other) for other in alike)
 
 
 def _essence(participant: str) -> str:
@@ -117,10 +123,6 @@ def _essence(participant: str) -> str:
     plain = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", participant).casefold())
     parts = re.findall(r"\d+|[^\d\s._#-]", plain)
     return " ".join(str(int(part)) if part.isdecimal() else part for part in parts)
-
-
-def _recordings(enrolment: Enrolment, home: Path) -> list[Recording]:
-    return enrolment.own(without_copies([load_recording(file) for file in recording_files(home)]))
 
 
 def _participation(
@@ -136,14 +138,15 @@ def _participation(
     if earlier is None or (earlier.declined and not recording_files(home)):
         about = {"participant": participant, "site": plan.site, "program": VERSION}
         since = {"enrolled": now(), "consent": earlier and earlier.consent}
-        tracks = {"track_digests": materials.track_digests()}
+        tracks = {"track_digests": materials.track_digests}
         return Participation(Enrolment.model_validate(about | since | present | tracks), home)
 
     participation = Participation(earlier, home)
     protocols = [
         home / earlier.protocol_name(condition, room)
-        for condition in earlier.plan.protocols
+        for condition in earlier.conditions
         for room in materials.rooms
+        if condition.personal
     ]
     trained = all(protocol.exists() for protocol in protocols)
     old, new = (_fixed(e, trained) for e in (earlier, earlier.model_copy(update=present)))
@@ -169,7 +172,15 @@ def _blendings(enrolment: Enrolment) -> list[Any]:
 def _fixed(enrolment: Enrolment, trained: bool) -> dict[str, Any]:
     """What may not change under a participant. A protocol's keys may, until all are found."""
     plan = enrolment.plan
-    keys = {"seed", "blind", "episodes", "question", *RoundSettings.model_fields}
+    keys = {
+        "seed",
+        "blind",
+        "design",
+        "matched",
+        "episodes",
+        "question",
+        *RoundSettings.model_fields,
+    }
     settings = plan.model_dump(include=keys) | {
         "condition": [(plan.design_of(c), c.open_moves) for c in plan.conditions],
         "assistant": _blendings(enrolment) if trained else None,

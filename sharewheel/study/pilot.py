@@ -1,6 +1,7 @@
 """Piloting a study with simulated participants, and no window."""
 
 import math
+from collections import Counter
 from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
@@ -15,7 +16,7 @@ from driving.sitting import Sitting
 from sharewheel.api.inputs import load_human, require_share
 from sharewheel.api.simulation import player
 from sharewheel.api.training import Blending, train
-from sharewheel.study.orders import balanced_orders
+from sharewheel.study.orders import Order, next_order
 from sharewheel.study.participation import lookalikes, taking_part
 from sharewheel.study.plan import Materials, Plan
 from sharewheel.study.preparation import Progress, prepare
@@ -30,14 +31,19 @@ from world.rooms.room import Room
 def cast(plan: Plan, humans: Sequence[str], number: int, prefix: str) -> dict[str, str]:
     """The ids of so many simulated participants, each with the human that drives for them.
 
-    The humans take turns, as the orders of the conditions do. So that a human does not keep
-    meeting the same orders, their turns shift by one whenever both have come full circle.
+    Each is the human that has driven least, and of those the one that has least often had the
+    order which that participant is going to get.
     """
-    circle = math.lcm(len(humans), len(balanced_orders([c.name for c in plan.conditions])))
-    return {
-        participant_id(f"{prefix}{n + 1:03}"): humans[(n + n // circle) % len(humans)]
-        for n in range(number)
-    }
+    given, drives, pairs = Counter[Order](), Counter[int](), Counter[tuple[int, Order]]()
+    drivers = {}
+    for n in range(number):
+        order = next_order(plan.orders, plan.seed, given, ())
+        *_, human = min((drives[h], pairs[h, order], h) for h in range(len(humans)))
+        given[order] += 1
+        drives[human] += 1
+        pairs[human, order] += 1
+        drivers[participant_id(f"{prefix}{n + 1:03}")] = humans[human]
+    return drivers
 
 
 def run_pilot(
@@ -64,9 +70,9 @@ def run_pilot(
     study = prepare(materials, folder, progress)
     errors_in = partial(_key_errors_in, materials.plan, key_errors)
     summaries: list[dict[str, Any]] = []
+    for participant, other in lookalikes(list(participants), folder):
+        log.warning("%r starts as a new participant, though %r is here.", participant, other)
     for participant, name in participants.items():
-        for other in lookalikes(participant, folder):
-            log.warning("%r starts as a new participant, though %r is here.", participant, other)
         place = f"{participant}, {len(summaries) + 1} of {len(participants)}"
         stage = SimulatedStage(humans[name], errors_in, _under(place, progress))
         with taking_part(study.materials, participant, "simulated", folder) as participation:

@@ -3,8 +3,9 @@
 import json
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
-from typing import Annotated, Any, ClassVar, Self
+from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
@@ -17,11 +18,13 @@ from sharewheel.study.conditions import (
     PlanCondition,
     RoundSettings,
 )
+from sharewheel.study.orders import Order, balanced_orders
 from sharewheel.study.questions import PlanQuestion, require_sound_scores
+from sharewheel.study.recruiting import Recruiting
 from sharewheel.study.typed_text import ONE_LINE, Prose
 from world.errors import InputError, suggest
 from world.files.digests import file_digest
-from world.files.documents import Document, FieldError, Schema, Whole, read_document
+from world.files.documents import AS_WORD, Document, FieldError, Schema, Whole, read_document
 from world.files.text import read_bytes
 from world.language.words import Words, load_words
 from world.rooms.room import MAX_ROOM_BYTES, Room, load_room
@@ -44,7 +47,7 @@ class Plan(RoundSettings):
     Each participant's `study.json` holds a copy, which is read through this class too.
     """
 
-    newest_version: ClassVar[int] = 3
+    newest_version: ClassVar[int] = 4
 
     version: Annotated[Whole, Field(ge=1)] = 1
     name: str = "study"
@@ -56,6 +59,10 @@ class Plan(RoundSettings):
     words: str = ""
     font: str = ""
     blind: bool = False
+    design: Annotated[Literal["within", "between"], AS_WORD] = "within"
+    primary: Annotated[str, Field(max_length=64), ONE_LINE] = ""  # a measure, question or score
+    matched: bool = False  # every condition meets the same crowds and vacuums
+    online: Recruiting = Recruiting()
     episodes: EpisodeCounts = EpisodeCounts()
     assistant: Blending = Blending()  # the keys that all protocols share
     condition: Annotated[tuple[PlanCondition, ...], Field(max_length=100)] = ()
@@ -74,6 +81,8 @@ class Plan(RoundSettings):
         _require_different([question.name for question in self.question], "question")
         _require_different([condition.name.casefold() for condition in self.condition], "condition")
         require_sound_scores(self.question)
+        if self.design == "between" and len(self.conditions) < 2:
+            raise FieldError("this needs two or more conditions to share people among.", "design")
         for condition in self.condition:
             if self.blind and condition.open_moves:
                 mend = "a blind study shows no help. Remove this, or `blind`."
@@ -96,6 +105,12 @@ class Plan(RoundSettings):
     def conditions(self) -> tuple[PlanCondition, ...]:
         """Those that the plan lists, or else the paper's two."""
         return self.condition or THE_PAPERS
+
+    @property
+    def orders(self) -> list[Order]:
+        """Those that participants are given. Between people, each is a single condition."""
+        names = [condition.name for condition in self.conditions]
+        return [(name,) for name in names] if self.design == "between" else balanced_orders(names)
 
     @property
     def protocols(self) -> list[PlanCondition]:
@@ -171,6 +186,7 @@ class Materials:
         """The file that the plan means by `name`."""
         return _beside(Path(self.document.path), name)
 
+    @cached_property
     def track_digests(self) -> dict[str, str]:
         """A hash of each file of tracks or evidence, by what the plan or its room calls it."""
         plan = self.plan

@@ -1,8 +1,8 @@
 """What is checked and built before a participant starts, so that it cannot fail in mid-study."""
 
 import copy
-from collections.abc import Callable, Collection, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -10,16 +10,16 @@ from typing import Any
 from assistants.interface import Assistant
 from driving.drive import Drive
 from driving.recording import Header
-from driving.recording_file import load_header, recording_files
 from sharewheel.api.help_choice import HelpChoice
+from sharewheel.study.begun import as_begun, earlier_in, warn_of_other_help, warn_of_other_people
 from sharewheel.study.conditions import PlanCondition
-from sharewheel.study.enrolment import FONT, Enrolment, enrolled_in
+from sharewheel.study.enrolment import FONT
 from sharewheel.study.feasibility import require_possible
 from sharewheel.study.goals import goals_of, require_goals
-from sharewheel.study.guards import cautions, kept_guard, with_guards_as_begun
+from sharewheel.study.guards import cautions, kept_guard
 from sharewheel.study.plan import Materials
 from sharewheel.study.rehearsal import rehearse
-from world.errors import InfeasibleError, InputError, log
+from world.errors import InfeasibleError, log
 from world.files.storage import atomic_file
 from world.files.text import read_bytes
 from world.rooms.room import Room
@@ -63,8 +63,8 @@ def prepare(materials: Materials, folder: Path, progress: Progress) -> PreparedS
 
     What is wrong is raised with its line in the plan, and what is unwise is logged as a warning.
     """
-    enrolled = enrolled_in(folder)
-    plan = with_guards_as_begun(materials.plan, enrolled.values())
+    earlier = earlier_in(folder)
+    plan = as_begun(materials.plan, earlier)
     study = PreparedStudy(replace(materials, plan=plan), folder)
     for condition in (None, *plan.conditions):
         _check_rounds(study, condition)
@@ -72,13 +72,11 @@ def prepare(materials: Materials, folder: Path, progress: Progress) -> PreparedS
         for room in materials.rooms:
             progress(f"Checking {condition.name} in {room.name}")
             require_possible(study.materials, condition, room)
-    earlier = list(_headers(enrolled))
-    _warn_of_other_people(materials.rooms, earlier)
-    _warn_of_other_tracks(materials, enrolled.values())
+    warn_of_other_people(study.materials, earlier)
     for condition in plan.conditions:
         for room in materials.rooms if condition.guard or condition.assistant else ():
             progress(f"Preparing {condition.name} in {room.name}")
-            _warn_of_changes(_prepare_help(study, condition, room), earlier)
+            warn_of_other_help(_prepare_help(study, condition, room), earlier)
     _warn_of_uneven_goals(materials)
     if plan.blind:
         _warn_of_giveaways(study)
@@ -141,60 +139,6 @@ def _prepare_help(study: PreparedStudy, condition: PlanCondition, room: Room) ->
     if condition.auto_wait or any(automatic):
         study.self_driving.add(condition.name)
     return rehearsed.header
-
-
-def _headers(enrolled: dict[Path, Enrolment]) -> Iterator[Header]:
-    for home, enrolment in enrolled.items():
-        for file in recording_files(home):
-            with suppress(InputError):  # a damaged one stops nobody else
-                header = load_header(file)
-                if header.seed == enrolment.seed(header.condition):
-                    yield header
-
-
-def _warn_of_changes(now: Header, earlier: list[Header]) -> None:
-    """It is no refusal, as mending a class that raised is how a study goes on."""
-    block = now.condition, now.room.fingerprint, now.help, now.safety
-    alike = [h for h in earlier if (h.condition, h.room.fingerprint, h.help, h.safety) == block]
-    changes = {
-        f"The source of {now.help}": lambda h: h.assistant and h.assistant.source_digest,
-        "The guard": lambda h: h.protocol_digest,
-    }
-    for what, digest in changes.items():
-        if others := sorted({h.participant for h in alike if digest(h) != digest(now)}):
-            log.warning(
-                "%s has changed since %s drove the %s block in %s. The study goes on, and each "
-                "recording says which it had.",
-                what,
-                _first_few(others),
-                now.condition,
-                now.room.name,
-            )
-
-
-def _warn_of_other_people(rooms: Sequence[Room], earlier: list[Header]) -> None:
-    """A room keeps its fingerprint when its people change, so nothing else notices that."""
-    for room in rooms:
-        driven = (h.room for h in earlier if h.room.fingerprint == room.fingerprint)
-        if any(then.movers.identity != room.movers.identity for then in driven):
-            log.warning("The [people] of %s have changed since this study began.", room.name)
-
-
-def _warn_of_other_tracks(materials: Materials, enrolled: Collection[Enrolment]) -> None:
-    for name, digest in materials.track_digests().items():
-        if others := [
-            e.participant for e in enrolled if e.track_digests.get(name, digest) != digest
-        ]:
-            log.warning(
-                "The content of %s has changed since %s began. The study goes on among the new "
-                "people, with the guards that it had. To start afresh, use another --out.",
-                name,
-                _first_few(others),
-            )
-
-
-def _first_few(participants: Sequence[str]) -> str:
-    return ", ".join(participants[:5]) + ", ..." * (len(participants) > 5)
 
 
 def _warn_of_giveaways(study: PreparedStudy) -> None:

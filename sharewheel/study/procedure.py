@@ -33,7 +33,7 @@ class Procedure:
         self.plan, self.rooms, self._words = materials.plan, materials.rooms, materials.words
         self._study, self._participation = study, participation
         self._conditions = {condition.name: condition for condition in self.plan.conditions}
-        self._recordings = participation.recordings()
+        self._recordings = participation.enrolment.recordings_in(participation.home)
         self._briefed: set[Briefing] = set()
         for *_, path in self._protocols():
             if path.exists():
@@ -42,13 +42,13 @@ class Procedure:
     @property
     def complete(self) -> bool:
         """Whether every round is driven and every question answered or skipped."""
-        parts = "start", *(condition.name for condition in self.plan.conditions), "end"
+        parts = "start", *(c.name for c in self._participation.enrolment.conditions), "end"
         return not any(self._episodes_left(part) or self._unanswered(part) for part in parts)
 
     def summary(self) -> dict[str, Any]:
         """What is done so far, as `study --json` prints it."""
         enrolment, blocks = self._participation.enrolment, []
-        order = enrolment.order or [condition.name for condition in self.plan.conditions]
+        order = [condition.name for condition in enrolment.conditions]
         for part in ("practice", *["collection"] * bool(self.plan.protocols), *order):
             episodes = [episode for r in self._recorded(part) for episode in r.finished]
             arrived = sum(episode.arrived for episode in episodes)
@@ -65,9 +65,15 @@ class Procedure:
 
     def run(self, stage: Stage) -> None:
         """Do all that is left. If the participant stops, ParticipantLeft is raised."""
-        plan, say = self.plan, self._say
         if self.complete or not self._admit(stage):
             return
+        try:
+            self._go_on(stage)
+        finally:
+            self._participation.sign_off(self._recordings)
+
+    def _go_on(self, stage: Stage) -> None:
+        plan, say = self.plan, self._say
         if any(recording.episodes or recording.answers for recording in self._recordings):
             stage.tell(say("welcome_back"), say("welcome_back_text"))
         if plan.instructions.strip() and not self._participation.enrolment.has_finished(
@@ -77,6 +83,8 @@ class Procedure:
         self._part(stage, "start", say("start"))
         for part in ("practice", "collection"):
             self._part(stage, part, say(part), say(f"{part}_text"))
+        if plan.design == "between":  # only those who will drive with a protocol wait for one
+            self._participation.take_order()
         self._train(stage)
         order = self._participation.take_order()
         for number, name in enumerate(order, 1):
@@ -103,8 +111,8 @@ class Procedure:
         return condition.instructions.strip() or self._say(usual)
 
     def _protocols(self) -> Iterator[tuple[PlanCondition, Room, Path]]:
-        for condition in self.plan.protocols:
-            for room in self.rooms:
+        for condition in self._participation.enrolment.conditions:
+            for room in self.rooms if condition.personal else ():
                 name = self._participation.enrolment.protocol_name(condition, room)
                 yield condition, room, self._participation.home / name
 

@@ -10,7 +10,7 @@ from assistants.protocol.protocol import Source
 from driving.recording import Recording
 from driving.recording_pool import STUDY_FILE
 from sharewheel.study.enrolment import FONT, WITHDRAWALS, ConsentAnswer, Enrolment, read_enrolments
-from sharewheel.study.orders import Order, balanced_orders
+from sharewheel.study.orders import Order
 from sharewheel.study.plan import Plan
 from world.files.text import read_text
 
@@ -66,7 +66,7 @@ class Study:
     @property
     def orders(self) -> list[Order]:
         """All the orders of the conditions that a balanced study uses."""
-        return balanced_orders(self.conditions)
+        return self.plan.orders
 
     @property
     def recordings(self) -> list[Recording]:
@@ -169,7 +169,8 @@ def _design(enrolment: Enrolment) -> tuple:
     questions = frozenset(
         (q.name, q.kind, q.when, q.scale, q.score, q.reversed) for q in plan.question
     )
-    return conditions, questions, enrolment.fingerprints, plan.episodes.block, plan.blind
+    method = plan.episodes.block, plan.blind, plan.design, plan.primary, plan.matched
+    return conditions, questions, enrolment.fingerprints, method
 
 
 def _withdrawals(folders: set[Path]) -> int:

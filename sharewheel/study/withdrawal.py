@@ -10,6 +10,7 @@ from driving.recording_file import load_header, load_recording
 from driving.recording_pool import STUDY_FILE
 from sharewheel.study.enrolment import WITHDRAWALS, Enrolment, read_enrolments
 from sharewheel.study.locks import LOCK_FILES, holding_study, is_held, mend_for_stale_lock
+from sharewheel.study.roll import ROLL
 from sharewheel.study.traces import made_from
 from world.errors import InputError, log, suggest
 from world.files.drafts import leftover_drafts
@@ -63,6 +64,7 @@ def find_withdrawal(participant: str, folder: Path) -> Withdrawal:
     at_home = {file for file in every_file if not {*homes}.isdisjoint(file.parents)}
     recordings = {f for f in every_file if f.suffix.lower() == ".jsonl" and f.is_file()}
     files = _with_recordings(at_home, sorted(recordings), everyone[homes[0]])
+    files.update(roll for home in homes if (roll := home.with_name(ROLL)).is_file())
     files.update(leftover_drafts(folder, deep=True))
     settled, passed_over = files | recordings, {STUDY_FILE, WITHDRAWALS, *LOCK_FILES}
     rest = [f for f in every_file if f not in settled and f.name not in passed_over and f.is_file()]

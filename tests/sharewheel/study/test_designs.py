@@ -131,7 +131,8 @@ def test_an_id_that_looks_like_anothers_is_pointed_out():
     for who in ("p01", "Zoë", "p1-1", "कि"):
         take_part(who)
     found = {
-        who: lookalikes(who, Path("s")) for who in ("p 1", "ｐ-001", "zoe", "p11", "p01", "की")
+        who: [other for _, other in lookalikes([who], Path("s"))]
+        for who in ("p 1", "ｐ-001", "zoe", "p11", "p01", "की")
     }
     assert found == {
         "p 1": ["p01"],

@@ -169,7 +169,9 @@ def test_withdrawing_takes_what_a_killed_export_left():
     for who in "ab":
         take_part(who)
     Path("s/tables").mkdir()
-    drafts = [Path(folder, ".0123456789abcdef.part") for folder in ("s", "s/tables", "s/b")]
+    drafts = [
+        Path(folder, ".0badc0de-7-0123456789abcdef.part") for folder in ("s", "s/tables", "s/b")
+    ]
     for file in (*drafts, Path("s/.notes.part")):
         file.write_text("a,up", encoding="utf-8")
     deleted = run_json("withdraw", "s", "--participant", "a", "--yes")["deleted"]
