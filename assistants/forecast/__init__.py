@@ -1,0 +1,1 @@
+"""The forecast of people, which the guards of both chairs charge by."""

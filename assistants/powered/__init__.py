@@ -1,0 +1,1 @@
+"""The guard of the powered chair: its plans, their risks, and its choice of command."""
