@@ -1,19 +1,20 @@
 """A room on the canvas: its floor and furniture, and what is laid over them."""
 
 import math
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Sequence
 from itertools import pairwise, product
 
 import pygame
 from pygame import FRect
 
+from driving.view import Place
+from driving.viewing.signs import places
 from game import sprites, theme
 from game.canvas import Canvas, Point
 from game.lettering import Style, label, tag
 from game.minimap import Minimap
 from game.scenery import extent, patch, patch_side, prepare
 from game.theme import Colour
-from world.rooms.exits import exits_of
 from world.rooms.room import Cell, Room
 from world.rooms.rules import rules_of
 
@@ -69,31 +70,35 @@ class Board:
             image = patch(self.room, tile, (x, y), canvas.high_contrast)
             self._surface.blit(image, image.get_rect(bottomleft=self.box((x, y)).bottomleft))
 
-    def shows(self, cell: Cell) -> bool:
+    def cell(self, metres: Sequence[float]) -> Point:
+        """A point as the board counts: a cell's middle is at its whole x and y."""
+        (left, bottom), side = self.room.scale.origin, self.room.scale.cell
+        return (metres[0] - left) / side - 0.5, (metres[1] - bottom) / side - 0.5
+
+    def shows(self, cell: Point) -> bool:
         """Whether the cell is in view, or a step from it."""
         x, y = cell
         columns, rows = self._columns, self._rows
         return columns.start - 1 <= x <= columns.stop and rows.start - 1 <= y <= rows.stop
 
-    def name_places(self, wanted: Collection[str] = (), barred: Collection[str] = ()) -> None:
+    def name_places(self, places: Sequence[Place]) -> None:
         """Each name stays at the top of what can be seen of its place. Some are framed."""
         canvas, named = self.canvas, list[pygame.Rect]()
         size = min(max(self.tile / canvas.scale * 0.3, 9), 16)
-        for name, ((left, bottom), (right, top)) in self.room.places.items():
-            whole = self.box((left, top)).union(self.box((right, bottom)))
+        for place in places:
+            corners = (self.box(self.cell(at)) for at in (place.box[:2], place.box[2:]))
+            (left, bottom), (right, top) = (corner.center for corner in corners)
+            whole, paper = pygame.Rect(left, top, right - left, bottom - top), theme.of(place.tone)
             if min((seen := whole.clip(self.view)).size) < self.tile / 2:
                 continue
-            paper = (
-                theme.ACCENT if name in wanted else theme.DANGER if name in barred else theme.TAG
-            )
             ink = theme.INK if paper == theme.TAG else theme.TEXT
             if paper != theme.TAG:
                 pygame.draw.rect(self._surface, canvas.shade(paper), whole, canvas.pixels(2.5))
             width = max(whole.width, 2 * self.tile)
             colours = canvas.shade(ink), canvas.shade(paper)
-            image = tag(canvas.words.name(name), canvas.style(size, True), *colours, width)
+            image = tag(place.text, canvas.style(size, True), *colours, width)
             box = image.get_rect(midtop=seen.midtop).move(0, canvas.pixels(2))
-            exits = [self.box(cell) for cell in exits_of(self.room).get(name, ())]
+            exits = self._exits_in_view()
             if (covered := box.collidelist(exits)) >= 0:
                 box.top = exits[covered].bottom
             box.clamp_ip(self.view)
@@ -101,6 +106,9 @@ class Board:
                 box.top = named[other].bottom + canvas.pixels(2)
             named.append(box)
             self._surface.blit(image, box)
+
+    def _exits_in_view(self) -> list[pygame.Rect]:
+        return [self.box(cell) for cell in rules_of(self.room).targets.tolist() if self.shows(cell)]
 
     def box(self, at: Point) -> pygame.Rect:
         left, top = self._origin[0] + at[0] * self.tile, self._origin[1] - (at[1] + 1) * self.tile
@@ -115,8 +123,6 @@ class Board:
         turn: int = 0,
         faint: bool = False,
     ) -> None:
-        if not self.view.colliderect(self.box(at)):
-            return
         self.picture(sprites.posed(name, round(self.tile * size), mirrored, turn, faint), at)
 
     def picture(self, image: pygame.Surface, at: Point) -> None:
@@ -144,18 +150,20 @@ class Board:
         for image in (rim, disc, sprites.icon(name, round(side * 0.7), theme.TEXT)):
             self._surface.blit(image, image.get_rect(center=box.center))
 
-    def trail(self, cells: Sequence[Cell]) -> None:
+    def trail(self, cells: Sequence[Point]) -> None:
         dot = sprites.disc(max(1, round(self.tile / 18)), self.canvas.shade(theme.TRAIL))
         for start, end in set(pairwise(cells)):
             for share in (0, 1 / 3, 2 / 3) if self.shows(start) else ():
                 at = self.box(between(start, end, share)).center
                 self._surface.blit(dot, dot.get_rect(center=at))
 
-    def heat(self, risks: Mapping[Cell, float]) -> None:
+    def heat(self, risks: Sequence[tuple[float, float, float]]) -> None:
         """Each cell's risk as a shade, and as a percentage where there is space."""
         low, middle, high = map(pygame.Color, theme.RISK)
-        for cell in filter(risks.__contains__, product(self._columns, self._rows)):
-            risk, box = min(max(risks[cell], 0.0), 1.0), self.box(cell)
+        for x, y, risk in risks:
+            if not self.shows(cell := self.cell((x, y))):
+                continue
+            risk, box = min(max(risk, 0.0), 1.0), self.box(cell)
             shade = low.lerp(middle, 2 * risk) if risk < 0.5 else middle.lerp(high, 2 * risk - 1)
             self._surface.fill(shade, box.inflate(-1, -1))
             if self.tile >= 18:
@@ -172,7 +180,7 @@ def overview(canvas: Canvas, area: FRect, room: Room) -> Board | Minimap:
         return Minimap(canvas, area, room)
     board = Board(canvas, area, room)
     if area.height > 200:
-        board.name_places()
+        board.name_places(places(canvas.words, room))
     return board
 
 

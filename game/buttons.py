@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from pygame import FRect
 
+from driving.highlight import Highlight
 from game import theme
 from game.canvas import Canvas, Point
 from game.theme import Colour
@@ -24,6 +25,10 @@ class Button:
     row: int | None = None  # switches choose among rows first, and then within one
     wraps: bool = False  # the label may take several lines
     face: Colour | None = None  # in place of the usual colour
+
+    @property
+    def enabled(self) -> bool:
+        return self.press is not None
 
     def draw(self, canvas: Canvas, highlighted: bool) -> None:
         area = self.area
@@ -59,33 +64,8 @@ class Button:
             canvas.text(self.detail, (left, area.centery + 12), 13, faint, width=width)
 
 
-class Buttons:
-    """A screen lays its buttons out anew for each frame; the highlight is kept by position.
-
-    While it `rests`, nothing is highlighted or can be pressed, until a move shows it at `focus`.
-    """
-
-    def __init__(self) -> None:
-        self.all: list[Button] = []
-        self.focus, self.rests = 0, False
-        self._in_row = False
-
-    @property
-    def focused(self) -> Button | None:
-        return self.all[self.focus] if self.focus < len(self.all) and not self.rests else None
-
-    @property
-    def offer_a_choice(self) -> bool:
-        """Whether scanning could move the highlight."""
-        return self.rests or sum(button.press is not None for button in self.all) > 1
-
-    def go_to(self, index: int, rest: bool = False) -> None:
-        self.focus, self.rests, self._in_row = index, rest, False
-
-    def highlighted(self, index: int, scanning: bool) -> bool:
-        if scanning and not self._in_row and self.focused and self.focused.row is not None:
-            return self.all[index].row == self.focused.row
-        return index == self.focus and not self.rests
+class Buttons(Highlight[Button]):
+    """Those of a screen, which have places on it."""
 
     def at(self, point: Point) -> int | None:
         return next((i for i, b in enumerate(self.all) if b.area.collidepoint(point)), None)
@@ -93,15 +73,6 @@ class Buttons:
     def press(self) -> None:
         if self.focused and self.focused.press:
             self.focused.press()
-
-    def step(self, way: int = 1) -> None:
-        """To the next button that can be used, or the one before."""
-        if self.rests:
-            self.go_to(-1 if way > 0 else 0)
-        for _ in self.all:
-            self.focus = (self.focus + way) % len(self.all)
-            if self.all[self.focus].press:
-                return
 
     def move(self, dx: int, dy: int) -> None:
         """To the nearest button in a direction, with y growing downward."""
@@ -116,22 +87,3 @@ class Buttons:
             if along > 0 and button.press:
                 options.append((along + 3 * abs(dy * x + dx * y), index))
         self.focus = min(options, default=(0, self.focus))[1]
-
-    def scan(self) -> None:
-        """To the next row; or within a chosen row, to its next button and at the end out of it."""
-        row = self.focused.row if self.focused else None
-        self.step()
-        for _ in self.all if row is not None and not self._in_row else ():
-            if self.all[self.focus].row == row:
-                self.step()
-        if self._in_row and self.focused and self.focused.row != row:
-            self._in_row = False
-
-    def select(self) -> None:
-        if not self.focused or self.focused.row is None:
-            self.press()
-            return
-        chosen, self._in_row = self.focused, not self._in_row
-        self.focus = next(i for i, b in enumerate(self.all) if b.row == chosen.row and b.press)
-        if chosen.press and not self._in_row:
-            chosen.press()

@@ -9,7 +9,7 @@ from typing import Literal, Self
 import pygame
 from pygame._sdl2 import controller
 
-from game.settings import Settings
+from driving.settings import Settings
 
 Device = Literal["keyboard", "mouse", "gamepad", "switch"]
 

@@ -1,146 +1,180 @@
-"""What stands around the room, in play and in replays: titles, counts, and what the help does."""
+"""Drawing a View: the room, and all that stands around it but the buttons."""
 
-from collections.abc import Mapping
+from collections.abc import Sequence
+from functools import partial
+from typing import NamedTuple
 
 from pygame import FRect
 
-from driving.errand import EXIT
-from driving.reasons import carried_out
-from driving.recording import Step
-from game import story, theme
+from driving.view import Chip, Instructions, Meter, Notice, View
+from game import theme
+from game.board import Board
 from game.canvas import Canvas
-from game.scene import Scene
-from game.theme import Colour
-from world.language.words import Words
+from game.scene import draw_minimap, draw_scene
 from world.rooms.room import Room
 
-CAPTION, METER = 64, 70  # the heights that they take
+LEGEND = 76  # the height that its pictures take, with their margin
+_CAPTION, _METER, _SLIDER = 64, 70, 22  # likewise
+_BANNER_BUTTON = 64
 
 
-def split(canvas: Canvas) -> tuple[FRect, FRect]:
-    """The stage for the room, and the inside of the side panel, which this draws."""
+class Layout(NamedTuple):
+    """Where the parts of a view were drawn."""
+
+    stage: FRect  # the room's area and what is below it
+    room: FRect
+    side: FRect  # the inside of the panel
+    banner: FRect | None
+
+
+def draw_view(
+    canvas: Canvas, room: Room, view: View, progress: float, replay: bool = False
+) -> Layout:
+    """A `replay` is left room for a slider, and for more buttons."""
     whole = canvas.whole
     panel = FRect(whole.right - 280, whole.top + 16, 264, whole.height - 32)
     canvas.panel(panel)
     stage = FRect(whole.left + 20, whole.top + 60, whole.width - 320, whole.height - 98)
-    return stage, panel.inflate(-36, -36)
+    side, area = panel.inflate(-36, -36), stage.move_to(height=stage.height - _SLIDER * replay)
+    _draw_title(canvas, stage, view)
+    if view.instructions:
+        area.height -= _draw_instructions(canvas, area, view.instructions)
+    elif view.caption:
+        _draw_caption(canvas, area, view.caption)
+        area.height -= _CAPTION
+    board = draw_scene(canvas, area, room, view.scene, progress)
+    top = _draw_counts(canvas, side, view)
+    free = FRect(side.left, top, side.width, side.bottom - (280 if replay else 264) - top)
+    if view.meter:
+        _draw_meter(canvas, free, view.meter)
+        free = free.move_to(height=free.height - _METER, bottom=free.bottom)
+    if board.is_whole:
+        _draw_moves(canvas, free, view.moves)
+    else:
+        draw_minimap(canvas, free, view.scene, board, progress)
+    at = side.centerx, side.bottom - 251
+    canvas.text(view.controls_title, at, 13, theme.MUTED, anchor="center", width=side.width + 20)
+    _draw_footer(canvas, stage.move(0, 3 * replay), view)
+    banner = None
+    if view.banner and view.banner.icon == "pause":
+        _draw_away(canvas, stage, view.banner)
+    elif view.banner:
+        banner = _draw_banner(canvas, board, view, view.banner)
+    return Layout(stage, area, side, banner)
 
 
-def draw_title(canvas: Canvas, stage: FRect, title: str, about: str, scene: Scene) -> None:
+def _draw_title(canvas: Canvas, stage: FRect, view: View) -> None:
     """The line above the room, with the goal and the errand at its right end."""
-    right = stage.right
-    for icon, text, colour in reversed(_demands(canvas.words, scene)):
-        width = min(canvas.measure(text, 15, bold=True) + 2, 240 if scene.goal else 180)
+    right, widest = stage.right, 240 if len(view.demands) < 3 else 180
+    for demand in reversed(view.demands):
+        width = min(canvas.measure(demand.text, 15, bold=True) + 2, widest)
         chip = FRect(right - width - 46, stage.top - 44, width + 46, 32)
-        canvas.panel(chip, colour, 16)
-        canvas.icon(icon, (chip.left + 19, chip.centery), 17)
-        canvas.text(text, (chip.left + 34, chip.centery), 15, bold=True, width=width)
+        canvas.panel(chip, theme.of(demand.tone), 16)
+        canvas.icon(demand.icon, (chip.left + 19, chip.centery), 17)
+        canvas.text(demand.text, (chip.left + 34, chip.centery), 15, bold=True, width=width)
         right = chip.left - 8
     free = max(right - stage.left, 60)
-    width = canvas.text(title, (stage.left, stage.top - 28), 22, bold=True, width=free * 0.6)
+    width = canvas.text(view.title, (stage.left, stage.top - 28), 22, bold=True, width=free * 0.6)
     at = stage.left + width + 16, stage.top - 26
-    canvas.text(about, at, 16, theme.MUTED, width=free - width - 24)
+    canvas.text(view.about, at, 16, theme.MUTED, width=free - width - 24)
 
 
-def _demands(words: Words, scene: Scene) -> list[tuple[str, str, Colour]]:
-    errand, found = scene.errand, []
-    if scene.goal:
-        place = story.exit_name(words, scene.room, scene.goal, "errand.flagged")
-        found.append(("flag", words("errand.goal", place=place), theme.ACCENT))
-    if errand.missed:
-        said = words("errand.late" if errand.late else "errand.missed")
-        return [*found, ("cross", said, theme.DANGER)]
-    if errand.to_do and (errand.to_do[0] != EXIT or errand.steps_left is None):
-        place = story.place_name(words, errand.to_do[0])
-        found.append(("flag", words("errand.next", place=place), theme.ACCENT))
-    if errand.avoid:
-        places = ", ".join(map(words.name, errand.avoid))
-        found.append(("cross", words("errand.avoid", place=places), theme.DANGER))
-    if errand.steps_left is not None:
-        found.append(("clock", words("errand.steps_left", count=errand.steps_left), theme.RAISED))
-    return found
-
-
-def draw_footer(canvas: Canvas, stage: FRect, room: Room, text: str, measured: bool) -> None:
-    """A hint, and beside it what the dashed line means, or that the safety is only `measured`."""
+def _draw_footer(canvas: Canvas, stage: FRect, view: View) -> None:
     line, taken = stage.bottom + 20, 0.0
-    if measured or any(vacuum.zone for vacuum in room.vacuum):
-        said, at = canvas.words("drive.measured" if measured else "drive.zone"), (stage.right, line)
+    if view.note:
+        said, at = view.note.text, (stage.right, line)
         taken = canvas.text(said, at, 13, theme.MUTED, anchor="midright", width=stage.w * 0.38) + 36
         swatch = FRect(0, 0, 20, 20).move_to(center=(stage.right - taken + 20, line))
         canvas.panel(swatch, theme.FLOOR[0], 4)
-        canvas.sprite("person" if measured else "zone", swatch.center, 20)
-    canvas.text(text, (stage.left, line), 13, theme.MUTED, width=stage.width - taken)
+        canvas.sprite(view.note.icon, swatch.center, 20)
+    canvas.text(view.hint, (stage.left, line), 13, theme.MUTED, width=stage.width - taken)
 
 
-def draw_counters(canvas: Canvas, area: FRect, episode: str, step: str) -> None:
-    width = area.width / 2 - 6
-    for left, title, value in ((area.left, "round", episode), (area.centerx + 6, "step", step)):
-        said = canvas.words(f"drive.{title}")
-        canvas.text(said, (left, area.top + 8), 13, theme.MUTED, width=width)
-        canvas.text(value, (left, area.top + 34), 22, bold=True, width=width)
+def _draw_counts(canvas: Canvas, side: FRect, view: View) -> float:
+    """Return where the free part of the panel begins."""
+    width, columns = side.width / 2 - 6, (side.left, side.centerx + 6)
+    for left, counter in zip(columns, view.counters, strict=False):
+        canvas.text(counter.title, (left, side.top + 8), 13, theme.MUTED, width=width)
+        canvas.text(counter.value, (left, side.top + 34), 22, bold=True, width=width)
+    for left, tally in zip(columns, view.tallies, strict=False):
+        canvas.icon(tally.icon, (left + 7, side.top + 68), 15, theme.of(tally.tone))
+        canvas.text(tally.text, (left + 20, side.top + 68), 14, width=width - 18)
+    return side.top + (88 if view.tallies else 60)
 
 
-def draw_meter(
-    canvas: Canvas,
-    area: FRect,
-    title: str,
-    share: float,
-    meaning: str,
-    colour: Colour = theme.GOOD,
-) -> None:
-    canvas.title(title, (area.left, area.top + 10), 14, area.width)
-    canvas.bar(FRect(area.left, area.top + 25, area.width, 12), share, colour)
-    canvas.title(meaning, (area.left, area.top + 52), 13, area.width, theme.MUTED)
+def _draw_meter(canvas: Canvas, area: FRect, meter: Meter) -> None:
+    canvas.title(meter.title, (area.left, area.top + 10), 14, area.width)
+    canvas.bar(FRect(area.left, area.top + 25, area.width, 12), meter.share, theme.of(meter.tone))
+    canvas.title(meter.text, (area.left, area.top + 52), 13, area.width, theme.MUTED)
 
 
-def draw_trust(canvas: Canvas, area: FRect, trust: float, overridden: bool) -> None:
-    """Where a key was just replaced, not all are kept, however near to 1 the trust is."""
-    kept = min(int(100 * trust + 1e-6), 100 - overridden)
-    meaning = canvas.words("help.trust_there" if overridden else "help.trust_here", kept=kept)
-    draw_meter(canvas, area, canvas.words("help.trust"), kept / 100, meaning)
-
-
-def draw_belief(canvas: Canvas, area: FRect, room: Room, goals: Mapping[str, float]) -> None:
-    """Where the assistant thinks that the person is going, and how sure it is."""
-    words, share, meaning = canvas.words, 0.0, canvas.words("going.unsure")
-    if best := story.likeliest(room, goals):
-        share, place = goals[best], story.exit_name(words, room, best, "going.ringed")
-        meaning = words("going.sure", place=place, sure=words.percent(min(share, 0.99)))
-    draw_meter(canvas, area, words("going.belief"), share, meaning, theme.BELIEF)
-
-
-def draw_moves(canvas: Canvas, area: FRect, room: Room, step: Step | None, helped: bool) -> None:
-    """The last key, and beside it, if the driver may be `helped`, what the chair did."""
+def _draw_moves(canvas: Canvas, area: FRect, moves: Sequence[Chip]) -> None:
     box = FRect(area.left, area.top + 6, area.width / 2 - 4, 74)
-    first = "unpressed" if step and step.automatic else "pressed"
-    for title in (first, "done")[: 1 + helped]:
-        changed = title == "done" and step is not None and step.overridden
-        canvas.panel(box, theme.HELP_ON_FLOOR if changed else theme.BACKGROUND, 10)
-        said, ink = canvas.words(f"help.{title}"), theme.TEXT if changed else theme.MUTED
-        canvas.text(said, (box.centerx, box.top + 17), 13, ink, anchor="center", width=box.w - 8)
-        if step:
-            action = carried_out(room, step) if title == "done" else step.key
-            canvas.icon(action.word, (box.centerx, box.top + 48), 30)
+    for move in moves:
+        canvas.panel(box, theme.of(move.tone), 10)
+        ink, at = theme.MUTED if move.tone == "background" else theme.TEXT, box.move(0, 17).midtop
+        canvas.text(move.text, at, 13, ink, anchor="center", width=box.w - 8)
+        if move.icon:
+            canvas.icon(move.icon, (box.centerx, box.top + 48), 30)
         box.right = area.right
 
 
-def draw_caption(
-    canvas: Canvas, stage: FRect, past: str, overridden: bool, coming: str = "", asks: bool = False
-) -> None:
-    """Along the bottom of the stage: what became of the last key, and what is `coming`."""
-    strip = stage.move_to(h=CAPTION - 8, bottom=stage.bottom)
-    canvas.panel(
-        strip, theme.ACCENT if asks else theme.HELP_ON_FLOOR if overridden else theme.PANEL, 10
-    )
-    ink = theme.TEXT if overridden or asks else theme.MUTED
-    icon = "ask" if asks else "shield" if overridden else "onward" if coming else "dot"
-    canvas.icon(icon, (strip.left + 24, strip.centery), 22, ink)
-    lines = [(past, 17, ink), (coming, 15, theme.MUTED)]
-    if asks:
-        lines = [(coming, 17, ink), (past * overridden, 15, theme.MUTED)]
-    lines = [line for line in lines if line[0]]
-    for number, (text, size, colour) in enumerate(lines):
+def _draw_caption(canvas: Canvas, area: FRect, caption: Notice) -> None:
+    if not any(caption.lines):
+        return
+    strip = area.move_to(h=_CAPTION - 8, bottom=area.bottom)
+    canvas.panel(strip, theme.of(caption.tone), 10)
+    inks = (theme.MUTED,) * 2 if caption.tone == "panel" else (theme.TEXT, theme.PALE)
+    canvas.icon(caption.icon, (strip.left + 24, strip.centery), 22, inks[0])
+    lines = [line for line in zip(caption.lines, (17, 15), inks, strict=True) if line[0]]
+    for number, (text, size, ink) in enumerate(lines):
         at = strip.left + 48, strip.centery + 25 * (number - (len(lines) - 1) / 2)
-        on_colour = theme.PALE if colour == theme.MUTED and ink == theme.TEXT else colour
-        canvas.title(text, at, size, strip.width - 60, on_colour)
+        canvas.title(text, at, size, strip.width - 60, ink)
+
+
+def _draw_banner(canvas: Canvas, board: Board, view: View, told: Notice) -> FRect:
+    """How the episode ended, in the half where the wheelchair is not."""
+    banner = FRect(0, 0, 460, 64 + 24 * len(told.lines) + _BANNER_BUTTON * bool(view.controls))
+    is_high = board.box(board.cell(view.scene.camera.at)).centery < board.view.centery
+    shift, colour, left = 36 + banner.height / 2, theme.of(told.tone), board.area.centerx - 142
+    banner.center = board.area.centerx, board.area.centery + (shift if is_high else -shift)
+    canvas.panel(banner.inflate(6, 6), colour, 17)
+    canvas.panel(banner, theme.BACKGROUND)
+    canvas.icon(told.icon, (left - 40, banner.top + 44), 42, colour)
+    canvas.text(told.title, (left, banner.top + 32), 26, colour, bold=True, width=356)
+    for number, line in enumerate(told.lines):
+        canvas.text(line, (left, banner.top + 62 + 24 * number), 16, theme.MUTED, width=356)
+    return banner
+
+
+def _draw_away(canvas: Canvas, stage: FRect, told: Notice) -> None:
+    banner = FRect(0, 0, 440, 100).move_to(center=stage.center)
+    canvas.panel(banner, theme.BACKGROUND)
+    middle = partial(canvas.text, anchor="center", width=banner.width - 24)
+    middle(told.title, (banner.centerx, banner.top + 34), 26, bold=True)
+    middle(told.lines[0], (banner.centerx, banner.top + 68), 16, theme.MUTED)
+
+
+def _draw_instructions(canvas: Canvas, area: FRect, how: Instructions) -> float:
+    """In the lower part of the area. Return the height that they take."""
+    text, width = "\n".join(how.sentences), area.width - 40
+    tall = min(len(canvas.wrapped(text, 15, width)) * canvas.pitch(15) + 1, 0.4 * area.height)
+    card = area.move_to(height=tall + 104, bottom=area.bottom)
+    canvas.panel(card)
+    taken = canvas.text(how.title, (card.x + 20, card.y + 24), 18, bold=True, width=260)
+    at = card.right - 20, card.top + 25
+    canvas.text(how.begin, at, 15, theme.FOCUS, anchor="midright", width=width - taken - 16)
+    canvas.paragraph(text, FRect(card.left + 20, card.top + 42, width, tall), 15)
+    draw_legend(canvas, FRect(card.left + 20, card.bottom - 54, width, 42), how.legend)
+    return card.height + 8
+
+
+def draw_legend(canvas: Canvas, area: FRect, legend: Sequence[Chip]) -> None:
+    """The room's things in a row, each as high as the area, with what it means."""
+    pitch, side = min(210, area.width / len(legend)), area.height
+    for index, thing in enumerate(legend):
+        tile = FRect(area.left + index * pitch, area.top, side, side)
+        canvas.panel(tile, theme.FLOOR[0], side / 5)
+        canvas.sprite(thing.icon, tile.center, side - 8)
+        beside = FRect(tile.right + 8, tile.top, pitch - side - 12, side)
+        canvas.paragraph(thing.text, beside, 15, theme.MUTED, middle=True)

@@ -6,10 +6,10 @@ from functools import partial
 import pygame
 from pygame import FRect
 
+from driving.settings import Settings
 from game import theme
 from game.buttons import Button
 from game.canvas import Canvas
-from game.settings import Settings
 
 _SIZE = 20
 

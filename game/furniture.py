@@ -61,7 +61,7 @@ def _suited(sprite: str, room: Room, cell: Cell) -> str:
         return _AT_MARKET[sprite]
     if sprite == "counter":
         return sprite if "kitchen" in (places or room.name.lower()) else "bench"
-    if room.people:
+    if room.movers.word == "people":
         return _IN_PUBLIC.get(sprite, sprite)
     if sprite == "bed" and room.places and not ("bed" in places or "ward" in places):
         return "sofa"

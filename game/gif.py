@@ -9,9 +9,11 @@ import pygame
 from PIL import Image
 from pygame import FRect
 
-from game import story, theme
+from driving.viewing import story
+from driving.viewing.playback import Playback
+from game import theme
 from game.canvas import Canvas
-from game.playback import Playback
+from game.screens.replay import draw_playback
 from world.errors import log
 from world.files.storage import atomic_file, require_name
 from world.language.words import ENGLISH, Words
@@ -58,9 +60,16 @@ def write_gif(
         for shot, _ in shots
     )
     durations = [milliseconds for _, milliseconds in shots]
+    whose = playback.recording.participant.encode()  # by which `withdraw` finds the file
     with atomic_file(path) as file:
         next(frames).save(
-            file, "GIF", save_all=True, append_images=frames, duration=durations, loop=0
+            file,
+            "GIF",
+            save_all=True,
+            append_images=frames,
+            duration=durations,
+            loop=0,
+            comment=whose,
         )
     return len(episodes)
 
@@ -87,9 +96,8 @@ def _picture(playback: Playback, words: Words, look: Mapping[str, bool]) -> Imag
     surface = pygame.Surface(_SIZE, depth=32)
     canvas = Canvas(surface, words, **look)
     surface.fill(canvas.shade(theme.BACKGROUND))
-    side, _ = playback.draw(
-        canvas, in_cuts=True
-    )  # a view that scrolls makes a file ten times the size
+    # A view that scrolls makes a file ten times the size.
+    side, _ = draw_playback(canvas, playback, in_cuts=True)
     logo = FRect(side.left, side.bottom - 48, 48, 48)
     described = playback.recording.header.description
     if described and described.holds_for_any_keys:

@@ -12,8 +12,8 @@ from assistants.trained import Offers, Trained
 from driving.drive import Drive
 from driving.recording import Recording
 from driving.sitting import Sitting
+from driving.viewing.playback import Playback
 from game.own_files import OwnFiles, namesakes
-from game.playback import Playback
 from game.screens.driving import Driving
 from game.screens.home import ENOUGH_EPISODES, Home, Readiness, Wish
 from game.screens.message import Message
@@ -138,7 +138,7 @@ class Menu:
         if (offers := self._offers(files)) is None:
             return None
         guard = files.guard()
-        last, measured = _safety_of(guard), files.room.people is not None
+        last, measured = _safety_of(guard), not files.room.movers.has_model
         while True:
             safety = self.window.show(Safety(offers, last or _usual(offers), measured, keeps_going))
             if safety is None:
@@ -168,11 +168,13 @@ class Menu:
         goes_on = wish == "going" or (wish == "assisted" and window.settings.auto_wait)
         if not window.show(HowToDrive(room, helper is not None, escapes=True, goes_on=goes_on)):
             return
-        if room.people:  # reading their tracks takes a while
+        if not room.movers.has_model:  # reading their tracks takes a while
             window.show(OneMoment())
         sitting = Sitting(
             window.words(f"drive.title_{wish}"),
-            enough=(episodes, ENOUGH_EPISODES) if wish == "record" and not room.people else None,
+            enough=(episodes, ENOUGH_EPISODES)
+            if wish == "record" and room.movers.has_model
+            else None,
             open_moves=window.settings.open_moves,
         )
         with Drive(

@@ -12,7 +12,6 @@ from game.canvas import Canvas, Point
 from game.furniture import furnish
 from game.scenery import extent, tints
 from game.theme import Colour
-from world.arrays import Floats
 from world.rooms.room import HAZARD, TARGET, WALL, Cell, Room
 from world.rooms.rules import rules_of
 
@@ -49,9 +48,9 @@ class Minimap:
         else:
             self.canvas.sprite(name, self._point(at), size * max(self.tile, 16))
 
-    def people(self, places: Floats) -> None:
-        """A dot for each of the (n, 2) places, in cells, that is on the map."""
-        canvas, cells = self.canvas, self._cells
+    def people(self, people: Sequence[Point]) -> None:
+        """A dot for each who is on the map."""
+        canvas, cells, places = self.canvas, self._cells, np.reshape(people, (-1, 2))
         on_map = ((places >= cells.topleft) & (places <= cells.bottomright)).all(axis=1)
         image = sprites.disc(canvas.pixels(1.3), canvas.shade(theme.DANGER))
         corner = np.subtract(canvas.point(self._point((0, 0))), image.width / 2)
@@ -68,11 +67,11 @@ class Minimap:
                 self.canvas.surface, theme.TRAIL, False, points, self.canvas.pixels(1)
             )
 
-    def flag(self, at: Point, icon: str = "flag", colour: Colour = theme.ACCENT) -> None:
+    def flag(self, at: Point, icon: str, colour: Colour) -> None:
         self.dot(at, colour, 8)
         self.canvas.icon(icon, self._point(at), 12)
 
-    def mark(self, seen: FRect, at: Point, vacuums: Sequence[Cell]) -> None:
+    def mark(self, seen: FRect, at: Point, vacuums: Sequence[Point]) -> None:
         """The part that is in view, in cells from the lower left, and who is where."""
         for cell in vacuums if len(vacuums) <= _MOST_MARKED else ():
             self.sprite("vacuum", cell)

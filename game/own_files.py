@@ -56,7 +56,7 @@ class OwnFiles:
 
     def offers(self) -> Offers | None:
         """The safeties that the room was found to allow, if they were kept and still hold."""
-        if self.room.people and self.room.people.tracks:
+        if self.room.movers.is_recorded:
             return None  # the file of tracks may have changed
         with suppress(InputError):
             return Offers.read(self._path("offers", ".json"))

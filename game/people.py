@@ -1,22 +1,16 @@
-"""People on the board, each on the straight line that the rule for a crash has them walk."""
+"""People on the board, with limbs that swing as they walk."""
 
 import math
 import re
-import zlib
 from collections.abc import Sequence
 from functools import cache, lru_cache
-from typing import NamedTuple
 
 import pygame
 
-from driving.recording import Step
+from driving.view import Walker
 from game import sprites, theme
-from game.board import Board
-from game.canvas import Point
+from game.board import Board, between
 from game.theme import Colour
-from world.arrays import Floats
-from world.rooms.room import Room
-from world.rooms.seen_people import People
 
 _STANDING = 0.15  # cells a step, below which someone is not drawn as walking
 _SWINGS = (0, 13, 26, 13, 0, -13, -26, -13)  # degrees of the limbs, through two paces
@@ -32,75 +26,29 @@ _LOOKS = (  # coat, skin and hair; the first is the picture's own. Blue is the d
 )
 
 
-class Walker(NamedTuple):
-    """Someone as they are drawn. All lengths are in cells."""
-
-    name: str
-    at: Point
-    stride: Point = (0.0, 0.0)  # of this step
-    faint: bool = False  # coming into sight, or going out of it
-
-
-def standing(room: Room, people: People) -> list[Walker]:
-    """Everyone where they are, before any step."""
-    return [Walker(name, (x, y)) for name, (x, y) in _in_cells(room, people).items()]
-
-
-def walking(room: Room, steps: Sequence[Step], progress: float) -> list[Walker]:
-    """Everyone, `progress` of the way through the last of the steps."""
-    step = steps[-1]
-    starts, ends = _in_cells(room, step.state.people), _in_cells(room, step.after.people)
-    found = []
-    for name, end in ends.items():
-        start = starts.get(name, end)
-        stride = end[0] - start[0], end[1] - start[1]
-        x, y = start[0] + stride[0] * progress, start[1] + stride[1] * progress
-        found.append(Walker(name, (x, y), stride, name not in starts and progress < 1))
-    if progress < 1:
-        found += [Walker(name, at, faint=True) for name, at in starts.items() if name not in ends]
-    return found
-
-
-def places(room: Room, people: People) -> Floats:
-    """(n, 2), as the board counts: a cell's middle is at its whole x and y."""
-    assert room.people is not None
-    return room.people.in_cells(people.positions) - 0.5
-
-
-def _in_cells(room: Room, people: People) -> dict[str, Point]:
-    return dict(zip(people.ids, zip(*places(room, people).T.tolist(), strict=True), strict=True))
-
-
-def draw_people(
-    board: Board, walkers: Sequence[Walker], progress: float, blamed: str | None = None
-) -> None:
-    """Draw those in view, each with an arrow the way they walk, and a ring round the `blamed`."""
-    seen = board.seen.move(-0.5, -0.5).inflate(1.5, 1.5)
-    in_view = (walker for walker in walkers if seen.collidepoint(walker.at))
-    ordered = sorted(in_view, key=lambda walker: -walker.at[1])  # the nearer in front
+def draw_people(board: Board, walkers: Sequence[Walker], progress: float) -> None:
+    """Draw those in view, each with an arrow the way they walk."""
+    seen, in_view = board.seen.move(-0.5, -0.5).inflate(1.5, 1.5), []
+    for picture, x0, y0, x1, y1, faint in walkers:
+        start, end = board.cell((x0, y0)), board.cell((x1, y1))
+        if seen.collidepoint(at := between(start, end, progress)):
+            in_view.append((picture, at, end[0] - start[0], end[1] - start[1], faint))
+    in_view.sort(key=lambda walker: -walker[1][1])  # the nearer in front
     ink = board.canvas.shade(theme.WALL_FACE)
-    for walker in ordered:
-        if walker.name == blamed:
-            board.sprite("danger", walker.at, 1.3)
-        if (speed := math.hypot(*walker.stride)) > _STANDING:
-            way = walker.stride[0] / speed, walker.stride[1] / speed
-            degrees = 15 * round(math.degrees(math.atan2(way[1], way[0])) / 15) % 360
-            tip = walker.at[0] + 0.52 * way[0], walker.at[1] + 0.62 * way[1]
+    for _, (x, y), dx, dy, _ in in_view:
+        prepare(board.tile)
+        if (speed := math.hypot(dx, dy)) > _STANDING:
+            degrees = 15 * round(math.degrees(math.atan2(dy, dx)) / 15) % 360
+            tip = x + 0.52 * dx / speed, y + 0.62 * dy / speed
             board.picture(_arrow(board.tile, degrees, ink), tip)
-    for walker in ordered:
-        leftward = walker.stride[0] < 0
-        if is_robot(walker.name):
-            board.sprite("robot", walker.at, 0.9, mirrored=leftward, faint=walker.faint)
+    for picture, at, dx, dy, arriving in in_view:
+        faint = arriving and progress < 1
+        if picture == "robot":
+            board.sprite(picture, at, 0.9, mirrored=dx < 0, faint=faint)
             continue
-        number = zlib.crc32(walker.name.encode(errors="replace"))
-        walks = math.hypot(*walker.stride) > _STANDING
+        walks = math.hypot(dx, dy) > _STANDING
         swing = _SWINGS[int(progress * len(_SWINGS) + 1) % len(_SWINGS)] if walks else 0
-        figure = _figure(number % len(_LOOKS), swing, board.tile, leftward, walker.faint)
-        board.picture(figure, walker.at)
-
-
-def is_robot(name: str) -> bool:
-    return name.lower().startswith("robot")
+        board.picture(_figure(int(picture[-1]), swing, board.tile, dx < 0, faint), at)
 
 
 @lru_cache(maxsize=4)

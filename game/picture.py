@@ -5,11 +5,13 @@ import pygame
 from numpy.typing import NDArray
 from pygame import FRect
 
+from driving.viewing.moment import Moment
 from game import theme
 from game.board import Board
 from game.canvas import Canvas
-from game.scene import Scene
+from game.scene import draw_movers
 from game.scenery import extent
+from world.language.words import ENGLISH
 from world.rooms.room import Room
 from world.rooms.rules import State, rules_of
 
@@ -39,7 +41,7 @@ def picture(room: Room, state: State) -> NDArray[np.uint8]:
     canvas = Canvas(surface, scale=1.0)
     area = FRect(canvas.whole).inflate(-2, -2)
     board = Board(canvas, area, room, state.cell, tile=_TILE)
-    Scene(board.room, state).draw_movers(board)
+    draw_movers(board, Moment(board.room, state).scene(ENGLISH), 1.0)
     if rules_of(room).outcome(state) == "crash":
         board.sprite("crash", state.cell, 0.9)
     pixels = bytearray(pygame.image.tobytes(surface, "RGB"))

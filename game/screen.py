@@ -6,12 +6,12 @@ from typing import Any, Generic, Protocol, TypeVar
 
 import pygame
 
+from driving.settings import Settings
+from driving.view import SoundName
 from game import theme
 from game.buttons import Button, Buttons
 from game.canvas import Canvas, Point
 from game.controls import Device, Intent
-from game.settings import Settings
-from game.sounds import SoundName
 from world.language.words import Words
 
 T = TypeVar("T")
@@ -42,6 +42,7 @@ class Screen(ABC, Generic[T]):
     window: Host
     typing: pygame.FRect | None = None  # the field, while keys write into one
     seconds = math.inf  # after which it goes back by itself
+    scans_itself = False  # it takes the intents of switches, and places the highlight
 
     def __init__(self) -> None:
         self.buttons = Buttons()
@@ -75,10 +76,6 @@ class Screen(ABC, Generic[T]):
         """Called when a frame is due and no event waits. Return True if that changed the screen."""
         return False
 
-    @property
-    def shows_highlight(self) -> bool:
-        return True
-
     def on_event(self, event: pygame.Event) -> bool:
         """A first look at each event. Return True to keep it from meaning anything else."""
         return False
@@ -94,12 +91,7 @@ class Screen(ABC, Generic[T]):
     def render(self, canvas: Canvas, now: float, scanning: bool) -> None:
         canvas.surface.fill(canvas.shade(theme.BACKGROUND))
         buttons = self.buttons
-        buttons.all = self.draw(canvas, now)
-        if not (buttons.rests or (buttons.focused and buttons.focused.press)):
-            buttons.focus = min(buttons.focus, len(buttons.all) - 1)
-            buttons.step()
-            buttons.focus = max(buttons.focus, 0)
+        buttons.lay_out(self.draw(canvas, now))
         for index, button in enumerate(buttons.all):
-            lit = (scanning or self.shows_highlight) and buttons.highlighted(index, scanning)
-            button.draw(canvas, lit)
+            button.draw(canvas, buttons.highlighted(index, scanning))
         self.draw_on_buttons(canvas)

@@ -4,13 +4,13 @@ import os
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Literal, NamedTuple, Self
+from typing import NamedTuple, Self
 
 import numpy as np
 import pygame
 from numpy.typing import NDArray
 
-SoundName = Literal["override", "crash", "arrival"]
+from driving.view import SoundName
 
 RATE = 44_100  # samples a second
 _LOUDNESS = 0.3  # of the most that a sample can hold

@@ -66,6 +66,11 @@ HIGH_CONTRAST: dict[Colour, Colour] = {  # what stands in for each; text has at 
 }
 
 
+def of(tone: str) -> Colour:
+    """The colour that a view names."""
+    return globals()[tone.upper()]
+
+
 def shade(colour: Colour, high_contrast: bool) -> Colour:
     """The colour, or what stands in for it in high contrast."""
     return HIGH_CONTRAST.get(colour, colour) if high_contrast else colour

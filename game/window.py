@@ -1,6 +1,5 @@
 """The window and its event loop, which sleeps until there is something to do."""
 
-import math
 import os
 import sys
 from collections.abc import Iterator
@@ -11,12 +10,13 @@ from typing import Any, TypeVar
 
 import pygame
 
+from driving.settings import SettingsStore
+from driving.view import SoundName
 from game import sprites
 from game.canvas import HEIGHT, WIDTH, Canvas, Point
 from game.controls import PRESSES, Controls, Device, Intent, device_of
 from game.screen import FRAME, Screen
-from game.settings import SettingsStore
-from game.sounds import SoundName, Speaker
+from game.sounds import Speaker
 from world.errors import InputError
 from world.language.words import ENGLISH, Words
 
@@ -99,7 +99,7 @@ class Window:
         self._is_full = False
         self._take_settings()
         self.canvas = self._new_canvas()
-        self._scanned = perf_counter()
+        self._opened = perf_counter()  # when a screen was last shown or put away
 
     def change(self, **changes: Any) -> None:
         """Change some settings, and keep them for the person."""
@@ -145,7 +145,7 @@ class Window:
 
     def show(self, screen: Screen[T]) -> T | None:
         """Run a screen until it finishes. Each event that matters gets a frame of its own."""
-        screen.window, screen.finished, self._scanned = self, False, perf_counter()
+        screen.window, screen.finished, self._opened = self, False, perf_counter()
         is_news = True
         while not screen.finished:
             if screen.typing:
@@ -162,22 +162,17 @@ class Window:
                 due = screen.shown(perf_counter())
             if not screen.finished:
                 is_news = self._wait(screen, due)
-        self._scanned = perf_counter()
+        self._opened = perf_counter()
         return screen.result
 
     def _wait(self, screen: Screen[T], due: float) -> bool:
         """Return when a new frame is needed: True if something happened, False if it is `due`."""
+        screen.buttons.since = max(screen.buttons.since, self._opened)
         while True:
-            scanning = self.settings.switches == 1 and screen.buttons.offer_a_choice
-            if not scanning:
-                self._scanned = perf_counter()  # so that the first highlight gets its full time
-            scan_due = self._scanned + self.settings.scan_seconds if scanning else math.inf
             event = pygame.event.poll()
             if self._handle(screen, event):
                 return True
-            if perf_counter() >= scan_due:
-                self._scanned = perf_counter()
-                screen.buttons.scan()
+            if not screen.scans_itself and screen.buttons.tick(perf_counter(), self.settings):
                 return True
             if event.type == pygame.NOEVENT:
                 if perf_counter() >= due:
@@ -194,10 +189,11 @@ class Window:
             self.change(full_screen=not self.settings.full_screen)
         elif intent == Intent.MUTE:
             self.change(mute=not self.settings.mute)
+        elif intent in (Intent.SELECT, Intent.NEXT) and screen.scans_itself:
+            screen.on_intent(intent)
         elif intent == Intent.SELECT:
-            if not screen.buttons.rests:  # or impatient presses would hold the highlight back
-                self._scanned = perf_counter()
-            screen.buttons.select()
+            if (chosen := screen.buttons.select(perf_counter())) and chosen.press:
+                chosen.press()
         elif intent == Intent.NEXT:
             move_on = screen.buttons.scan if self.settings.switches else screen.buttons.step
             move_on()
@@ -217,7 +213,8 @@ class Window:
         if under is None or not buttons.all[under].press:
             return False
         clicked = event.type == pygame.MOUSEBUTTONDOWN and event.button == pygame.BUTTON_LEFT
-        if not clicked and (buttons.all[under] is buttons.focused or self.settings.switches):
+        follows_mouse = not (self.settings.switches or screen.scans_itself)
+        if not clicked and (buttons.all[under] is buttons.focused or not follows_mouse):
             return False
         buttons.go_to(under)
         if clicked:

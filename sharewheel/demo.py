@@ -104,8 +104,8 @@ def _guard(files: dict[str, Path]) -> Guard:
 
 
 def _filmed(files: dict[str, Path]) -> Runs:
+    from driving.viewing.playback import Playback
     from game.gif import write_gif
-    from game.playback import Playback
 
     runs = _drive(load_room(ROOM), load_protocol(files["guard"]), 3, files, [LEARNED])
     recording = runs[LEARNED].recording

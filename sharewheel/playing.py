@@ -13,9 +13,9 @@ from driving.drive import Drive
 from driving.recording import Recording
 from driving.recording_file import recording_files
 from driving.sitting import Sitting
+from driving.viewing.playback import Playback
 from game.menu import Menu
 from game.own_files import OwnFiles
-from game.playback import Playback
 from game.screens.driving import Driving
 from game.screens.message import Message
 from game.screens.replay import Replay

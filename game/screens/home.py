@@ -61,7 +61,7 @@ class Home(Screen[Wish]):
     def _obstacle(self, wish: Wish) -> str | None:
         """The key of the words that say why a wish cannot be granted, if it cannot."""
         readiness = self._readiness
-        if wish in ("train", "blended") and self._room.people:
+        if wish in ("train", "blended") and not self._room.movers.has_model:
             return "not_among_people"
         if wish == "train" and readiness.episodes < FEWEST_EPISODES:
             return "too_few"

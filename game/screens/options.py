@@ -7,20 +7,12 @@ from typing import get_args
 import pygame
 from pygame import FRect
 
+from driving.settings import FASTEST_SCAN, SLOWEST_SCAN, Key, Remappable, eased
 from game import theme
 from game.buttons import Button
 from game.canvas import Canvas
 from game.screen import Host, Screen
 from game.screens.message import Message
-from game.settings import (
-    FASTEST_SCAN,
-    FASTEST_STEP,
-    SLOWEST_SCAN,
-    SLOWEST_STEP,
-    Key,
-    Remappable,
-    eased,
-)
 
 _SWITCHES = ("no_switch", "one_switch", "two_switches")
 _DEBOUNCES = (0.0, 0.02, 0.05, 0.1, 0.2, 0.3, 0.5, 0.75, 1.0, 1.5, 2.0)
@@ -108,7 +100,7 @@ class SightAndSound(Screen[None]):
 
 def change_pace(window: Host, way: int) -> None:
     """Make the chair's own steps a notch slower (`way` 1) or faster (-1)."""
-    window.change(step_seconds=eased(window.settings.step_seconds, way, FASTEST_STEP, SLOWEST_STEP))
+    window.change(step_seconds=window.settings.paced(way).step_seconds)
 
 
 def _draw_rows(canvas: Canvas, details: dict[str, str]) -> dict[str, FRect]:

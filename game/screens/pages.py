@@ -4,10 +4,12 @@ from functools import partial
 
 from pygame import FRect
 
+from driving.viewing.instructions import instructions
+from driving.viewing.story import paused
 from game.buttons import Button
 from game.canvas import Canvas
 from game.controls import Intent
-from game.instructions import LEGEND, draw_legend, rules_of_driving
+from game.dashboard import LEGEND, draw_legend
 from game.screen import Host
 from game.screens.message import Action, Message
 from game.screens.options import Options
@@ -19,9 +21,6 @@ class Page(Message):
 
     on = "common.continue"  # the first button
     escapes = False
-
-    def __init__(self, title: str, text: str):
-        super().__init__(title, text)
 
     def actions(self) -> list[Action]:
         words = self.window.words
@@ -48,14 +47,14 @@ class _Paused(Page):
 
 def pause(window: Host, saved: bool) -> bool:
     """True if they go on afterwards."""
-    text = [window.words("pause.saved")] * saved + [window.words("pause.text")]
-    return bool(window.show(_Paused(window.words("pause.title"), "\n".join(text))))
+    told = paused(window.words, saved)
+    return bool(window.show(_Paused(told.title, "\n".join(told.lines))))
 
 
 class HowToDrive(Page):
     """The rules of one room, and its things with their meanings. Esc leaves if it `escapes`.
 
-    `helped`, `goals` and `goes_on` add the sentences that `rules_of_driving` names.
+    `helped`, `goals` and `goes_on` add the sentences that `instructions` names.
     """
 
     foot = LEGEND
@@ -73,11 +72,11 @@ class HowToDrive(Page):
         self._more = {"helped": helped, "goals": goals, "goes_on": goes_on}
 
     def draw(self, canvas: Canvas, now: float) -> list[Button]:
-        words, switches = canvas.words, self.window.settings.switches
-        self.title = words("how.title")
-        self.text = "\n".join(rules_of_driving(words, self._room, switches, **self._more))
+        switches = self.window.settings.switches
+        self._how = instructions(canvas.words, self._room, switches, **self._more)
+        self.title, self.text = self._how.title, "\n".join(self._how.sentences)
         return super().draw(canvas, now)
 
     def draw_foot(self, canvas: Canvas, area: FRect) -> list[Button]:
-        draw_legend(canvas, area.move_to(height=60), self._room)
+        draw_legend(canvas, area.move_to(height=60), self._how.legend)
         return []

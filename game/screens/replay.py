@@ -8,16 +8,31 @@ from time import perf_counter
 import pygame
 from pygame import FRect
 
+from driving.viewing.playback import Playback
 from game import theme
 from game.buttons import Button
 from game.canvas import Canvas
 from game.controls import Intent
-from game.playback import Playback
+from game.dashboard import draw_view
 from game.screen import FRAME, Screen
 
 _STEPS_A_SECOND = 2.5
 _LINGERS_FROM = 0.6  # of a step
 _SPEEDS = (0.25, 0.5, 1, 2, 4, 8)
+
+
+def draw_playback(
+    canvas: Canvas, playback: Playback, still: bool = False, in_cuts: bool = False
+) -> tuple[FRect, FRect]:
+    """Return the inside of the side panel, and the slider."""
+    view, progress = playback.view(canvas.words, in_cuts), 1.0 if still else playback.progress
+    stage, _, side, _ = draw_view(canvas, playback.recording.room, view, progress, replay=True)
+    slider = FRect(stage.left + 8, stage.bottom - 6, stage.width - 16, 8)
+    share = playback.position / playback.length
+    canvas.bar(slider, share, theme.TRAIL)
+    knob = slider.left + slider.width * share, slider.centery
+    canvas.panel(FRect(0, 0, 18, 18).move_to(center=knob), theme.TEXT, 9)
+    return side, slider
 
 
 class Replay(Screen[None]):
@@ -113,7 +128,7 @@ class Replay(Screen[None]):
             if playback.position >= playback.length:
                 self._seek(playback.length)
         self._time = now
-        side, self._slider = playback.draw(canvas, self.window.settings.reduced_motion)
+        side, self._slider = draw_playback(canvas, playback, self.window.settings.reduced_motion)
 
         def place(row: int, column: int, columns: int) -> FRect:
             pitch = (side.width + 10) / columns

@@ -7,7 +7,8 @@ from statistics import fmean
 from pygame import FRect
 
 from driving.recording import Recording
-from game import story, theme
+from driving.viewing import story
+from game import theme
 from game.board import overview
 from game.buttons import Button
 from game.canvas import Canvas

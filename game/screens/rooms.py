@@ -54,7 +54,7 @@ class Rooms(Screen[Room]):
             draw_room(canvas, picture, room)
             line, words = area.bottom - 19, canvas.words
             canvas.text(words.name(room.name), (area.left + 14, line), 16, bold=True, width=170)
-            who = words("rooms.people" if room.people else "rooms.vacuums", count=len(room.vacuum))
+            who = words(f"rooms.{room.movers.word}", count=len(room.vacuum))
             at = area.right - 14, line
             canvas.text(who, at, 13, theme.MUTED, anchor="midright", width=94)
 
@@ -64,7 +64,9 @@ def draw_room(canvas: Canvas, area: FRect, room: Room) -> None:
     board = overview(canvas, area, room)
     for vacuum in room.vacuum:
         board.sprite("vacuum", vacuum.start, 0.92)
-    if room.people:  # only as a sign: their tracks are not read for a small picture
+    if (
+        room.movers.word == "people"
+    ):  # only as a sign: their tracks are not read for a small picture
         cells = rules_of(room).floor.cells
         for x, y in cells[len(cells) // 14 :: len(cells) // 7 + 1].tolist():
             board.sprite("person", (x, y), 1.3)

@@ -6,12 +6,12 @@ from functools import partial
 from pygame import FRect
 
 from assistants.trained import Offer, Offers
+from driving.viewing.story import crash_odds
 from game import theme
 from game.buttons import Button
 from game.canvas import Canvas
 from game.screen import Screen
 from game.screens.options import change_pace
-from game.story import crash_odds
 
 LEVELS = {0.7: "light", 0.9: "steady", 0.99: "careful"}
 USUAL = 0.9

@@ -5,13 +5,13 @@ from typing import Protocol, TypeVar
 from pygame import FRect
 
 from assistants.trained import Rehearsal, Trained
+from driving.viewing.story import arrival_odds
 from game import theme
 from game.board import overview
 from game.buttons import Button
 from game.canvas import Canvas
 from game.screen import Screen
 from game.screens.home import ENOUGH_EPISODES
-from game.story import arrival_odds
 from world.language.words import Words
 from world.rooms.room import Room
 

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 
 from typer import Option
 
-from game.settings import FASTEST_SCAN, FASTEST_STEP, SLOWEST_SCAN, SLOWEST_STEP
+from driving.settings import FASTEST_SCAN, FASTEST_STEP, SLOWEST_SCAN, SLOWEST_STEP
 
 _Flag = bool | None
 

@@ -16,7 +16,7 @@ from pydantic import (
 )
 
 from driving.recording import NOT_COMPARED
-from game.settings import FASTEST_STEP, SLOWEST_STEP
+from driving.settings import FASTEST_STEP, SLOWEST_STEP
 from sharewheel.api.assistants import BUILT_IN, built_in_named
 from sharewheel.api.training import Blending
 from sharewheel.study.typed_text import Name, Prose

@@ -1,14 +1,12 @@
 """Screens through the real event loop, with SDL's windowless driver and posted events."""
 
 from contextlib import contextmanager, suppress
-from functools import cache
 from pathlib import Path
 from time import perf_counter
 
 import pygame
 import pytest
 
-import sharewheel
 from driving.drive import Drive
 from driving.sitting import Sitting
 from game.canvas import Canvas
@@ -101,19 +99,3 @@ def texts_of(window, screen, *events):
     with read_out() as texts:
         screen.render(window.canvas, perf_counter(), window.settings.switches > 0)
     return texts
-
-
-def let_time_pass(window, screen):
-    """Give the chair its turn until it takes no more, and return how many it took."""
-    taken = 0
-    while True:
-        screen._moved -= 3600
-        if not screen.on_time(perf_counter()):
-            return taken
-        screen.render(window.canvas, perf_counter(), window.settings.switches > 0)
-        taken += 1
-
-
-@cache
-def guard_of(room, safety=0.9):
-    return sharewheel.guard(room, safety, storm=False, episodes=20).protocol

@@ -10,11 +10,11 @@ import pygame
 import pytest
 
 from driving.drive import Drive
+from driving.settings import SettingsStore, load_settings
 from driving.sitting import Sitting
 from game.screens.driving import Driving
 from game.screens.options import Options
 from game.screens.welcome import Welcome
-from game.settings import SettingsStore, load_settings
 from tests.command import ROOT
 from tests.game.events import YARD, click, driven, key, pad, show, typed, unseen_window
 

@@ -6,19 +6,20 @@ import pytest
 import sharewheel
 from driving.drive import Drive
 from driving.sitting import Sitting
+from driving.viewing.moment import Moment
+from driving.viewing.playback import Playback
 from game import theme
 from game.board import Board
 from game.canvas import Canvas
 from game.furniture import furnish
-from game.playback import Playback
-from game.scene import Scene
+from game.scene import draw_scene
 from game.screens.driving import Driving
 from game.screens.home import Home, Readiness
 from game.screens.replay import Replay
 from game.screens.results import Results
 from game.screens.rooms import Rooms
 from tests.game.events import show
-from world.language.words import Words
+from world.language.words import ENGLISH, Words
 from world.rooms.room import Room, load_room
 
 WIDE = "." * 20
@@ -105,7 +106,9 @@ def test_the_arrow_at_the_edge_shows_what_it_points_to(monkeypatch, goal, mark):
     drawn, room = [], sharewheel.load_room("floor")
     for method in ("badge", "sprite"):
         monkeypatch.setattr(Board, method, lambda _, name, at, *a, **k: drawn.append((name, at)))
-    scene = Scene(room, Drive(room, "a", "keyboard").start, goal=goal)
-    board = scene.draw(Canvas(pygame.Surface((1024, 600))), pygame.FRect(0, 0, 700, 430))
+    scene = Moment(room, Drive(room, "a", "keyboard").start, goal=goal).scene(ENGLISH)
+    board = draw_scene(
+        Canvas(pygame.Surface((1024, 600))), pygame.FRect(0, 0, 700, 430), room, scene, 1
+    )
     name, at = drawn[-1]
     assert name == mark and board.view.collidepoint(board.box(at).center)

@@ -13,9 +13,9 @@ import sharewheel
 from assistants.trained import Blend, Offer, Offers, Rehearsal, Trained
 from driving.drive import Drive
 from driving.sitting import Sitting
+from driving.viewing.playback import Playback
 from game import lettering, theme
 from game.lettering import Line, Style
-from game.playback import Playback
 from game.screens import entry, options, pages, question, training, welcome
 from game.screens.driving import Driving
 from game.screens.home import Home, Readiness

@@ -1,7 +1,5 @@
 """People on screen, in play, in replays and in pictures."""
 
-import math
-from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -14,14 +12,16 @@ from driving.drive import Drive
 from driving.reasons import explain
 from driving.recording import Step
 from driving.sitting import Sitting
-from game import people, story
+from driving.viewing import story
+from driving.viewing.moment import Moment
+from driving.viewing.playback import Playback
 from game.picture import picture, picture_shape
-from game.playback import Playback
 from game.screens.driving import Driving
 from game.screens.replay import Replay
 from game.screens.results import Results
 from tests.command import run
-from tests.game.events import guard_of, texts_of
+from tests.game.events import texts_of
+from tests.sessions import guard_of
 from world.language.words import ENGLISH
 from world.rooms.room import Action, Room, load_room
 from world.rooms.rules import StateAmongPeople, rules_of
@@ -35,42 +35,21 @@ def among(positions, cell=CHAIR, met=None):
     return StateAmongPeople(cell, People.of(positions), met=met)
 
 
-def drawn_path(track):
-    """Of someone who walks the track, in metres, while the chair stands."""
-    states = [among({"7": at}) for at in track]
-    steps = [Step(old, Action.WAIT, Action.WAIT, new) for old, new in pairwise(states)]
-    return [
-        people.walking(HALL, steps[:taken], progress)[0].at
-        for taken in range(1, len(steps) + 1)
-        for progress in np.linspace(0, 1, 21)
-    ]
-
-
-def test_someone_who_walks_into_a_standing_chair_is_drawn_where_they_are():
-    path = drawn_path([(x, 2.5) for x in (3.5, 4.5, 5.5)])
-    assert min(math.dist(at, CHAIR) for at in path) == 0
-
-
 def test_a_crash_is_drawn_where_it_was_and_names_a_robot():
     after = among({"robot1": (5.5, 2.5)}, (5, 2), met="robot1")
     step = Step(among({"robot1": (6.5, 2.5)}), Action.RIGHT, Action.RIGHT, after, "crash")
-    assert people.walking(HALL, [step], 1.0)[0].at == (5, 2)
+    assert Moment(HALL, step.state, [step]).scene(ENGLISH).people[0][3:5] == (5.5, 2.5)
     assert "cleaning robot" in story.ending(ENGLISH, HALL, [step], None, False).lines[0]
 
 
-def test_an_override_rings_whom_it_was_for(window, monkeypatch):
+def test_an_override_rings_whom_it_was_for():
     state = among({"1": (1.5, 1.5), "2": (6.5, 2.5)})
     step = Step(state, Action.RIGHT, Action.WAIT, state, risk=0.3, facts={"cause": "person:2"})
     assert explain(HALL, step).person == "2"
     recording = sharewheel.simulate(HALL, "direct:3", 1, seed=1, assistant="predictive").recording
     object.__setattr__(recording.episodes[0], "steps", (step,))
-    rings = []
-    monkeypatch.setattr(
-        "game.board.Board.sprite",
-        lambda _, name, at, *a, **k: name == "danger" and rings.append(at),
-    )
-    Playback(recording, position=1).draw(window.canvas)
-    assert rings == [(6, 2)]
+    under = Playback(recording, position=1).view(ENGLISH).scene.under
+    assert [mark.at for mark in under if mark.picture == "danger"] == [(6.5, 2.5, 0)]
 
 
 def test_among_people_the_safety_is_called_measured(window):

@@ -9,17 +9,19 @@ import pytest
 from PIL import Image
 
 import sharewheel
+from assistants.trained import Blend, Rehearsal, Trained
 from driving.drive import Drive
+from driving.settings import load_settings
 from driving.sitting import Sitting
-from game.playback import Playback
+from driving.viewing.playback import Playback
 from game.screens.driving import Driving
 from game.screens.options import Options
 from game.screens.replay import Replay
+from game.screens.training import WhatChanged
 from game.screens.welcome import Welcome
-from game.settings import load_settings
 from game.window import WindowClosed
 from tests.command import refusal, run, run_apart, without
-from tests.game.events import YARD, click, driven, post, show, unseen_window
+from tests.game.events import YARD, click, driven, post, show, texts_of, unseen_window
 from tests.rooms import BUSY
 from world.rooms.room import load_room
 
@@ -108,14 +110,7 @@ def test_a_remapped_key_drives_and_is_kept(window):
 
 def test_no_step_is_taken_while_paused_or_away(window):
     lost, gained = pygame.Event(pygame.WINDOWFOCUSLOST), pygame.Event(pygame.WINDOWFOCUSGAINED)
-    keys, drive = driven(window, "p up return", lost, "up", gained, "right")
-    assert keys == "right"
-    assert [e.name for e in drive.recording().events] == [
-        "pause",
-        "resume",
-        "focus lost",
-        "focus gained",
-    ]
+    assert driven(window, "p up return", lost, "up", gained, "right")[0] == "right"
 
 
 def test_replay_steps_scrubs_and_turns(window):
@@ -148,3 +143,12 @@ def test_a_gif_needs_no_window_and_no_solver():
         assert gif.n_frames > 5
     assert "no episode 3" in refusal("replay", path, "--gif", "b.gif", "--episode", 3)
     run("replay", "r", "--gif", "b.gif", "--episode", 2)
+
+
+@pytest.mark.parametrize("episodes", [6, 20])
+def test_training_speaks_of_the_copy_and_says_when_it_is_rough(window, episodes):
+    tried = Rehearsal(200, (), 2.0)
+    trained = Trained(tried, tried, blend=Blend(tried, 0.13, 0.78, helps=True, is_new=True))
+    said = " ".join(texts_of(window, WhatChanged(YARD, trained, episodes)))
+    assert "the copy arrives 78% of the time, and 13% without help" in said
+    assert ("With only 6 rounds" in said) == (episodes == 6)

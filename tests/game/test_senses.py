@@ -5,14 +5,15 @@ import pygame
 import pytest
 
 from driving.drive import Drive
+from driving.settings import load_settings
 from driving.sitting import Sitting
 from game import sounds, theme
 from game.canvas import Canvas
 from game.screens.driving import Driving
 from game.screens.question import Scale
-from game.settings import load_settings
 from tests.command import ROOT
-from tests.game.events import guard_of, show, unseen_window
+from tests.game.events import show, unseen_window
+from tests.sessions import guard_of
 from world.rooms.room import Room
 
 PIT = Room(name="pit", map=["..T", "SX."], wait=True)

@@ -15,7 +15,7 @@ from pathlib import Path
 import pytest
 
 import sharewheel
-from game.settings import Settings
+from driving.settings import Settings
 from sharewheel.moves_csv.moves_in import read_moves
 from sharewheel.study.plan import load_plan
 from tests.command import CASES, ROOT

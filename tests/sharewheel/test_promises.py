@@ -8,7 +8,7 @@ import pytest
 import typer
 
 import sharewheel
-from game.settings import load_settings
+from driving.settings import load_settings
 from sharewheel.cli.app import app
 from sharewheel.moves_csv.moves_in import read_moves
 from tests.command import ROOT, run_json

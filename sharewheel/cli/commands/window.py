@@ -102,7 +102,7 @@ def replay(
     Space pauses, Left and Right step, Page Up and Page Down change the episode, - and + the speed.
     """
     from driving.recording_file import load_recordings
-    from game.playback import Playback
+    from driving.viewing.playback import Playback
 
     newest = max(load_recordings(recording), key=lambda r: (bool(r.episodes), r.header.started))
     playback = Playback.of(newest, episode, risk)

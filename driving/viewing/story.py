@@ -3,31 +3,23 @@
 import math
 from collections.abc import Mapping, Sequence
 from functools import lru_cache
-from typing import NamedTuple
 
 import numpy as np
 
 from assistants.description import Assurance
 from assistants.keep_going import LIKELY
 from assistants.protocol.protocol import promised_percent
-from driving.errand import EXIT
+from driving.errand import EXIT, Errand
 from driving.reasons import Reason, carried_out, slid
 from driving.recording import Step
-from game.people import is_robot
+from driving.view import Chip, Meter, Notice
+from driving.viewing.walkers import is_robot
 from world.language.words import Words
 from world.rooms.exits import exit_at, exits_of
 from world.rooms.room import TARGET, Action, Cell, Room
 from world.rooms.rules import rules_of
 
 _SURE_ENOUGH = 0.55  # the belief in an exit from which it is named
-
-
-class Ending(NamedTuple):
-    """How an episode ended."""
-
-    well: bool
-    title: str
-    lines: tuple[str, ...]
 
 
 def place_name(words: Words, place: str) -> str:
@@ -91,14 +83,16 @@ def question(words: Words, room: Room, cell: Cell, keys: Sequence[Action]) -> st
 
 def ending(
     words: Words, room: Room, steps: Sequence[Step], goal: str | None, blind: bool
-) -> Ending:
-    """For an episode that has ended. A crash says whose move it was, unless it is `blind`."""
-    step = steps[-1]
+) -> Notice | None:
+    """If the episode has ended. A crash says whose move it was, unless it is `blind`."""
+    if not steps or not (step := steps[-1]).outcome:
+        return None
     if step.outcome == "target":
         if goal is None or exit_at(room, step.after.cell) == goal:
-            return Ending(True, words("drive.made_it"), (words("drive.out", count=len(steps)),))
-        wanted = exit_name(words, room, goal, "errand.flagged")
-        return Ending(False, words("drive.other_exit"), (words("drive.wanted", place=wanted),))
+            said = words("drive.out", count=len(steps))
+            return Notice("check", "good", [said], words("drive.made_it"))
+        said = words("drive.wanted", place=exit_name(words, room, goal, "errand.flagged"))
+        return Notice("flag", "focus", [said], words("drive.other_exit"))
     if step.after.met is not None:
         met = "met_robot" if is_robot(step.after.met) else "met_person"
     elif step.after.cell in step.state.vacuums:
@@ -109,7 +103,72 @@ def ending(
         met = "slid_hazard" if slid(room, step) else "met_hazard"
     whose = "its_move" if step.overridden else "no_press" if step.automatic else "your_move"
     lines = (met,) if blind else (met, whose)
-    return Ending(False, words("drive.crash"), tuple(words(f"drive.{line}") for line in lines))
+    return Notice("cross", "bad", [words(f"drive.{line}") for line in lines], words("drive.crash"))
+
+
+def paused(words: Words, saved: bool, away: bool = False) -> Notice:
+    keys = ["away"] if away else [*["saved"] * saved, "text"]
+    return Notice("pause", "panel", [words(f"pause.{key}") for key in keys], words("pause.title"))
+
+
+def demands(words: Words, room: Room, goal: str | None, errand: Errand) -> list[Chip]:
+    """The goal, and what is left of the errand."""
+    found = []
+    if goal:
+        place = exit_name(words, room, goal, "errand.flagged")
+        found.append(Chip("flag", words("errand.goal", place=place), "accent"))
+    if errand.missed:
+        said = words("errand.late" if errand.late else "errand.missed")
+        return [*found, Chip("cross", said, "danger")]
+    if errand.to_do and (errand.to_do[0] != EXIT or errand.steps_left is None):
+        place = place_name(words, errand.to_do[0])
+        found.append(Chip("flag", words("errand.next", place=place), "accent"))
+    if errand.avoid:
+        places = ", ".join(map(words.name, errand.avoid))
+        found.append(Chip("cross", words("errand.avoid", place=places), "danger"))
+    if errand.steps_left is not None:
+        found.append(Chip("clock", words("errand.steps_left", count=errand.steps_left), "raised"))
+    return found
+
+
+def caption(past: str, overridden: bool, coming: str = "", asks: bool = False) -> Notice:
+    """What became of the last key, and what is `coming`. A question goes first."""
+    if asks:
+        return Notice("ask", "accent", (coming, past * overridden))
+    if overridden:
+        return Notice("shield", "help_on_floor", (past, coming))
+    return Notice("onward" if coming else "dot", "panel", (past, coming))
+
+
+def moves(words: Words, room: Room, step: Step | None, helped: bool) -> list[Chip]:
+    """The last key, and beside it, if the driver may be `helped`, what the chair did."""
+    key, done = (step.key.word, carried_out(room, step).word) if step else ("", "")
+    first = words("help.unpressed" if step and step.automatic else "help.pressed")
+    tone = "help_on_floor" if step and step.overridden else "background"
+    return [Chip(key, first, "background"), Chip(done, words("help.done"), tone)][: 1 + helped]
+
+
+def trust(words: Words, share: float, overridden: bool) -> Meter:
+    """Where a key was just replaced, not all are kept, however near to 1 the trust is."""
+    kept = min(int(100 * share + 1e-6), 100 - overridden)
+    meaning = words("help.trust_there" if overridden else "help.trust_here", kept=kept)
+    return Meter(words("help.trust"), kept / 100, meaning)
+
+
+def belief(words: Words, room: Room, goals: Mapping[str, float]) -> Meter:
+    """Where the assistant thinks that the person is going, and how sure it is."""
+    share, meaning = 0.0, words("going.unsure")
+    if best := likeliest(room, goals):
+        share, place = goals[best], exit_name(words, room, best, "going.ringed")
+        meaning = words("going.sure", place=place, sure=words.percent(min(share, 0.99)))
+    return Meter(words("going.belief"), share, meaning, "belief")
+
+
+def note(words: Words, room: Room, promised: Assurance | None) -> Chip | None:
+    """That the safety is only measured, or else what the dashed line means."""
+    if promised and not promised.proven:
+        return Chip("person", words("drive.measured"))
+    return Chip("zone", words("drive.zone")) if any(v.zone for v in room.vacuum) else None
 
 
 def chance(words: Words, share: float) -> str:

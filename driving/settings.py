@@ -1,7 +1,7 @@
 """How one likes to play: switches, pace, sight, sound and keys."""
 
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field
 
@@ -49,6 +49,11 @@ class Settings(Schema):
         if self.debounce_seconds is None:
             return USUAL_DEBOUNCE if self.switches else 0.0
         return self.debounce_seconds
+
+    def paced(self, way: int) -> Self:
+        """With the chair's own steps a notch slower (`way` 1) or faster (-1)."""
+        seconds = eased(self.step_seconds, way, FASTEST_STEP, SLOWEST_STEP)
+        return self.model_copy(update={"step_seconds": seconds})
 
 
 def eased(seconds: float, way: int, least: float, most: float) -> float:

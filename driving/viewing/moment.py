@@ -1,0 +1,138 @@
+"""One moment of an episode on the grid, and the scene that driving, replays and GIFs show of it."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from driving.errand import Errand
+from driving.reasons import Reason, carried_out
+from driving.recording import Step
+from driving.view import Line, Mark, Point, Scene
+from driving.viewing import signs
+from driving.viewing.walkers import ring, walkers
+from world.language.words import Words
+from world.rooms.exits import exit_at
+from world.rooms.room import WALL, Action, Room
+from world.rooms.rules import State
+
+_TURNS = {(0, -1): math.pi, (-1, 0): math.pi / 2, (1, 0): -math.pi / 2}  # of what points up
+_TRAIL = 200  # steps
+_NUDGE = 0.18  # cells, toward a wall that is driven into
+_ENDS_AFTER = 0.6  # of the last glide, when its outcome shows
+
+
+@dataclass(frozen=True)
+class Moment:
+    """`steps` have been taken from `start`. Places and sizes are in cells until they are marks."""
+
+    room: Room
+    start: State
+    steps: Sequence[Step] = ()
+    errand: Errand = field(default_factory=Errand)
+    goal: str | None = None  # the exit that the driver is asked to take
+    believed: str | None = None  # the exit that the assistant thinks they want
+    reason: Reason | None = None  # for the last step
+    overrides: int = 0  # among so many of the last steps, they are marked
+
+    @property
+    def step(self) -> Step | None:
+        return self.steps[-1] if self.steps else None
+
+    @property
+    def state(self) -> State:
+        return self.steps[-1].after if self.steps else self.start
+
+    @property
+    def reached_goal(self) -> bool:
+        return self.goal in (None, exit_at(self.room, self.state.cell))
+
+    def scene(
+        self, words: Words, is_open: Sequence[bool] = (), offered: Sequence[Action] = ()
+    ) -> Scene:
+        """With a tick or a cross on each move if `is_open`, and an arrow on those `offered`."""
+        room, scale, reason, chair = self.room, self.room.scale, self.reason, self._chair()
+        under = signs.exit_marks(room, self.goal, self.believed)
+        if reason and reason.cell:
+            under.insert(0, self._mark("refused-cell", reason.cell))
+        before, after = (self.step.state if self.step else self.start).people, self.state.people
+        blamed = self.state.met or (reason.person if reason else None)
+        under += ring(before, after, blamed, 1.3 * scale.cell)
+        trail = [*(step.state.cell for step in self.steps[-_TRAIL:]), self.state.cell]
+        return Scene(
+            chair,
+            under,
+            [Line(list(map(scale.centre, trail)), "trail", scale.cell / 9, dotted=True)],
+            signs.places(words, room, self.errand),
+            walkers(before, after),
+            [*self._movers(chair), *self._overrides(), *self._moves(is_open, offered)],
+            signs.onward(room, self.state.cell, self.errand, self.goal, self.believed),
+            signs.flags(room, self.errand, self.goal, self.believed),
+        )
+
+    def _mark(self, picture: str, at: Any, size: float = 1, turn: float = 0, **how: Any) -> Mark:
+        scale = self.room.scale
+        return Mark(picture, (*scale.centre(at), turn), size * scale.cell, **how)
+
+    def _chair(self) -> Mark:
+        sideways = (step.command for step in reversed(self.steps) if step.command.offset[0])
+        faces_left = next(sideways, Action.RIGHT) == Action.LEFT
+        chair = self._mark("wheelchair", self.state.cell, 0.96, mirrored=faces_left)
+        if (step := self.step) and step.state.cell != step.after.cell:
+            chair.before = *self.room.scale.centre(step.state.cell), 0.0
+        elif (
+            step and not step.overridden
+        ):  # into a wall is also how help waits, if there is no wait
+            (dx, dy), reach = step.command.offset, _NUDGE * self.room.scale.cell
+            chair.nudge = dx * reach, dy * reach
+        return chair
+
+    def _movers(self, chair: Mark) -> Iterator[Mark]:
+        before = self.step.state if self.step else self.start
+        for number, (old, new) in enumerate(zip(before.vacuums, self.state.vacuums, strict=True)):
+            turn = _TURNS.get((new[0] - old[0], new[1] - old[1]), 0)
+            start = self.room.scale.centre(old)
+            if self.reason and number == self.reason.vacuum:
+                yield self._mark("vacuum", old, 0.92, faint=True)
+                yield self._mark("danger", new, 1.2, before=(*start, 0))
+            yield self._mark("vacuum", new, 0.92, turn, before=(*start, turn))
+        outcome, (x, y) = self.step and self.step.outcome, self.state.cell
+        if outcome == "crash":
+            yield self._mark("crash", (x, y), 1.5, before=chair.before, after=_ENDS_AFTER)
+        yield chair
+        if outcome == "target" and self.reached_goal:
+            yield self._mark("check", (x + 0.3, y + 0.3), 0.42, tone="accent", after=_ENDS_AFTER)
+
+    def _overrides(self) -> Iterator[Mark]:
+        """What was done at each, and a road sign that forbids the last one's key."""
+        for step in self.steps[-self.overrides :] if self.overrides else ():
+            if step.overridden:
+                done = carried_out(self.room, step)
+                where = _toward(step.state.cell, done, 0.3)
+                yield self._mark(done.word, where, 0.38, tone="help_on_floor")
+        if self.reason:
+            (x, y), key = self.steps[-1].state.cell, self.steps[-1].key
+            if key == Action.WAIT:
+                yield self._mark("refused-wait", (x + 0.34, y + 0.34), 0.58)
+            else:
+                turn = _TURNS.get(key.offset, 0)
+                yield self._mark("refused", _toward((x, y), key, 0.75), 0.58, turn)
+
+    def _moves(self, is_open: Sequence[bool], offered: Sequence[Action]) -> Iterator[Mark]:
+        cell = x, y = self.state.cell
+        for key in tuple(Action)[: Action.WAIT]:
+            where = _toward(cell, key, 1.15)
+            if self.room.at((x + key.offset[0], y + key.offset[1])) == WALL:
+                continue
+            if is_open and not is_open[key]:
+                yield self._mark("cross", where, 0.34, tone="danger", after=1)
+            elif key in offered:
+                yield self._mark(key.word, _toward(cell, key, 0.9), 0.6, tone="accent", after=1)
+            elif is_open:
+                yield self._mark("check", where, 0.34, tone="exit", after=1)
+
+
+def _toward(cell: Point, action: Action, share: float) -> Point:
+    """For a wait, the cell's lower left corner, which leaves the wheelchair to be seen."""
+    dx, dy = (-0.34, -0.34) if action == Action.WAIT else (share * d for d in action.offset)
+    return cell[0] + dx, cell[1] + dy
