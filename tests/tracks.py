@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 
 from world.rooms.people.tracks.layout import Hints
-from world.rooms.people.tracks.track_files import read_frames
+from world.rooms.people.tracks.track_files import read_sighted
 
 CROSSING = 10  # seconds
 
@@ -42,7 +42,7 @@ def saved(rows, name="tracks.csv", header="time,id,x,y", line="{},{},{},{}".form
 
 
 def read(*paths, step=1.0, notes=None, **hints):
-    return read_frames(paths, step, Hints(**hints), [] if notes is None else notes)
+    return read_sighted(paths, step, Hints(**hints), [] if notes is None else notes).at(step)
 
 
 def as_lists(frames):

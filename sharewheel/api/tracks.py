@@ -21,7 +21,13 @@ from world.rooms.floor_plans.walked import moves_in
 from world.rooms.people.frames import Frames
 from world.rooms.people.tracks.evidence import halves, unseen_part
 from world.rooms.people.tracks.layout import METRES_IN, Hints
-from world.rooms.people.tracks.track_files import is_ours, read_frames, suffix_for, write_frames
+from world.rooms.people.tracks.track_files import (
+    Sighted,
+    is_ours,
+    read_sighted,
+    suffix_for,
+    write_frames,
+)
 from world.rooms.room import Cell, Room
 from world.rooms.rules import Floor, rules_of
 from world.rooms.scale import Point
@@ -135,7 +141,8 @@ def import_tracks(
     require_name(out, ".toml")
     laid = None if map is None else LaidMap(Path(map))
     notes, tell = list(laid.plan.notes if laid else ()), progress or (lambda share: None)
-    recordings = _read([driven_files, evidence_files], step, hints, notes, tell)
+    sighted = _read([driven_files, evidence_files], step, hints, notes, tell)
+    recordings = [each.at(step) for each in sighted]
     if evidence_files:
         taught = recordings[1]
         driven = unseen_part(recordings[0], taught, driven_files[0], notes)
@@ -153,8 +160,8 @@ def import_tracks(
     if any(source.resolve() in (out.resolve(), picture.resolve()) for source in sources):
         raise InputError("this or its picture would replace an input. Use another --out.", out)
     files = [
-        _spare_name(out, f"{role}{suffix_for(frames)}", sources)
-        for role, frames in zip(("tracks", "evidence"), recordings, strict=False)
+        _spare_name(out, f"{role}{suffix_for(each.frames)}", sources)
+        for role, each in zip(("tracks", "evidence"), sighted, strict=False)
     ]
     people = PeopleSettings.model_validate({
         "origin": lattice.origin, "cell": cell, "step": step,
@@ -172,8 +179,8 @@ def import_tracks(
     way = floor.cells[way_between(floor, ends.start, ends.targets)]
     drawn = tracks_picture(room, free, ends, way, moves, strays, laid.shade_at if laid else None)
     with all_or_none():
-        for frames, file in zip(recordings, files, strict=True):
-            write_frames(frames, step, file)
+        for each, file in zip(sighted, files, strict=True):
+            write_frames(each.frames, each.step, file)
         with atomic_file(picture) as opened:
             drawn.save(opened, "PNG")
         save_room(room, out)
@@ -209,7 +216,7 @@ def _read(
     hints: Hints,
     notes: list[str],
     tell: Callable[[float], None],
-) -> list[Frames]:
+) -> list[Sighted]:
     """One recording for each group of files that has any."""
     recordings, done, total = [], 0, sum(len(files) for files in groups)
     for files in filter(None, groups):
@@ -217,7 +224,7 @@ def _read(
         def tell_part(share: float, before: int = done, own: int = len(files)) -> None:
             tell(_READING * (before + share * own) / total)
 
-        recordings.append(read_frames(files, step, hints, notes, tell_part))
+        recordings.append(read_sighted(files, step, hints, notes, tell_part))
         done += len(files)
     return recordings
 

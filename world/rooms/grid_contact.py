@@ -12,9 +12,8 @@ from world.rooms.contact import (
     least_clearance,
     meet,
 )
+from world.rooms.mover_facts import PERSON_RADIUS
 from world.rooms.seen_people import People, Point
-
-PERSON_RADIUS = 0.25  # m
 
 
 @bare_part

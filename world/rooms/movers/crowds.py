@@ -1,7 +1,8 @@
 """Who is in a room: the people that it is driven among, and the evidence that teaches its guard."""
 
+import math
 from abc import abstractmethod
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from functools import cached_property, lru_cache
 from itertools import chain, islice
@@ -10,22 +11,23 @@ from typing import NamedTuple
 
 import numpy as np
 
+from world.arrays import Floats
 from world.errors import InputError, log
+from world.rooms.chair_figures import ChairFigures
 from world.rooms.map_text import WALL
-from world.rooms.movers.interface import Movers, Passing
+from world.rooms.movers.interface import EVIDENCE_SEED, SAMPLE_SEED, Movers, Passing, sample_steps
+from world.rooms.movers.paths import Paths
 from world.rooms.people.frames import Frames
-from world.rooms.people.simulated.stream import Stream
+from world.rooms.people.simulated.stream import Stream, walker_name
 from world.rooms.people.simulated.walkways import walkways_of
 from world.rooms.people.tracks.evidence import halves, unseen_part
 from world.rooms.people.tracks.layout import Hints
-from world.rooms.people.tracks.track_files import read_frames
+from world.rooms.people.tracks.track_files import Sighted, read_sighted
 from world.rooms.room import Cell, Room
 from world.rooms.seen_people import People, PeopleSettings
 
-_ELBOW_ROOM = 0.25  # metres round the start cell that are clear when a round begins
+_ELBOW_ROOM = 0.3  # metres round the chair that are clear when a round begins
 _TRIES = 100  # at finding such a moment
-_SAMPLE_STEPS, _SAMPLE_ROWS = 20_000, 1_000_000  # of simulated people, whichever is less
-_EVIDENCE_SEED, _SAMPLE_SEED = 2**63 + 1, 2**63 + 2  # those of rounds are below 2⁶³
 
 
 class _Walking(Passing):
@@ -45,28 +47,83 @@ class Crowd(Movers):
     def driven(self) -> Frames:
         """The frames that rounds are played in; of simulated people, a sample like them."""
 
-    def _start_is_clear(self, people: People) -> bool:
-        scale = self.room.scale
-        apart = np.abs(people.positions - scale.centre(self.room.start))
-        return not (apart < scale.cell / 2 + _ELBOW_ROOM).all(axis=1).any()
+    @abstractmethod
+    def evidence(self, steps: int | None = None) -> Frames:
+        """What may teach the grid's guard. No moment of it is ever driven."""
+
+    def _start_is_clear(self, positions: Floats) -> bool:
+        chair = getattr(self.room, "chair", None) or ChairFigures()
+        offsets = positions - self.room.scale.centre(self.room.start)
+        return not (np.hypot(*offsets.T) < chair.length / 2 + self.radius + _ELBOW_ROOM).any()
+
+    def _clear_frame(self, frames: Frames, tried: Iterable[int]) -> int:
+        """The first of some frames with nobody on the start, or else the last of them."""
+        for frame in tried:
+            if self._start_is_clear(frames.position[slice(*frames.starts[frame : frame + 2])]):
+                break
+        return frame
 
 
 class RecordedCrowd(Crowd):
     """People who walk as they were recorded, and begin again when the recording ends."""
 
-    def __init__(self, room: Room, frames: Frames):
+    def __init__(self, room: Room, own: "_File | None", evidence: "_File | None", driven: "_File"):
         super().__init__(room)
-        self._frames = frames
+        self._own, self._evidence, self._driven = own, evidence, driven
+        self._frames = self._driven_at(room.scale.step, notes := list[str]())
+        _require_on_floor(room, self._frames, driven.path)
+        for note in notes:
+            log.warning(note)
 
     def begin(self, rng: np.random.Generator) -> Passing:
-        for _ in range(_TRIES):
-            first = int(rng.integers(len(self._frames) - 1))
-            if self._start_is_clear(self._frames.people(first)):
-                break
+        first = self._random_frame(self._frames, rng)
         return _Walking(self._frames.endless(first), first)
 
     def driven(self) -> Frames:
         return self._frames
+
+    def evidence(self, steps: int | None = None) -> Frames:
+        return self._evidence_at(self.room.scale.step)
+
+    def course(self, rng: np.random.Generator, seconds: float) -> tuple[Paths, int]:
+        return self.paths, self._random_frame(self._sighted, rng)
+
+    @cached_property
+    def paths(self) -> Paths:
+        return self.paths_of(self._sighted)
+
+    @cached_property
+    def sighting_step(self) -> float:
+        return _read(self.room, self._evidence or self._own or self._driven).step
+
+    def sighted_evidence(self, steps: int | None = None) -> Frames:
+        return self._evidence_at(self.sighting_step)
+
+    def name(self, person: int) -> str:
+        return self._sighted.names[person]
+
+    @cached_property
+    def _sighted(self) -> Frames:
+        is_same = self.sighting_step == self.room.scale.step
+        return self._frames if is_same else self._driven_at(self.sighting_step, [])
+
+    def _random_frame(self, frames: Frames, rng: np.random.Generator) -> int:
+        return self._clear_frame(frames, rng.integers(len(frames) - 1, size=_TRIES).tolist())
+
+    def _driven_at(self, step: float, notes: list[str]) -> Frames:
+        frames, path = _read(self.room, self._driven).at(step), self._driven.path
+        if self._driven == self._own and not self._evidence:
+            return halves(frames, path)[1]
+        if self._own or self._evidence:
+            return unseen_part(frames, self._evidence_at(step), path, notes)
+        return frames
+
+    def _evidence_at(self, step: float) -> Frames:
+        if self._evidence:
+            return _read(self.room, self._evidence).at(step)
+        if self._own:
+            return halves(_read(self.room, self._own).at(step), self._own.path)[0]
+        return _simulated_crowd(self.room).evidence()
 
 
 class SimulatedCrowd(Crowd):
@@ -75,25 +132,43 @@ class SimulatedCrowd(Crowd):
     def __init__(self, room: Room):
         super().__init__(room)
         self._settings, self._walkways = _settings(room), walkways_of(room)
+        self._count = self._settings.simulated or 0
 
     def begin(self, rng: np.random.Generator) -> Passing:
         steps = iter(Stream(self._walkways, self._settings, int(rng.integers(2**63))))
-        first = islice(filter(self._start_is_clear, islice(steps, _TRIES)), 1)
-        return _Walking(chain(first, steps))
+        clear = (each for each in islice(steps, _TRIES) if self._start_is_clear(each.positions))
+        return _Walking(chain(islice(clear, 1), steps))
 
     def driven(self) -> Frames:
         return self._sample
 
-    def frames(self, seed: int, steps: int | None) -> Frames:
-        """So many steps of one stream, or else a sample of the usual size."""
-        usual = min(_SAMPLE_STEPS, _SAMPLE_ROWS // (self._settings.simulated or 1))
-        return Stream(self._walkways, self._settings, seed).frames(
-            usual if steps is None else steps
-        )
+    def evidence(self, steps: int | None = None) -> Frames:
+        if file := _files(self.room)[1]:
+            return _read(self.room, file).at(self.sighting_step)
+        return self._frames(EVIDENCE_SEED, steps)
+
+    def course(self, rng: np.random.Generator, seconds: float) -> tuple[Paths, int]:
+        steps = min(math.ceil(seconds / self.sighting_step), sample_steps(self._count))
+        frames = self._frames(int(rng.integers(2**63)), _TRIES + steps + 2)
+        return self.paths_of(frames), self._clear_frame(frames, range(_TRIES))
+
+    @cached_property
+    def paths(self) -> Paths:
+        return self.paths_of(self._sample)
+
+    def sighted_evidence(self, steps: int | None = None) -> Frames:
+        return self.evidence(steps)
+
+    def name(self, person: int) -> str:
+        return walker_name(self._count, person)
+
+    def _frames(self, seed: int, steps: int | None) -> Frames:
+        stream = Stream(self._walkways, self._settings, seed)
+        return stream.frames(steps or sample_steps(self._count))
 
     @cached_property
     def _sample(self) -> Frames:
-        return self.frames(_SAMPLE_SEED, None)
+        return self._frames(SAMPLE_SEED, None)
 
 
 def crowd_of(room: Room, tracks: Path | str | None = None) -> Crowd:
@@ -112,14 +187,7 @@ def evidence_of(room: Room, steps: int | None = None) -> Frames:
 
     Of simulated people, so many `steps` are made. Recorded evidence is always given whole.
     """
-    if any(files := _files(room)):
-        return _recorded_evidence(_settings(room), *files)
-    return _simulated_crowd(room).frames(_EVIDENCE_SEED, steps)
-
-
-def _hints(settings: PeopleSettings) -> Hints:
-    """What a `[people]` table says about how to read files of tracks."""
-    return Hints(settings.columns, settings.unit, settings.frame_seconds, in_room=True)
+    return crowd_of(room).evidence(steps)
 
 
 class _File(NamedTuple):
@@ -151,43 +219,21 @@ def _files(room: Room) -> list[_File | None]:
     ]
 
 
-@lru_cache(maxsize=4)
-def _simulated_crowd(room: Room) -> SimulatedCrowd:
-    return SimulatedCrowd(room)
+_simulated_crowd, _recorded_crowd = lru_cache(4)(SimulatedCrowd), lru_cache(4)(RecordedCrowd)
+
+
+def _read(room: Room, file: _File) -> Sighted:
+    people = _settings(room)
+    hints = Hints(people.columns, people.unit, people.frame_seconds, in_room=True)
+    return _sighted(file, people.step, hints)
 
 
 @lru_cache(maxsize=4)
-def _frames(file: _File, step: float, hints: Hints) -> Frames:
-    notes: list[str] = []
-    frames = read_frames([file.path], step, hints, notes)
+def _sighted(file: _File, step: float, hints: Hints) -> Sighted:
+    sighted = read_sighted([file.path], step, hints, notes := list[str]())
     for note in notes:
         log.info(note)
-    return frames
-
-
-def _recorded_evidence(
-    settings: PeopleSettings, own: _File | None, evidence: _File | None
-) -> Frames:
-    if evidence:
-        return _frames(evidence, settings.step, _hints(settings))
-    assert own is not None
-    return halves(_frames(own, settings.step, _hints(settings)), own.path)[0]
-
-
-@lru_cache(maxsize=4)
-def _recorded_crowd(room: Room, own: _File | None, evidence: _File | None, driven: _File) -> Crowd:
-    settings, notes = _settings(room), list[str]()
-    frames = _frames(driven, settings.step, _hints(settings))
-    if driven == own and not evidence:
-        frames = halves(frames, driven.path)[1]
-    elif own or evidence:
-        frames = unseen_part(
-            frames, _recorded_evidence(settings, own, evidence), driven.path, notes
-        )
-    _require_on_floor(room, frames, driven.path)
-    for note in notes:
-        log.warning(note)
-    return RecordedCrowd(room, frames)
+    return sighted
 
 
 def _require_on_floor(room: Room, frames: Frames, path: Path) -> None:

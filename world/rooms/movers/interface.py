@@ -4,8 +4,15 @@ from abc import ABC, abstractmethod
 
 import numpy as np
 
+from world.rooms.movers.paths import Paths
+from world.rooms.movers.traffic import Traffic
+from world.rooms.people.frames import Frames
 from world.rooms.room import Cell, Room
 from world.rooms.seen_people import NOBODY, People
+
+EVIDENCE_SEED, SAMPLE_SEED = 2**63 + 1, 2**63 + 2  # those of rounds are below 2⁶³
+_SAMPLE_STEPS, _SAMPLE_ROWS = 20_000, 1_000_000  # whichever is less
+_USUAL_ROUND = 900.0  # seconds
 
 
 class Passing(ABC):
@@ -21,11 +28,75 @@ class Passing(ABC):
 
 
 class Movers(ABC):
-    """A room's vacuums, recorded people or simulated people."""
+    """A room's vacuums, recorded people or simulated people.
+
+    The grid's chair meets them step by step, with `begin`. The powered chair meets them in
+    continuous time, with `traffic`. They are then sighted every `sighting_step` seconds.
+    """
 
     def __init__(self, room: Room):
-        self.room = room
+        self.room, self.radius = room, room.movers.radius
 
     @abstractmethod
     def begin(self, rng: np.random.Generator) -> Passing:
         """One round on the grid. `rng` picks the people, and is drawn from only in this call."""
+
+    def traffic(
+        self, rng: np.random.Generator, give_way: bool | None = None, seconds: float = _USUAL_ROUND
+    ) -> Traffic:
+        """One round in continuous time. People give way unless told not to, and vacuums never.
+
+        Movers who are made for each round last so many `seconds`, and then begin again. Those
+        seconds change nothing else.
+        """
+        paths, first = self.course(rng, seconds)
+        return Traffic.at(paths, first, gives_way(self.room, give_way))
+
+    @abstractmethod
+    def course(self, rng: np.random.Generator, seconds: float) -> tuple[Paths, int]:
+        """The paths of one round, and the sighting with which it begins."""
+
+    @property
+    @abstractmethod
+    def paths(self) -> Paths:
+        """Those that all rounds share, or else one long sample like each round's own."""
+
+    @property
+    def sighting_step(self) -> float:
+        return self.room.scale.step
+
+    @abstractmethod
+    def sighted_evidence(self, steps: int | None = None) -> Frames:
+        """What may teach a forecast. So many `steps` are made, of movers that are not recorded."""
+
+    def paths_of(self, frames: Frames) -> Paths:
+        """The paths of frames that are `sighting_step` apart, such as the evidence."""
+        return Paths.of(self.room, frames, self.sighting_step)
+
+    @abstractmethod
+    def name(self, person: int) -> str:
+        """The id of a mover in the paths of a round."""
+
+    def sighting(self, traffic: Traffic) -> People:
+        """The latest sighting, which is all that an assistant may know."""
+        return self._people(traffic, traffic.in_use, "seen_x", "seen_y")
+
+    def positions(self, traffic: Traffic) -> People:
+        """Where everyone truly is."""
+        movers = traffic.in_use
+        return self._people(traffic, movers[movers["present"]], "x", "y")
+
+    def _people(self, traffic: Traffic, movers: np.ndarray, x: str, y: str) -> People:
+        mark = "~" * (traffic.clock["laps"][0] % 2)  # so that nobody leaps back to where they began
+        ids = [self.name(person) + mark for person in movers["person"].tolist()]
+        return People(ids, np.column_stack([movers[x], movers[y]]))
+
+
+def gives_way(room: Room, asked: bool | None) -> bool:
+    """Whether a room's movers give way to a powered chair. Those that follow their odds cannot."""
+    return asked is not False and not room.movers.has_model
+
+
+def sample_steps(movers: int) -> int:
+    """The usual length of a sample of so many movers that are not recorded."""
+    return min(_SAMPLE_STEPS, _SAMPLE_ROWS // max(1, movers))

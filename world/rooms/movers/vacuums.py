@@ -1,15 +1,20 @@
 """How vacuums move: by their odds, within their zones, and perhaps by a habit."""
 
+import math
 from collections.abc import Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from world.arrays import Floats, Ints
+from world.errors import InputError
 from world.machine.compiled import exact_kernel, exact_part
 from world.machine.draws import drawn
 from world.rooms.habits import Habit
-from world.rooms.movers.interface import Movers, Passing
+from world.rooms.movers.interface import EVIDENCE_SEED, SAMPLE_SEED, Movers, Passing, sample_steps
+from world.rooms.movers.paths import Paths
+from world.rooms.people.frames import Frames
 from world.rooms.room import Action, Cell, Room
 from world.rooms.rules import Floor, Rules, State, rules_of
 
@@ -60,7 +65,18 @@ def vacuum_at(walks: Walks, positions: Ints, spot: int) -> bool:
     return found
 
 
+@exact_kernel
+def _roam(walks: Walks, positions: Ints, luck: Floats, spots: Ints) -> None:
+    """Note each vacuum's spot before each of its moves."""
+    for step in range(len(spots)):
+        for vacuum in range(len(positions)):
+            spots[step, vacuum] = walks.spot_at[walks.first[vacuum] + positions[vacuum]]
+        move_vacuums(walks, positions, luck[step])
+
+
 class Vacuums(Movers):
+    """In continuous time they glide from one cell's centre to the next, a cell in a step."""
+
     def __init__(self, room: Room, habit: Habit | None):
         super().__init__(room)
         self._rules, self._habit = rules_of(room), habit
@@ -68,6 +84,31 @@ class Vacuums(Movers):
 
     def begin(self, rng: np.random.Generator) -> Passing:
         return _Roaming(self._rules, self._walks, self._habit)
+
+    def course(self, rng: np.random.Generator, seconds: float) -> tuple[Paths, int]:
+        if self._habit:
+            raise InputError("Vacuums have habits only on the grid. Leave out --vacuums.")
+        steps = min(math.ceil(seconds / self.sighting_step), sample_steps(len(self.room.vacuum)))
+        return self.paths_of(self._frames(int(rng.integers(2**63)), steps + 2)), 0
+
+    @cached_property
+    def paths(self) -> Paths:
+        return self.paths_of(self._frames(SAMPLE_SEED, None))
+
+    def sighted_evidence(self, steps: int | None = None) -> Frames:
+        return self._frames(EVIDENCE_SEED, steps)
+
+    def name(self, person: int) -> str:
+        return f"vacuum{person + 1}"
+
+    def _frames(self, seed: int, steps: int | None) -> Frames:
+        rules, scale, count = self._rules, self.room.scale, len(self.room.vacuum)
+        spots = np.empty((steps or sample_steps(count), count), np.intp)
+        positions = np.array(list(map(Floor.index, rules.zones, rules.start.vacuums)), np.intp)
+        _roam(self._walks, positions, np.random.default_rng(seed).random(spots.shape), spots)
+        centres = (rules.floor.cells[spots.ravel()] + 0.5) * scale.cell + scale.origin
+        starts, person = np.arange(len(spots) + 1) * count, np.tile(np.arange(count), len(spots))
+        return Frames(starts, person, centres.round(3), tuple(map(self.name, range(count))))
 
 
 class _Roaming(Passing):

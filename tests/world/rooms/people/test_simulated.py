@@ -50,7 +50,7 @@ def test_they_walk_at_a_walking_pace_in_all_directions_and_pause():
 
 def test_they_come_and_go_by_doors_some_in_pairs_and_robots_roam_everywhere():
     frames = evidence_of(HALL, 3000)
-    tracks = tracks_of(frames)
+    tracks = {name: track for name, track in tracks_of(frames).items() if len(track)}
     assert 14 < len(frames.person) / len(frames) <= 16
     ends = np.array([track[0] for name, track in tracks.items() if name not in frames.people(0)])
     assert np.minimum(ends, (HALL.width, HALL.height) - ends).min(axis=1).max() < 3

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 
@@ -23,8 +24,8 @@ class Stream:
 
     def __init__(self, ways: Walkways, settings: PeopleSettings, seed: int):
         count = settings.simulated or 0
-        robots, pairs = (count + 4) // _PER_ROBOT, (count + 1) // _PER_PAIR
-        self._walkways, self._robots = ways, robots
+        robots, pairs = _robots_among(count), (count + 1) // _PER_PAIR
+        self._walkways, self.name = ways, partial(walker_name, count)
         self._corner = np.array(settings.scale.corner((-1, -1)))
         self._walkers = np.zeros(count, (np.record, WALKER))
         others = count - robots - 2 * pairs
@@ -42,16 +43,16 @@ class Stream:
             is_there = visitors >= 0
             for numbers, there, own in zip(visitors.tolist(), is_there, positions, strict=True):
                 if numbers != present:
-                    present, ids = numbers, tuple(self._name(n) for n in numbers if n >= 0)
+                    present, ids = numbers, tuple(self.name(n) for n in numbers if n >= 0)
                 yield People(ids, own.compress(there, axis=0))
 
     def frames(self, steps: int) -> Frames:
         """The next so many steps."""
         visitors, positions = self._advance(steps, self._moments)
         is_there = visitors >= 0
-        numbers, person = np.unique(visitors[is_there], return_inverse=True)
+        names = tuple(map(self.name, range(visitors.max() + 1)))
         starts = np.append(0, np.cumsum(is_there.sum(axis=1)))
-        return Frames(starts, person, positions[is_there], tuple(map(self._name, numbers.tolist())))
+        return Frames(starts, visitors[is_there], positions[is_there], names)
 
     def _advance(self, steps: int, moments: int) -> tuple[Ints, Floats]:
         """For each step and slot: a number that no other walker has, or -1; and the position."""
@@ -61,5 +62,11 @@ class Stream:
         visitors = np.where(visits > 0, (visits - 1) * count + np.arange(count), -1)
         return visitors, (positions + self._corner).round(3)
 
-    def _name(self, number: int) -> str:
-        return f"robot{number + 1}" if number < self._robots else str(number + 1)
+
+def walker_name(count: int, number: int) -> str:
+    """The id of a walker in a stream of `count` at a time."""
+    return f"robot{number + 1}" if number < _robots_among(count) else str(number + 1)
+
+
+def _robots_among(count: int) -> int:
+    return (count + 4) // _PER_ROBOT

@@ -5,6 +5,7 @@ import io
 import json
 import zipfile
 from collections.abc import Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
@@ -19,22 +20,42 @@ from world.rooms.people.tracks.sightings import SortedTracks, merged, read_sight
 
 _MOST_ROWS_AS_TEXT = 500_000  # more would keep a player waiting
 _VERSION = 1  # of the .npz form
+_QUICKEST = 0.19  # seconds between sightings that are kept as they were made
+_ALIKE = 0.1  # as a share: sightings about a step apart are taken to be a step apart
+_IN_PHASE = 0.7  # of 1, where every sighting is a whole number of steps from every other
 _READING = 0.8  # its share of the work, beside resampling
 
 
-def read_frames(
+@dataclass(frozen=True, eq=False)
+class Sighted:
+    """A recording at the rate of its own sightings, which are `step` seconds apart."""
+
+    frames: Frames
+    step: float
+    path: Path  # for refusals
+    _at_steps: dict[float, Frames] = field(default_factory=dict)
+
+    def at(self, step: float) -> Frames:
+        """The same people, in frames so many seconds apart."""
+        if step != self.step and step not in self._at_steps:
+            seen = _as_sightings(self.frames, self.step)
+            self._at_steps[step] = resample(seen, step, self.path, [])
+        return self._at_steps.get(step, self.frames)
+
+
+def read_sighted(
     paths: Sequence[Path],
     step: float,
     hints: Hints,
     notes: list[str],
     progress: Progress = lambda share: None,
-) -> Frames:
+) -> Sighted:
     """The tracks in one or more files, as one recording.
 
     Parameters
     ----------
     paths : text files of any layout, or `.npz` files from `write_frames`
-    step : the seconds between two frames
+    step : the room's, in seconds. Tracks of over five sightings a second are thinned to it
     hints : what the user has said about the files
     notes : gains what the user should know of how they were read
     progress : is told the share that is done
@@ -43,8 +64,8 @@ def read_frames(
     for number, path in enumerate(paths):
         if path.suffix.lower() == ".npz":
             frames, own_step = _read_packed(path)
-            if own_step == step and len(paths) == 1:
-                return frames
+            if len(paths) == 1:
+                return Sighted(frames, own_step, path)
             files.append(_as_sightings(frames, own_step))
         else:
 
@@ -54,9 +75,23 @@ def read_frames(
             files.append(read_sightings(path, hints, notes, tell))
     seen = merged(files, notes)
     files.clear()
+    if seen.interval >= _QUICKEST:
+        step = step if abs(seen.interval / step - 1) < _ALIKE else round(seen.interval, 2)
+        seen = _in_phase(seen, step)
     frames = resample(seen, step, paths[0], notes)
     progress(1.0)
-    return frames
+    return Sighted(frames, step, paths[0])
+
+
+def _in_phase(seen: SortedTracks, step: float) -> SortedTracks:
+    """Where all are seen at once, shift the clock so that frames fall on those sightings.
+
+    A frame between two sightings would be smoother than people are, and give the next one away.
+    """
+    sample = seen.time[:: 1 + len(seen.time) // 100_000]
+    phase = np.exp(2j * np.pi * (sample % step) / step).mean()
+    shift = round(np.angle(phase) / (2 * np.pi) * step, 3)
+    return seen._replace(time=seen.time - shift) if abs(phase) > _IN_PHASE else seen
 
 
 def suffix_for(frames: Frames) -> str:
