@@ -1,10 +1,14 @@
 """Leading someone round who would otherwise never get anywhere. No promise depends on this.
 
 A harmless key is kept. So someone whose shortest way is barred, and who answers each step aside
-with a step back, would be stuck for ever. They are *led* once they have been overridden `STUCK`
-times without getting nearer to an exit, while pressing hardly anything but keys of a shortest way
-to it. Such a key is then replaced if it would lose time on the safe way there, even if it is
-harmless. That ends as soon as they are nearer than before, or after a few other keys.
+with a step back, would be stuck for ever. So would someone who has spent the allowance on a
+slippery floor, where every way has some risk. They are *led* once overrides and keys in vain add up to
+`STUCK`, which takes only a few overrides if the allowance is spent. A key toward the exit is then
+replaced if it would lose time on the safe way there, even if it is harmless. That ends after a few
+other keys in a row, or once they are nearer than before and have allowance to spare.
+
+The safe way *needs* V − worth of the allowance. While someone is led, the allowance is handed on in
+proportion to that need. So if it covers the need once, it does after any run of bad luck.
 """
 
 from typing import NamedTuple
@@ -17,9 +21,12 @@ from world.models.ground import Ground, RoomGround
 from world.rooms.exits import exits_of
 
 STUCK = 40  # overrides
-_OTHER_KEY = 0.4  # the overrides that any key but one of a shortest way takes off the count
+_WHEN_SPENT = 8.0  # what an override counts for, once only the reserve is left
+_IN_VAIN = 0.5  # what a key toward the exit counts for, that was kept and brought no one nearer
+_SLIPS = 4  # other keys in a row than those of a shortest way, that are taken for no wish
+_OTHER_KEY = 2.0  # the overrides that each further one takes off the count
 _MOST_HELD = 2.0 * STUCK  # at which the count stops
-_MOST_BEFORE_OTHER_KEY = STUCK + 4 * _OTHER_KEY  # so that a few such keys always end the leading
+_CHEAPEST_RISK = 0.25  # of its usual price, however much allowance there is
 _HEAD_START = STUCK / 2  # overrides, that the likeliest goal has over the others
 
 
@@ -35,9 +42,9 @@ class Ways(NamedTuple):
 def step_toll(allowance: float) -> float:
     """What a step costs on the safe way, where a crash costs 1.
 
-    It is so little that the way needs no more than the reserve of this first allowance.
+    It is so little that the way needs about as much as the reserve of this first allowance.
     """
-    return max(allowance, 0.006) / 2000
+    return max(allowance, 0.006) / 700
 
 
 def ways_of(
@@ -60,6 +67,19 @@ def ways_of(
     return Ways(*tables, np.require(worth, np.float32, ["C", "W"]), step_toll(allowance))
 
 
+class Trouble(NamedTuple):
+    """How each of n people is getting on toward each of G goals. `note_key` keeps it."""
+
+    held: Floats  # (n, G): the overrides since they were last nearer than ever
+    nearest: Ints  # (n, G, 2): how near that was
+    others: Ints  # (n, G): the keys in a row that were not of a shortest way
+
+
+def no_trouble(count: int, goals: int) -> Trouble:
+    shape = count, goals
+    return Trouble(np.zeros(shape), np.zeros((*shape, 2), np.intp), np.zeros(shape, np.intp))
+
+
 @exact_part
 def _is_nearer(steps: Ints, nearest: Ints) -> bool:
     return (
@@ -71,46 +91,66 @@ def _is_nearer(steps: Ints, nearest: Ints) -> bool:
 
 @exact_part
 def note_key(
-    ways: Ways, spot: int, key: int, overridden: bool, held: Floats, nearest: Ints
+    ways: Ways, trouble: Trouble, n: int, spot: int, key: int, overridden: bool, spent: bool
 ) -> None:
-    """For each goal, count the overrides since the person was last nearer than ever."""
+    """Take person n's key into their trouble."""
+    held, nearest, others = trouble.held[n], trouble.nearest[n], trouble.others[n]
     for goal in range(len(held)):
         steps = ways.steps[goal, spot]
         if held[goal] <= 0 or _is_nearer(steps, nearest[goal]):
-            held[goal], nearest[goal, 0], nearest[goal, 1] = 0.0, steps[0], steps[1]
+            held[goal] = max(held[goal], 0.0) if spent else 0.0
+            nearest[goal, 0], nearest[goal, 1] = steps[0], steps[1]
         if ways.onward[goal, spot, key]:
-            held[goal] = min(held[goal] + overridden, _MOST_HELD)
+            more = (_WHEN_SPENT if spent else 1.0) if overridden else _IN_VAIN * (held[goal] > 0)
+            held[goal], others[goal] = min(held[goal] + more, _MOST_HELD), 0
         else:
-            held[goal] = min(held[goal], _MOST_BEFORE_OTHER_KEY) - _OTHER_KEY
+            others[goal] += 1
+            if others[goal] > _SLIPS:
+                held[goal] = min(held[goal], STUCK) - _OTHER_KEY
 
 
 @exact_part
-def goal_to_lead_to(ways: Ways, spot: int, likeliest: int, held: Floats, nearest: Ints) -> int:
-    """A goal that the person is stuck on the way to, or -1.
+def goal_to_lead_to(
+    ways: Ways, trouble: Trouble, n: int, spot: int, likeliest: int, spent: bool
+) -> int:
+    """A goal that person n is stuck on the way to, or -1.
 
     It is the likeliest, unless their keys have fitted another for much longer.
     """
-    found, most = -1, 0.0
+    found, most, held = -1, 0.0, trouble.held[n]
     for goal in range(len(held)):
-        stuck = held[goal] >= STUCK and not _is_nearer(ways.steps[goal, spot], nearest[goal])
+        is_past = not spent and _is_nearer(ways.steps[goal, spot], trouble.nearest[n, goal])
         fit = held[goal] + _HEAD_START * (goal == likeliest)
-        if stuck and fit > most:
+        if held[goal] >= STUCK and not is_past and fit > most:
             found, most = goal, fit
     return found
 
 
 @exact_part
 def lead(
-    onward: Mask, worth: Floats, toll: float, risks: Floats, most_risk: float, answers: Ints
+    onward: Mask,
+    worth: Floats,
+    toll: float,
+    risks: Floats,
+    allowance: float,
+    need: float,
+    most_risk: float,
+    answers: Ints,
 ) -> None:
-    """Replace the answers to the `onward` keys that lose half a step against the best safe command.
+    """Let the safe way's command answer each key that would lose half a step against it.
 
-    `worth` is that of each command. Among equals the last is best, which in a room is to wait.
+    A harmless key that is not `onward` is left alone. `worth` is that of each command, and is
+    overwritten. Risk is the dearer, the less of the way's `need` the allowance covers. Among equals
+    the last command is best, which in a room is to wait.
     """
-    best = -1
+    best, dearness = -1, max(_CHEAPEST_RISK, need / allowance) - 1 if allowance > 0 else 0.0
     for command in range(len(risks)):
-        if risks[command] <= most_risk and (best < 0 or worth[command] >= worth[best]):
+        if risks[command] < np.inf:
+            worth[command] -= dearness * risks[command]
+        is_affordable = risks[command] <= min(most_risk, allowance / 2)
+        if is_affordable and (best < 0 or worth[command] >= worth[best]):
             best = command
     for key in range(len(risks) if best >= 0 else 0):
-        if onward[key] and worth[answers[key]] < worth[best] * (1 - toll / 2):
+        is_free = not onward[key] and risks[key] <= toll / 2 and answers[key] == key
+        if not is_free and worth[answers[key]] < worth[best] - toll / 2 * abs(worth[best]):
             answers[key] = best

@@ -57,7 +57,7 @@ def preferences_for(
         most_risk=min(limit, _MOST_RISK),
         most_override_risk=limit / 10,
         reserve=0.1 * allowance,
-        last_reserve=0.025 * allowance,
+        last_reserve=0.05 * allowance,
         waits=waits,
     )
 

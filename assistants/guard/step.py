@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from assistants.guard.choice import best_command, level_claims, point_on, set_claims
-from assistants.guard.leading import Ways, goal_to_lead_to, lead, note_key
+from assistants.guard.leading import Trouble, Ways, goal_to_lead_to, lead, no_trouble, note_key
 from assistants.guard.ledger import Ledger, first_allowance, handed_on, left_after, risk_of
 from assistants.guard.preferences import Preferences
 from assistants.guard.successors import Successors, list_successors, state_at
@@ -20,12 +20,16 @@ from world.models.nearby import OPEN
 
 BEGUN, RESUMED, SETTLED = -1, -2, -3  # what `Accounts.paid` holds in place of a command
 
+_SPENT = 1.5  # times the first reserve: an allowance of no more counts as spent
+
 _NOW = np.dtype([
     ("node", np.intp),
     ("verdict", np.intp),
     ("allowance", float),
     ("reserve", float),  # the part of the allowance that the plans do not count on
     ("level", np.intp),  # about where it lies on the curves, to search from
+    ("spent", bool),  # whether little but the reserve is left
+    ("led_to", np.intp),  # the goal that the person is led to, or -1
 ])  # fmt: skip
 _PAID = np.dtype([
     ("command", np.intp),  # or BEGUN, RESUMED after a surprise, or SETTLED once the verdict is in
@@ -34,6 +38,7 @@ _PAID = np.dtype([
     ("left", float),  # the allowance after its risk
     ("reserve", float),
     ("level", np.intp),
+    ("led_to", np.intp),
 ])  # fmt: skip
 UNOPENED = np.zeros((), _PAID)
 UNOPENED["command"] = BEGUN
@@ -64,8 +69,7 @@ class Accounts(NamedTuple):
     positions: Ints  # (n, vacuums): where the vacuums were then
     tried: np.ndarray  # (n, N, A): how often each command has been an override at each node
     goal: Ints  # (n,): whose plans to follow
-    held: Floats  # (n, goals): with the next, what `note_key` keeps
-    nearest: Ints  # (n, goals, 2)
+    trouble: Trouble
 
 
 class Scratch(NamedTuple):
@@ -88,8 +92,7 @@ def open_accounts(count: int, nodes: int, width: int, vacuums: int, goals: int) 
         positions=np.zeros((count, vacuums), np.intp),
         tried=np.zeros((count, nodes, width), np.int32),
         goal=np.zeros(count, np.intp),
-        held=np.zeros((count, goals)),
-        nearest=np.zeros((count, goals, 2), np.intp),
+        trouble=no_trouble(count, goals),
     )
 
 
@@ -122,6 +125,7 @@ def arrive(
         reserve = min(reserve, allowance) if wishes.ceiling else min(wishes.reserve, allowance / 3)
         now["node"], now["verdict"], now["level"] = node, guard.verdict[state], level
         now["allowance"], now["reserve"] = allowance, reserve
+        now["spent"], now["led_to"] = allowance <= _SPENT * wishes.reserve, -1
         risks, answers = accounts.risks[n], accounts.answers[n]
         for key in range(len(risks)):
             risks[key], answers[key] = 0.0, key
@@ -130,11 +134,22 @@ def arrive(
         _set_risks(guard, node, positions[n], state, scratch, risks)
         costs = guard.costs[guard.cost_table[likeliest, spot]]
         _set_answers(wishes, now, risks, curves, costs, accounts.tried[n, node], scratch, answers)
-        goal = goal_to_lead_to(ways, spot, likeliest, accounts.held[n], accounts.nearest[n])
+        goal = goal_to_lead_to(ways, accounts.trouble, n, spot, likeliest, now["spent"])
         if goal >= 0:
+            now["led_to"], need = goal, _need(guard, goal, state)
             _set_worth(ways.worth[goal], scratch)
-            most_risk = min(allowance - reserve / 2, wishes.most_override_risk)
-            lead(ways.onward[goal, spot], scratch.to_come, ways.toll, risks, most_risk, answers)
+            onward, worth, most = (
+                ways.onward[goal, spot],
+                scratch.to_come,
+                wishes.most_override_risk,
+            )
+            lead(onward, worth, ways.toll, risks, allowance, need, most, answers)
+
+
+@exact_part
+def _need(guard: Tables, goal: int, state: int) -> float:
+    """The allowance that pays for the whole of the safe way from a state."""
+    return guard.ledger.bound[state] - guard.ways.worth[goal, state]
 
 
 @exact_part
@@ -153,6 +168,10 @@ def _inherited(
     spare = max(0.0, left - reserve)
     level, part, _, beyond = point_on(curve, states, chances, spare, paid["level"])
     set_claims(curve, states, level, part, beyond + (reserve - even), claims)
+    if paid["led_to"] >= 0:
+        even = 0.0
+        for n in range(count):
+            claims[n] = max(_need(guard, paid["led_to"], states[n]), guard.ways.toll)
     if tables.doubt:
         level_claims(tables, row, states, chances, claims)
     for n in range(count):
@@ -251,11 +270,12 @@ def pay(
             continue
         paid["command"], paid["node"], paid["memory"] = command, node, memory_after[node]
         paid["left"], paid["reserve"], paid["level"] = left, min(now["reserve"], left), now["level"]
+        paid["led_to"] = now["led_to"]
         for vacuum in range(positions.shape[1]):
             accounts.positions[n, vacuum] = positions[n, vacuum]
         if command != key:
             tried, holds = accounts.tried[n, node], holding[node % len(holding)]
             for other in range(len(tried)):
                 tried[other] += other == command or (holds[other] and holds[command])
-        note_key(ways, node, key, command != key, accounts.held[n], accounts.nearest[n])
+        note_key(ways, accounts.trouble, n, node, key, command != key, now["spent"])
     return refused

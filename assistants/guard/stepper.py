@@ -78,7 +78,7 @@ class Books:
         """Begin some of the episodes anew."""
         accounts = self.accounts
         accounts.paid[which] = step.UNOPENED
-        accounts.tried[which] = accounts.goal[which] = accounts.held[which] = 0
+        accounts.tried[which] = accounts.goal[which] = accounts.trouble.held[which] = 0
         if belief := self._stepper.belief:
             self.chances[which] = belief.chances
 
