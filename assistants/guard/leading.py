@@ -2,10 +2,10 @@
 
 A harmless key is kept. So someone whose shortest way is barred, and who answers each step aside
 with a step back, would be stuck for ever. So would someone who has spent the allowance on a
-slippery floor, where every way has some risk. They are *led* once overrides and keys in vain add up to
-`STUCK`, which takes only a few overrides if the allowance is spent. A key toward the exit is then
-replaced if it would lose time on the safe way there, even if it is harmless. That ends after a few
-other keys in a row, or once they are nearer than before and have allowance to spare.
+slippery floor, where every way has some risk. They are *led* once overrides and keys in vain add up
+to `STUCK`, which takes only a few overrides if the allowance is spent. A key toward the exit is
+then replaced if it would lose time on the safe way there, even if it is harmless. That ends after a
+few other keys in a row, or once they are nearer than before and have allowance to spare.
 
 The safe way *needs* V − worth of the allowance. While someone is led, the allowance is handed on in
 proportion to that need. So if it covers the need once, it does after any run of bad luck.
@@ -95,6 +95,9 @@ def note_key(
 ) -> None:
     """Take person n's key into their trouble."""
     held, nearest, others = trouble.held[n], trouble.nearest[n], trouble.others[n]
+    fits_some = False
+    for goal in range(len(held)):
+        fits_some |= ways.onward[goal, spot, key]
     for goal in range(len(held)):
         steps = ways.steps[goal, spot]
         if held[goal] <= 0 or _is_nearer(steps, nearest[goal]):
@@ -105,6 +108,8 @@ def note_key(
             held[goal], others[goal] = min(held[goal] + more, _MOST_HELD), 0
         else:
             others[goal] += 1
+            if fits_some:
+                held[goal] = min(held[goal], STUCK)
             if others[goal] > _SLIPS:
                 held[goal] = min(held[goal], STUCK) - _OTHER_KEY
 

@@ -31,14 +31,14 @@ class GuardTerms(BuiltTerms):
     """All of a guard but its arrays.
 
     For any keys, `spec` becomes impossible with probability at most 1 − `safety`. With a room's
-    usual specification, that is a crash. The last four figures are simulated, and promise nothing.
+    usual specification, that is a crash. The last five figures are simulated, and promise nothing.
     The defaults are what a file of version 1 means.
     """
 
-    newest_version: ClassVar[int] = 2
+    newest_version: ClassVar[int] = 3
 
     format: Literal["sharewheel-guard"] = "sharewheel-guard"
-    version: Literal[1, 2] = 2
+    version: Literal[1, 2, 3] = 3
     source: Source  # of the human
     human: str  # whom it was planned for
     momentum: bool = False
@@ -57,6 +57,7 @@ class GuardTerms(BuiltTerms):
     steps: Number | None = None  # an episode
     overrides: Number | None = None  # an episode
     longest_wait: Annotated[int, Field(ge=0)] | None = None  # see `GuardResult`
+    stranded_steps: Annotated[int, Field(ge=0)] | None = None  # and for this too
 
     @property
     def allowance(self) -> float:
@@ -64,19 +65,24 @@ class GuardTerms(BuiltTerms):
         return max(0.0, self.best - self.safety)
 
     @property
-    def long_waits(self) -> bool:
-        """Whether someone should be warned of the waits before they choose this guard."""
-        return (self.longest_wait or 0) >= LONG_WAIT
-
-    @property
     def wait_warning(self) -> str | None:
-        """That warning as a sentence, or None if there is no need."""
-        if not self.long_waits:
-            return None
+        """What someone should know of the waits before they choose this guard, if anything."""
+        if (self.longest_wait or 0) < LONG_WAIT:
+            return self._stranding_warning()
         return (
             f"In {self.model}, a safety of {self.safety:g} means long waits: someone who heads "
             f"straight for an exit is overridden {self.longest_wait:,} times in a row or more in "
             "one episode of ten. A lower safety waits less."
+        )
+
+    def _stranding_warning(self) -> str | None:
+        if self.stranded_steps is None:
+            return None
+        mend = "A lower safety, or less doubt," if self.doubt else "A lower safety"
+        return (
+            f"In {self.model}, a safety of {self.safety:g} means long waits for someone who has "
+            "used up the allowance: about one episode in a thousand, or more, takes over "
+            f"{self.stranded_steps:,} steps, ten times the usual. {mend} leaves more of it."
         )
 
     def describe(self) -> Description:

@@ -24,6 +24,7 @@ from world.rooms.exits import goal_named
 from world.rooms.room import Room
 
 USUAL_HUMAN = "direct:1.5"
+_TRIED_FOR_STRANDING = ("tired", "hasty", USUAL_HUMAN)
 
 
 def guard(
@@ -98,7 +99,8 @@ def guard(
         _refuse_outside_rooms(source, safety, request)
     usual = USUAL_HUMAN if isinstance(source, Room) else "uniform"
     person = load_human(usual if human is None else human)
-    return Builder(source, wanted, person, request, clock).build()
+    others = [driver(name) for name in _TRIED_FOR_STRANDING]
+    return Builder(source, wanted, person, request, clock).build(others)
 
 
 def _objective(text: str | None) -> Objective:
@@ -164,7 +166,7 @@ class Allowed(NamedTuple):
     """What a room allows, for choosing a safety."""
 
     best: float  # the highest safety that is proven possible
-    long_waits: dict[float, int]  # the safeties that need a warning, each with its `longest_wait`
+    long_waits: dict[float, int]  # the safeties that need a warning, each with its wait in steps
 
 
 def what_room_allows(
@@ -182,8 +184,8 @@ def what_room_allows(
         if best is None or safety <= best:
             result = guard(room, safety, doubt=doubt, episodes=20, storm=False, progress=progress)
             best = max(best or 0.0, result.best or 0.0)
-            if result.longest_wait and result.long_waits:
-                long_waits[safety] = result.longest_wait
+            if result.wait_to_warn_of:
+                long_waits[safety] = result.wait_to_warn_of
             elif result.protocol:
                 break
     return Allowed(best or 0.0, long_waits)

@@ -96,7 +96,7 @@ def _offers_among_people(room: Room, safeties: Sequence[float], tell: Tell) -> O
         tell(1 - len(untried) / (len(safeties) + 1), "Looking at the room")
         result = guard(room, safety := untried.pop())
         if result.status == "satisfied" or not (untried or offers):
-            long_wait = result.longest_wait if result.long_waits else None
+            long_wait = result.wait_to_warn_of
             offers.insert(0, Offer(safety=safety, long_wait=long_wait))
             if long_wait is None:
                 break

@@ -1,6 +1,6 @@
 """Building a guard from start to end: the bound, the plans, the checks and a trial."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from time import perf_counter
@@ -22,7 +22,14 @@ from synthesis.guard.layout import Layout
 from synthesis.guard.plans import make_plans
 from synthesis.guard.result import GuardResult
 from synthesis.guard.tracking import require_room_for_plans, ways_to_track, with_momentum
-from synthesis.guard.trial import GuardTrial, driver_in, in_model, longest_wait, try_out
+from synthesis.guard.trial import (
+    GuardTrial,
+    driver_in,
+    in_model,
+    longest_wait,
+    stranded_steps,
+    try_out,
+)
 from synthesis.guard.warming import begin_compiling, finish_compiling
 from synthesis.logic.automata import automaton_of
 from synthesis.logic.spec import Spec
@@ -61,7 +68,8 @@ class Builder:
         self._result = GuardResult("unknown", spec.text, safety_of(spec), states)
         self._update(objective=request.objective, doubt=request.doubt)
 
-    def build(self) -> GuardResult:
+    def build(self, others: Sequence[Human] = ()) -> GuardResult:
+        """`others` are drivers who are tried too, for whether the guard strands anyone."""
         whole_model.prepare_storm(self._source, self._request.storm)
         try:
             with self._lap("bound"):
@@ -75,7 +83,7 @@ class Builder:
             with self._lap("check"):
                 self._check(guard)
             with self._lap("simulate"):
-                self._try_out(guard)
+                self._try_out(guard, others)
         except (NoAnswerError, TimeLimitError) as error:
             self._note(str(error))
         return self._result
@@ -196,7 +204,7 @@ class Builder:
         if doubts:
             self._note(doubts)
 
-    def _try_out(self, guard: Guard) -> None:
+    def _try_out(self, guard: Guard, others: Sequence[Human]) -> None:
         """The guard is proven by now, so a time limit only cuts the estimates short."""
         self._clock.report("Trying the guard out")
         ground, episodes = guard.nearby.ground, self._request.episodes
@@ -214,6 +222,7 @@ class Builder:
             "steps": trial.steps,
             "success": max(0.0, 1 - trial.failures - unended),
             "longest_wait": longest_wait(guard, self._clock) if wanted else None,
+            "stranded_steps": stranded_steps(guard, others, self._clock) if wanted else None,
         }
         terms = guard.terms.model_copy(update=figures)
         if terms.wait_warning:
@@ -227,6 +236,7 @@ class Builder:
             expected_steps=trial.steps,
             steps_standard_error=trial.steps_error,
             longest_wait=terms.longest_wait,
+            stranded_steps=terms.stranded_steps,
         )
 
     def _update(self, **found: Any) -> None:

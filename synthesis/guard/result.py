@@ -27,6 +27,8 @@ class GuardResult:
     goals : the exits that it has plans for. With none, it plans for the human as given
     longest_wait : the overrides in a row that someone who heads straight for an exit meets in one
         simulated episode of ten, at the worst exit. None where that was not tried
+    stranded_steps : ten times the usual steps, if about one simulated episode in a thousand, or
+        more, takes longer. Otherwise None
 
     Examples
     --------
@@ -55,11 +57,17 @@ class GuardResult:
     doubt: float = 0.0
     goals: tuple[str, ...] = ()
     longest_wait: int | None = None
+    stranded_steps: int | None = None
 
     @property
     def long_waits(self) -> bool:
         """Whether someone should be warned of the waits before they choose this safety."""
-        return (self.longest_wait or 0) >= LONG_WAIT
+        return self.wait_to_warn_of is not None
+
+    @property
+    def wait_to_warn_of(self) -> int | None:
+        """The steps of those waits, or None if there is no need."""
+        return self.longest_wait if (self.longest_wait or 0) >= LONG_WAIT else self.stranded_steps
 
     def summary(self) -> dict[str, Any]:
         """All but the protocol, as `--json` prints it."""

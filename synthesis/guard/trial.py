@@ -22,6 +22,9 @@ _MOST_STEPS = 600_000  # after which no more episodes begin, unless their number
 _MOST_COUNTERS = 2**27  # of overrides, in the episodes that are played at once
 _CUT_OFF_IN_ROOM, _CUT_OFF = 10_000, 1000  # steps
 _WAIT_EPISODES, _WAIT_EXITS = 200, 8
+_STRANDED = 10  # times the median steps, beyond which an episode counts as stranded
+_GLANCE, _STRANDING_EPISODES = 500, 4000  # the second number are played if the first raise doubt
+_TOO_MANY_STRANDED = 3  # of those
 
 # From the rounds, the numbers of some of them and their last commands (or -1), key odds (A, k)
 Driver = Callable[[Rounds, Ints, Ints], Floats]
@@ -89,10 +92,9 @@ def try_out(guard: Guard, driver: Driver, clock: Clock, episodes: int | None = N
     """
     nearby, rng, batches = guard.nearby, np.random.default_rng(0), list[Played]()
     longest = _CUT_OFF_IN_ROOM if isinstance(nearby.ground, RoomGround) else _CUT_OFF
-    at_once = max(1, min(_AT_ONCE, _MOST_COUNTERS // (nearby.nodes * nearby.width)))
     wanted, done = episodes or _FIRST, 0
     while True:
-        batches.append(play(guard, driver, min(at_once, wanted - done), longest, rng))
+        batches.append(play(guard, driver, min(_at_once(guard), wanted - done), longest, rng))
         trial = GuardTrial.of(Played(*map(np.concatenate, zip(*batches, strict=True))))
         done = trial.episodes
         if not episodes:
@@ -101,6 +103,10 @@ def try_out(guard: Guard, driver: Driver, clock: Clock, episodes: int | None = N
             wanted = 0 if enough else int(min(needed, _MOST_STEPS / (1 + trial.steps)))
         if done >= wanted or clock.remaining <= 0:
             return trial
+
+
+def _at_once(guard: Guard) -> int:
+    return max(1, min(_AT_ONCE, _MOST_COUNTERS // (guard.nearby.nodes * guard.nearby.width)))
 
 
 def play(
@@ -184,3 +190,25 @@ def longest_wait(guard: Guard, clock: Clock) -> int | None:
         runs = np.where(played.verdicts == OPEN, longest, played.longest_run)
         found = max(found, int(np.quantile(runs, 0.9, method="higher")))
     return found
+
+
+def stranded_steps(guard: Guard, humans: Sequence[Human], clock: Clock) -> int | None:
+    """Ten times a driver's median steps, if about one of their episodes in a thousand takes more.
+
+    That happens where even the safe way has some risk, and so only with slip or doubt.
+    """
+    ground, rng = guard.nearby.ground, np.random.default_rng(0)
+    if not (isinstance(ground, RoomGround) and guard.terms.against_crashes):
+        return None
+    for human in humans if ground.room.slip or ground.doubt else ():
+        if clock.remaining <= 0:
+            return None
+        driver, at_once = driver_in(ground, human), _at_once(guard)
+        steps = play(guard, driver, min(_GLANCE, at_once), _CUT_OFF, rng).steps
+        limit = int(_STRANDED * np.median(steps))
+        if steps.max() < limit / 3:
+            continue
+        steps = play(guard, driver, min(_STRANDING_EPISODES, at_once), limit + 1, rng).steps
+        if np.mean(steps > limit) >= _TOO_MANY_STRANDED / _STRANDING_EPISODES:
+            return limit
+    return None

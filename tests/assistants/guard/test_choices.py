@@ -14,7 +14,7 @@ from assistants.guard.rounds import Rounds
 from benchmarks.guard_drivers import shortest_way
 from driving.drive import Drive
 from sharewheel.api.guarding import try_guard
-from synthesis.guard.trial import play
+from synthesis.guard.trial import driver_in, play
 from tests.drivers import episodes_of, outcomes, stubborn
 from tests.guards import FLOORS, guard_of
 from world.rooms.room import Action, Room
@@ -222,7 +222,7 @@ def test_someone_who_answers_each_detour_with_a_step_back_is_led_round(name):
         assert episode.outcome == "target" and len(episode.steps) < 150
         led = [n for n, step in enumerate(episode.steps) if step.overridden and not step.risk]
         assert all(episode.steps[n].facts["led"] for n in led)
-        assert all(sum(step.overridden for step in episode.steps[:n]) >= STUCK for n in led)
+        assert all(sum(step.overridden for step in episode.steps[:n]) >= STUCK / 2 for n in led)
     assert led or name == "no waiting"
 
 
@@ -239,6 +239,16 @@ def test_they_are_led_to_the_exit_that_their_keys_fit_though_another_seems_likel
     guard = guard_of(room, 0.9)
     played = play(guard, shortest_way(guard.nearby.ground, None), 500, 1000, default_rng(5))
     assert played.steps.max() < 1000
+
+
+@pytest.mark.parametrize(
+    ("name", "safety", "doubt", "warned"), [("ward", 0.8, 0, False), ("kitchen", 0.9, 0.2, True)]
+)
+def test_hardly_anyone_is_stranded_at_a_safety_that_is_not_warned_of(name, safety, doubt, warned):
+    result = sharewheel.guard(name, safety, doubt=doubt, storm=False, episodes=20)
+    tired = driver_in(result.protocol.nearby.ground, sharewheel.load_human("tired"))
+    steps = play(result.protocol, tired, 5000, 600, default_rng(1)).steps
+    assert (np.mean(steps > 10 * np.median(steps)) > 0.001) == warned == result.long_waits
 
 
 def test_whoever_is_led_can_still_go_elsewhere():

@@ -67,7 +67,7 @@ def test_the_printed_figures_are_good_to_a_tenth(room, safety):
 def test_long_waits_are_known_before_a_safety_is_chosen():
     allowed = what_room_allows("ward", [0.7, 0.9, 0.97, 0.99])
     assert allowed.best == pytest.approx(0.976634, abs=1e-6)
-    assert list(allowed.long_waits) == [0.97] and allowed.long_waits[0.97] > 60
+    assert 0.7 not in allowed.long_waits and allowed.long_waits[0.97] > 60
     said = run("guard", "ward", "--safety", 0.97, "--episodes", 20, "--no-storm").stdout
     assert "means long waits" in said
 
