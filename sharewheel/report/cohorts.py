@@ -5,7 +5,7 @@ from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import TypeVar
+from typing import Literal, TypeVar
 
 from assistants.description import Description
 from driving.recording import NOT_COMPARED, Answer, Episode, Header, Recording
@@ -15,6 +15,8 @@ from sharewheel.study.roster import Study, find_studies
 from world.errors import InputError
 from world.rooms.room import Room
 
+# Within: everyone drives every condition. Between: each condition has a group of its own.
+Design = Literal["within", "between"]
 _T = TypeVar("_T")
 _Key = TypeVar("_Key", bound=Hashable)
 _LARGEST = 1e100  # answer; its square must not overflow
@@ -55,6 +57,11 @@ class Block:
     def episodes(self) -> list[Episode]:
         """The finished ones. No other counts, as a success or as a crash."""
         return [episode for recording in self.recordings for episode in recording.finished]
+
+    @cached_property
+    def acted(self) -> bool:
+        """Whether its help ever changed a key, or took a step by itself."""
+        return any(e.overrides or e.presses < len(e.steps) for e in self.begun)
 
     @property
     def begun(self) -> list[Episode]:
@@ -106,6 +113,18 @@ class Cohort:
     def counted(self) -> list[Participant]:
         return [participant for participant in self.everyone if not participant.left_out]
 
+    @cached_property
+    def design(self) -> Design:
+        """Between if there are several conditions, and nobody who counts drove two."""
+        drove = {(block.participant, block.condition) for block in self.compared}
+        people, conditions = {who for who, _ in drove}, {name for _, name in drove}
+        return "between" if len(drove) == len(people) and len(conditions) > 1 else "within"
+
+    @property
+    def primary(self) -> str | None:
+        """The name of the measure that was chosen beforehand."""
+        return getattr(self.study.plan, "primary", None) if self.study else None
+
     @property
     def left_out(self) -> list[Participant]:
         return [participant for participant in self.everyone if participant.left_out]
@@ -143,7 +162,7 @@ class Cohort:
         counted = {participant.name for participant in self.counted}
         return [b for b in self.attempted if b.episodes and b.participant in counted]
 
-    @property
+    @cached_property
     def compared(self) -> list[Block]:
         """Those of `driven` that belong to a condition."""
         return [block for block in self.driven if block.compared]

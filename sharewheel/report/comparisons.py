@@ -1,14 +1,16 @@
-"""Each condition against the others, paired over participants' means."""
+"""Each condition against the others, on participants' means: paired, or between two groups."""
 
 import itertools
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from statistics import fmean, stdev
+from functools import cached_property
+from statistics import fmean, stdev, variance
 from typing import Any
 
 from sharewheel.report import inference
-from sharewheel.report.cohorts import Cohort, grouped
-from sharewheel.report.inference import Effect, Estimate, SignedRanks
+from sharewheel.report.cohorts import Cohort, Design, grouped
+from sharewheel.report.inference import Effect, Estimate, Ranks
 from sharewheel.report.measures import Measure, blocks_compared, measures_of
 
 Means = Mapping[str, Mapping[str, float]]  # condition, then participant
@@ -16,28 +18,39 @@ Means = Mapping[str, Mapping[str, float]]  # condition, then participant
 
 @dataclass
 class Comparison:
-    """b − a, over those who have both."""
+    """b − a, over those who have both, or between those who have either.
+
+    Where everyone differs by the same amount there is no t test, and the ranks alone are tested.
+    """
 
     a: str
     b: str
+    design: Design
     effect: Effect
-    ranks: SignedRanks | None
-    dz: float | None
-    family: int = 0  # how many tests the correction is over
+    ranks: Ranks | None = None  # None if nothing was tested
+    size: float | None = None  # Cohen's dz within, and Cohen's d between
+    foregone: bool = False  # the design decides it, so it is described and not tested
     p_t_holm: float | None = None
     p_wilcoxon_holm: float | None = None
 
     @property
+    def untested(self) -> str | None:
+        """Why there is no test of either kind."""
+        return None if self.ranks else self.effect.untested
+
+    @property
     def differing(self) -> int | None:
-        """How many participants' difference is not 0, if it was tested."""
-        return self.effect.participants - self.ranks.zeros if self.ranks else None
+        """How many participants' difference is not 0, if paired differences were tested."""
+        if not self.ranks or self.design == "between":
+            return None
+        return self.effect.participants - self.ranks.zeros
 
     @property
     def rests_on_few(self) -> bool:
         """Whether the t test gives p < 0.05 from zeros and too few others for Wilcoxon's to."""
         if not (self.ranks and self.ranks.zeros and self.differing):
             return False
-        return self.differing < inference.FEWEST_TO_DIFFER and (self.effect.p or 0) < 0.05
+        return self.differing < inference.FEWEST_TO_DIFFER and (self.effect.p or 1) < 0.05
 
 
 @dataclass(frozen=True)
@@ -57,7 +70,7 @@ class MeasureResult:
     means: Means
     comparisons: Sequence[Comparison]
 
-    @property
+    @cached_property
     def summaries(self) -> dict[str, Summary]:
         return {name: summary(list(own.values())) for name, own in self.means.items()}
 
@@ -74,36 +87,44 @@ def means_of(cohort: Cohort, measure: Measure) -> Means:
 
 
 def outcomes_of(cohort: Cohort) -> list[MeasureResult]:
-    """Each measure's means and comparisons.
-
-    Holm's correction is over one measure's pairs or, with only two conditions, over the measures.
-    """
+    """Each measure's means and comparisons, whose p values `correction.py` then corrects."""
+    helped = {block.condition for block in cohort.compared if block.help and block.help.helps}
     outcomes = []
     for measure in measures_of(cohort):
-        means = means_of(cohort, measure)
-        pairs = [_compare(means, a, b) for a, b in itertools.combinations(means, 2)]
+        means, pairs = means_of(cohort, measure), []
+        for a, b in itertools.combinations(means, 2):
+            pair = compare(means, a, b, cohort.design)
+            pairs.append(_foregone(pair) if measure.of_help and not helped >= {a, b} else pair)
         outcomes.append(MeasureResult(measure, means, pairs))
-    families = [outcome.comparisons for outcome in outcomes]
-    for family in families if cohort.conditions[2:] else [list(itertools.chain(*families))]:
-        by_t = inference.holm([comparison.effect.p for comparison in family])
-        by_ranks = inference.holm([c.ranks.p if c.ranks else None for c in family])
-        for comparison, t, w in zip(family, by_t, by_ranks, strict=True):
-            comparison.p_t_holm, comparison.p_wilcoxon_holm = t, w
-            comparison.family = sum(p is not None for p in by_t)
     return outcomes
 
 
-def _compare(means: Means, a: str, b: str) -> Comparison:
-    differences = [means[b][who] - value for who, value in means[a].items() if who in means[b]]
-    effect = inference.t_test(differences)
-    if effect.untested:
-        return Comparison(a, b, effect, None, None)
-    dz = fmean(differences) / stdev(differences)
-    return Comparison(a, b, effect, inference.signed_ranks(differences), dz)
+def compare(means: Means, a: str, b: str, design: Design) -> Comparison:
+    """Both tests of b against a, as far as the values allow."""
+    if design == "within":
+        differences = [means[b][who] - value for who, value in means[a].items() if who in means[b]]
+        effect, ranks = inference.t_test(differences), inference.signed_ranks(differences)
+        groups = [differences]
+    else:
+        groups = [list(means[a].values()), list(means[b].values())]
+        effect, ranks = inference.welch_test(*groups), inference.rank_sums(*groups)
+    if effect.untested or effect.estimate is None:
+        return Comparison(a, b, design, effect, ranks)
+    pooled = fmean(map(variance, groups), [len(group) - 1 for group in groups])
+    return Comparison(a, b, design, effect, ranks, effect.estimate.value / math.sqrt(pooled))
+
+
+def _foregone(pair: Comparison) -> Comparison:
+    """Without help every key is kept. Testing that would only make the other tests stricter."""
+    described = pair.effect.estimate and Estimate(pair.effect.estimate.value)
+    effect = Effect(pair.effect.participants, described, "foregone, as only help changes a key")
+    return Comparison(pair.a, pair.b, pair.design, effect, foregone=True)
 
 
 def unpaired(cohort: Cohort) -> dict[str, list[str]]:
     """For each condition, those who count and yet finished no episode of it."""
+    if cohort.design == "between":
+        return {}
     drove = {(block.condition, block.participant) for block in cohort.compared}
     missing = {
         name: [person.name for person in cohort.counted if (name, person.name) not in drove]
@@ -114,12 +135,15 @@ def unpaired(cohort: Cohort) -> dict[str, list[str]]:
 
 def in_unlike_rooms(cohort: Cohort) -> list[str]:
     """Those whose conditions were not all in the same rooms, which a difference then reflects."""
-    return sorted(
-        who
-        for who, own in grouped(cohort.compared, lambda block: block.participant).items()
+    paired = cohort.design == "within"
+    groups = grouped(cohort.compared, lambda block: block.participant if paired else None)
+    unlike = (
+        own
+        for own in groups.values()
         if len({(block.room, block.condition) for block in own})
         < len({block.room for block in own}) * len({block.condition for block in own})
     )
+    return sorted({block.participant for own in unlike for block in own})
 
 
 def as_rows(cohort: Cohort, outcomes: Sequence[MeasureResult]) -> list[dict[str, Any]]:
@@ -134,12 +158,15 @@ def as_rows(cohort: Cohort, outcomes: Sequence[MeasureResult]) -> list[dict[str,
             ),
             "p_t": c.effect.p,
             "p_wilcoxon": c.ranks.p if c.ranks else None,
-            "dz": c.dz,
+            "dz": c.size if c.design == "within" else None,
+            "d": c.size if c.design == "between" else None,
             "p_t_holm": c.p_t_holm,
             "p_wilcoxon_holm": c.p_wilcoxon_holm,
             "t": c.effect.t,
-            "untested": c.effect.untested,
+            "untested": c.untested,
             "differing": c.differing,
+            "design": c.design,
+            "primary": outcome.measure.name == cohort.primary,
             "study": cohort.name if cohort.study else None,
             "simulated": cohort.simulated,
         }

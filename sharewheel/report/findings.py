@@ -10,6 +10,7 @@ from sharewheel.report import aims, answers, comparisons, methods, promises, ste
 from sharewheel.report.assistants import assistants_in
 from sharewheel.report.cohorts import Block, Cohort, cohorts_of, grouped
 from sharewheel.report.comparisons import Comparison, MeasureResult
+from sharewheel.report.correction import correct
 from sharewheel.report.measures import blocks_compared
 from sharewheel.report.reliability import reliabilities
 from sharewheel.report.unfinished import never_ended
@@ -26,6 +27,8 @@ class Findings:
         self.orders = trends.orders_of(cohort)
         self.order_effects = trends.order_effects(cohort, self.outcomes)
         self.learning_effects = trends.learning_effects(cohort, self.outcomes)
+        in_time = [*self.order_effects, *self.learning_effects]
+        self.families = correct(self.outcomes, in_time, cohort.primary)
         self.own_tallies = {who: promises.tallies_of(cohort, who) for who in cohort.everyone}
         self.tallies = promises.pooled(cohort)
         self.other_promises = aims.other_promises(cohort)
@@ -61,11 +64,26 @@ class Findings:
         return [comparison for outcome in self.outcomes for comparison in outcome.comparisons]
 
     @property
-    def corrected(self) -> str | None:
-        """What Holm's correction is over, if any family has several tests."""
-        if all(comparison.family < 2 for comparison in self.comparisons):
-            return None
-        return "the pairs of each measure" if self.cohort.conditions[2:] else "the measures"
+    def leading(self) -> MeasureResult | None:
+        """The measure that the page leads with: the primary one, or else success."""
+        wanted = self.cohort.primary or "success"
+        return next((one for one in self.outcomes if one.measure.name == wanted), None)
+
+    @property
+    def headlines(self) -> list[Comparison]:
+        """The leading measure's comparisons, but for those of help that nobody got."""
+        idle = {name for name, (got, _) in self.uptake.items() if not got}
+        pairs = self.leading.comparisons if self.leading else ()
+        return [c for c in pairs if c.effect.estimate and not idle & {c.a, c.b}]
+
+    @cached_property
+    def uptake(self) -> dict[str, tuple[int, int]]:
+        """For each condition with help: for how many it ever acted, and how many drove with it."""
+        offered = grouped((b for b in self.cohort.compared if b.help), lambda b: b.condition)
+        return {
+            name: (len({b.participant for b in own if b.acted}), len({b.participant for b in own}))
+            for name, own in offered.items()
+        }
 
     @property
     def setups(self) -> dict[str, Block]:

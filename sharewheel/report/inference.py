@@ -1,5 +1,7 @@
 """The tests and intervals of the report. They know nothing of rooms, and rest on SciPy."""
 
+import math
+import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -9,11 +11,14 @@ from scipy import stats
 
 from world.arrays import Floats
 
-FEWEST = 3  # participants, below which nothing is tested
+FEWEST = 3  # participants, or so many in each group, below which nothing is tested
 TOO_FEW = f"fewer than {FEWEST} participants"
-DIGITS = 9  # differences are rounded, so that 0.3 − 0.1 ties with 0.5 − 0.3
-EXACT_UP_TO = 500  # differences other than 0, up to which Wilcoxon's p is exact
+NO_VARIANCE = "the same for everyone, so there is no variance"
+DIGITS = 9  # values are rounded, so that 0.3 − 0.1 ties with 0.5 − 0.3
+EXACT_UP_TO = 500  # differences other than 0, up to which the signed-rank test's p is exact
+GROUPS_EXACT_UP_TO = 100  # participants in two groups, up to which the rank-sum test's p is exact
 FEWEST_TO_DIFFER = 6  # with fewer differences other than 0, Wilcoxon's p is never under 0.05
+FEWEST_IN_GROUPS = 4  # with two groups that are smaller, the rank-sum test's p never is
 
 
 class Estimate(NamedTuple):
@@ -32,19 +37,19 @@ class Effect:
     estimate: Estimate | None
     untested: str | None = None
     t: float | None = None
-    df: int | None = None
+    df: float | None = None
     p: float | None = None
 
 
 @dataclass(frozen=True)
-class SignedRanks:
-    """Wilcoxon's two-sided test."""
+class Ranks:
+    """Wilcoxon's two-sided test: of signed ranks, or of two groups' rank sums (Mann–Whitney)."""
 
-    statistic: float  # the smaller of the two sums of ranks
+    statistic: float  # the smaller of the two sums of signed ranks, or the smaller U
     p: float
     exact: bool  # or else by the normal approximation, corrected for ties
     zeros: int  # differences of 0, which are dropped
-    tied: int  # other differences that share a rank
+    tied: int  # other values that share a rank
 
 
 def rate(hits: int, trials: int) -> Estimate:
@@ -75,30 +80,75 @@ def t_test(values: Sequence[float] | Floats) -> Effect:
     if count < FEWEST:
         return Effect(count, middle, TOO_FEW)
     if np.ptp(values) < 10.0**-DIGITS:
-        return Effect(count, middle, "the same for everyone, so there is no variance")
+        return Effect(count, middle, NO_VARIANCE)
     test = stats.ttest_1samp(values, 0)
     estimate = Estimate(middle.value, *map(float, test.confidence_interval()))
     return Effect(count, estimate, None, float(test.statistic), count - 1, float(test.pvalue))
 
 
-def signed_ranks(differences: Sequence[float] | Floats) -> SignedRanks:
-    """Wilcoxon's test of paired differences, of which at least one must not be 0.
+def welch_test(a: Sequence[float], b: Sequence[float]) -> Effect:
+    """The mean of group b less that of group a, whose variances may differ."""
+    count = len(a) + len(b)
+    middle = Estimate(float(np.mean(b) - np.mean(a)))
+    if min(len(a), len(b)) < FEWEST:
+        return Effect(count, middle, f"{TOO_FEW} in a group")
+    if max(np.ptp(a), np.ptp(b)) < 10.0**-DIGITS:
+        return Effect(count, middle, NO_VARIANCE)
+    with warnings.catch_warnings(action="ignore", category=RuntimeWarning):  # one may be constant
+        test = stats.ttest_ind(b, a, equal_var=False)
+    estimate = Estimate(middle.value, *map(float, test.confidence_interval()))
+    return Effect(count, estimate, None, float(test.statistic), float(test.df), float(test.pvalue))
+
+
+def signed_ranks(differences: Sequence[float] | Floats) -> Ranks | None:
+    """Wilcoxon's test of paired differences. None if they are too few, or all 0.
 
     Zeros are dropped, and ties share their mean rank. The p is exact with both, where SciPy's
     default turns to the normal approximation and can be less than half of the true value.
     """
     rounded = np.round(differences, DIGITS)
     moved = rounded[rounded != 0]
+    if len(rounded) < FEWEST or not moved.size:
+        return None
     ranks = stats.rankdata(np.abs(moved))
-    sharing = np.unique(ranks, return_counts=True)[1]
     smaller = float(min(ranks[moved > 0].sum(), ranks[moved < 0].sum()))
     if exact := len(moved) <= EXACT_UP_TO:
         p = min(1.0, 2 * _chance_of_at_most(smaller, ranks))
     else:
         p = float(stats.wilcoxon(moved, method="asymptotic").pvalue)
-    return SignedRanks(
-        smaller, p, exact, len(rounded) - len(moved), int(sharing[sharing > 1].sum())
-    )
+    return Ranks(smaller, p, exact, len(rounded) - len(moved), _tied(ranks))
+
+
+def rank_sums(a: Sequence[float], b: Sequence[float]) -> Ranks | None:
+    """Mann and Whitney's test of two groups. None if one is too small, or all values are equal.
+
+    The p is twice the nearer tail. It is exact with ties too, which SciPy's exact method is not.
+    """
+    values = np.round([*a, *b], DIGITS)
+    if min(len(a), len(b)) < FEWEST or not np.ptp(values):
+        return None
+    ranks = stats.rankdata(values)
+    of_a = ranks[: len(a)].sum() - len(a) * (len(a) + 1) / 2
+    smaller, size = min((of_a, len(a)), (len(a) * len(b) - of_a, len(b)))
+    if exact := len(values) <= GROUPS_EXACT_UP_TO:
+        p = min(1.0, 2 * _chance_of_group(smaller + size * (size + 1) / 2, size, ranks))
+    else:
+        p = float(stats.mannwhitneyu(*np.split(values, [len(a)]), method="asymptotic").pvalue)
+    return Ranks(float(smaller), p, exact, 0, _tied(ranks))
+
+
+def _tied(ranks: Floats) -> int:
+    sharing = np.unique(ranks, return_counts=True)[1]
+    return int(sharing[sharing > 1].sum())
+
+
+def _chance_of_group(total: float, size: int, ranks: Floats) -> float:
+    """How likely so many of the ranks, drawn at random, are to sum to `total` or less."""
+    ways = np.zeros((size + 1, round(2 * total) + 1))  # by how many are drawn, and sum in halves
+    ways[0, 0] = 1.0
+    for halves in np.rint(2 * ranks).astype(int):
+        ways[1:, halves:] += ways[:-1, :-halves]
+    return float(ways[size].sum() / math.comb(len(ranks), size))
 
 
 def _chance_of_at_most(total: float, ranks: Floats) -> float:

@@ -27,6 +27,17 @@ class Measure:
     factor: float = 1.0  # by which it is multiplied to be shown
     decimals: int = 2
     limits: tuple[float, float] | None = None  # as shown
+    of_help: bool = False  # it tells what the help did, and so is known beforehand without any
+
+    @property
+    def subject(self) -> str:
+        """The title as a sentence begins with it."""
+        return self.title.partition(" (")[0] if self.of_episode else f"“{self.name}”"
+
+    @property
+    def unit(self) -> str:
+        """What follows a difference in a sentence."""
+        return " points" * (self.factor == 100)
 
     def by_episode(self, block: Block) -> list[float | None]:
         """Its value in each of the block's finished episodes. Empty for a measure of answers."""
@@ -80,7 +91,9 @@ _OF_EPISODES = (
         lambda episode, _: len(episode.steps) if episode.arrived else None,
     ),
     _count("presses", "Presses an episode", lambda episode, _: episode.presses),
-    Measure("overrides", "Overrides an episode", lambda episode, _: episode.overrides),
+    Measure(
+        "overrides", "Overrides an episode", lambda episode, _: episode.overrides, of_help=True
+    ),
     Measure(
         "steps_in_the_way",
         "Steps in someone’s way, an episode",
@@ -101,11 +114,15 @@ def blocks_compared(cohort: Cohort) -> list[Block]:
 
 
 def measures_of(cohort: Cohort) -> list[Measure]:
-    """Those of which there is any data. Presses are left out where every step was one."""
+    """Those of which there is any data, the primary one first.
+
+    Presses are left out where every step was one.
+    """
     blocks = blocks_compared(cohort)
     all_pressed = all(e.presses == len(e.steps) for block in blocks for e in block.episodes)
     measures = [m for m in _OF_EPISODES if not (m.name == "presses" and all_pressed)]
     measures += _of_answers([answer for block in blocks for answer in block.answers])
+    measures.sort(key=lambda measure: measure.name != cohort.primary)
     return [measure for measure in measures if measure.means(blocks)]
 
 

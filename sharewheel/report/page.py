@@ -18,7 +18,7 @@ from sharewheel.report.cohort_figures import CohortFigures
 from sharewheel.report.findings import Findings, findings_of
 from sharewheel.report.gallery import Gallery
 from sharewheel.report.help_given import help_given
-from sharewheel.report.inference import FEWEST, FEWEST_TO_DIFFER
+from sharewheel.report.inference import FEWEST, FEWEST_IN_GROUPS, FEWEST_TO_DIFFER
 from sharewheel.report.room_figures import MAX_PATHS
 from sharewheel.report.style import styled
 from sharewheel.report.wording import FILTERS
@@ -71,6 +71,7 @@ def write_page(
         versions={"sharewheel": VERSION, "scipy": scipy.__version__, "numpy": np.__version__},
         fewest=FEWEST,
         fewest_to_differ=FEWEST_TO_DIFFER,
+        fewest_in_groups=FEWEST_IN_GROUPS,
         many=MANY_UNFINISHED,
         max_paths=MAX_PATHS,
         false_alarms=f"{FALSE_ALARM_RATE:g}",

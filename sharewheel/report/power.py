@@ -2,18 +2,16 @@
 
 import itertools
 import math
-from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from statistics import fmean, stdev, variance
 from typing import get_args
 
 from driving.recording import Recording
 from sharewheel.api.inputs import RecordingsLike, load_recordings
-from sharewheel.report.cohorts import Cohort, cohorts_of
-from sharewheel.report.comparisons import Means, means_of
-from sharewheel.report.inference import DIGITS, FEWEST, FEWEST_TO_DIFFER
+from sharewheel.report.cohorts import Cohort, Design, cohorts_of
+from sharewheel.report.comparisons import Comparison, compare, means_of
+from sharewheel.report.inference import FEWEST, FEWEST_TO_DIFFER, NO_VARIANCE
 from sharewheel.report.measures import Measure, measures_of
-from sharewheel.report.sample_size import Design, effect_interval, power_at, size_for
+from sharewheel.report.sample_size import effect_interval, power_at, size_for
 from sharewheel.report.unfinished import never_ended
 from world.errors import InputError, log, suggest
 
@@ -38,7 +36,7 @@ class PairPower:
     per_condition : The fewest participants in each condition that give the power asked.
     achieved_power : The power with exactly that many.
     per_condition_corrected : The same at `alpha` over the number of pairs (Bonferroni), which
-        is enough for Holm's correction over them.
+        is enough for Holm's correction over the pairs of a `primary` measure.
     unknown : Why there is no number, if there is none.
 
     Examples
@@ -105,7 +103,8 @@ def power(
     Parameters
     ----------
     recordings : A pilot, as files, folders or loaded recordings. Who counts is as in `report`.
-    measure : One of the report's, such as "steps" or a question's name. "success" by default.
+    measure : One of the report's, such as "steps" or a question's name. By default the plan's
+        `primary`, or else "success".
     effect : In place of a pilot, the effect to detect: Cohen's dz within, or d between.
     design : "within" if everyone drives every condition, or "between" for a group in each.
         By default it is within, unless nobody in the pilot drove two conditions.
@@ -134,9 +133,10 @@ def power(
     cohort = None
     if recordings is not None:
         cohort = _only_cohort(load_recordings(recordings))
-        means = means_of(cohort, chosen := _measure_named(cohort, measure or "success"))
-        measure, design = chosen.name, design or _design_of(means)
-        pairs = [_observed(means, a, b, design) for a, b in itertools.combinations(means, 2)]
+        means = means_of(cohort, chosen := _measure_named(cohort, measure))
+        measure, design = chosen.name, design or cohort.design
+        compared = (compare(means, a, b, design) for a, b in itertools.combinations(means, 2))
+        pairs = [_observed(pair) for pair in compared]
         if not pairs:
             raise InputError(f"The pilot has {measure!r} in only one condition. It needs two.")
         groups = len(means)
@@ -180,7 +180,8 @@ def _only_cohort(recordings: list[Recording]) -> Cohort:
     return comparing[0]
 
 
-def _measure_named(cohort: Cohort, name: str) -> Measure:
+def _measure_named(cohort: Cohort, name: str | None) -> Measure:
+    name = name or cohort.primary or "success"
     measures = {measure.name: measure for measure in measures_of(cohort)}
     if not measures:
         raise InputError("The pilot has no finished episode in a condition that is compared.")
@@ -189,36 +190,17 @@ def _measure_named(cohort: Cohort, name: str) -> Measure:
     return measures[name]
 
 
-def _design_of(means: Means) -> Design:
-    people = [who for own in means.values() for who in own]
-    return "between" if len(set(people)) == len(people) else "within"
-
-
-def _observed(means: Means, a: str, b: str, design: Design) -> PairPower:
+def _observed(pair: Comparison) -> PairPower:
     """The pilot's effect of b against a, or why it has none."""
-    first, second = means[a], means[b]
-    if design == "within":
-        differences = [second[who] - value for who, value in first.items() if who in second]
-        people = len(differences)
-        if people < FEWEST:
-            return PairPower((a, b), people, unknown=f"fewer than {FEWEST} drove both")
-        difference, spread = fmean(differences), stdev(differences)
-    else:
-        people = len(first.keys() | second.keys())
-        if min(len(first), len(second)) < FEWEST:
-            return PairPower((a, b), people, unknown=f"fewer than {FEWEST} in a condition")
-        difference, spread = fmean(second.values()) - fmean(first.values()), _pooled(first, second)
-    if spread < 10.0**-DIGITS or abs(difference) > _LARGEST_EFFECT * spread:
-        return PairPower((a, b), people, difference, unknown="the participants hardly vary")
-    effect = difference / spread
-    interval = effect_interval(effect, people) if design == "within" else None
-    return PairPower((a, b), people, difference, effect, interval)
-
-
-def _pooled(*groups: Mapping[str, float]) -> float:
-    """The standard deviation within the groups."""
-    variances = [variance(group.values()) for group in groups]
-    return math.sqrt(fmean(variances, [len(group) - 1 for group in groups]))
+    found, paired = PairPower((pair.a, pair.b), pair.effect.participants), pair.design == "within"
+    if pair.effect.estimate is None or pair.effect.untested not in (None, NO_VARIANCE):
+        where = "drove both" if paired else "in a condition"
+        return replace(found, unknown=f"fewer than {FEWEST} {where}")
+    found = replace(found, difference=pair.effect.estimate.value)
+    if pair.size is None or abs(pair.size) > _LARGEST_EFFECT:
+        return replace(found, unknown="the participants hardly vary")
+    interval = effect_interval(pair.size, pair.effect.participants) if paired else None
+    return replace(found, effect=pair.size, effect_interval=interval)
 
 
 def _sized(pair: PairPower, power: float, alpha: float, design: Design, tests: int) -> PairPower:
@@ -247,7 +229,7 @@ def _notes(cohort: Cohort | None, pairs: list[PairPower], design: Design) -> lis
         and never_ended(cohort),
         f"With fewer than {FEWEST_TO_DIFFER} participants Wilcoxon's test cannot reach p < 0.05, "
         f"and `report` tests nothing with fewer than {FEWEST}.": small and design == "within",
-        "This is for one test that is chosen beforehand, at its raw p. Recruit more, for those "
-        "who will not finish.": True,
+        "This is for a measure that is chosen beforehand, so name it as the plan's `primary`. "
+        "Recruit more, for those who will not finish.": True,
     }
     return [note for note, due in applies.items() if due]

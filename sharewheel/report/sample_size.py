@@ -2,12 +2,11 @@
 
 import bisect
 import math
-from typing import Literal
 
 from scipy import optimize, stats
 
-# Within: everyone drives both conditions. Between: each condition has a group of its own.
-Design = Literal["within", "between"]
+from sharewheel.report.cohorts import Design
+
 MOST_PARTICIPANTS = 10**7
 
 

@@ -163,7 +163,7 @@ def _frame(axes: Axes, measure: Measure, letters: int) -> None:
         0.0 if measure.of_episode else min(0.0, axes.dataLim.y0),
         axes.dataLim.y1,
     )
-    high += high <= low
+    high = high if high > low else low + 1  # also with no points at all
     margin = 0.05 * (high - low)
     axes.set_ylim(low - margin, high + margin)
     axes.yaxis.set_major_locator(MaxNLocator(7, steps=[1, 2, 5, 10], integer=bool(measure.limits)))

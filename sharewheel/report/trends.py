@@ -11,21 +11,26 @@ import numpy as np
 from sharewheel.report import inference
 from sharewheel.report.cohorts import Cohort, grouped
 from sharewheel.report.comparisons import MeasureResult
-from sharewheel.report.inference import Effect
+from sharewheel.report.inference import Effect, Ranks
 from sharewheel.report.measures import Measure
 
 Curves = Mapping[str, Mapping[float, float]]  # for each condition, the mean at each place from 1
 _POINTS = 20  # of a curve
 
 
-@dataclass(frozen=True)
+@dataclass
 class Trend:
     """How one measure changes with the place of a block or of an episode."""
 
     measure: Measure
     effect: Effect  # of one place later
-    p_holm: float | None  # among the measures
     curves: Curves
+    ranks: Ranks | None = None  # stands in for the t test where everyone has the same slope
+    p_holm: float | None = None
+
+    @property
+    def p(self) -> float | None:
+        return self.ranks.p if self.ranks else self.effect.p
 
 
 def orders_of(cohort: Cohort) -> dict[tuple[str, ...], int]:
@@ -47,8 +52,8 @@ def order_effects(cohort: Cohort, outcomes: Sequence[MeasureResult]) -> list[Tre
             for person in cohort.counted
         ]
         curves = _curves([block for own in blocks for block in own], cohort)
-        found.append((outcome.measure, inference.period_effect(blocks), curves))
-    return _corrected(found)
+        found.append(Trend(outcome.measure, inference.period_effect(blocks), curves))
+    return found
 
 
 def learning_effects(cohort: Cohort, outcomes: Sequence[MeasureResult]) -> list[Trend]:
@@ -70,12 +75,14 @@ def learning_effects(cohort: Cohort, outcomes: Sequence[MeasureResult]) -> list[
             for number, value in known.items():
                 by_goal[block.episodes[number - 1].goal].append((number, value))
             slope = _common_slope(by_goal.values())
-            if slope is not None and (block.help or measure.name != "overrides"):
+            if slope is not None and (block.help or not measure.of_help):
                 slopes[block.participant].append(slope)
         if slopes:
-            effect = inference.t_test([fmean(own) for own in slopes.values()])
-            found.append((measure, effect, _curves(points, cohort)))
-    return _corrected(found)
+            each = [fmean(own) for own in slopes.values()]
+            effect = inference.t_test(each)
+            ranks = inference.signed_ranks(each) if effect.untested else None
+            found.append(Trend(measure, effect, _curves(points, cohort), ranks))
+    return found
 
 
 def _common_slope(groups: Iterable[Sequence[tuple[int, float]]]) -> float | None:
@@ -95,11 +102,3 @@ def _curves(points: Sequence[tuple[str, int, float]], cohort: Cohort) -> Curves:
     for (condition, _), own in sorted(stretches.items()):
         curves[condition][fmean(point[1] for point in own)] = fmean(point[2] for point in own)
     return curves
-
-
-def _corrected(found: Sequence[tuple[Measure, Effect, Curves]]) -> list[Trend]:
-    corrected = inference.holm([effect.p for _, effect, _ in found])
-    return [
-        Trend(measure, effect, p, curves)
-        for (measure, effect, curves), p in zip(found, corrected, strict=True)
-    ]

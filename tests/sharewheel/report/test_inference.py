@@ -89,6 +89,30 @@ def test_wilcoxon_without_ties_is_scipys_exact_test(count):
     assert (found.statistic, found.p) == pytest.approx(tuple(exact))
 
 
+@settings(max_examples=40)
+@given(*[st.lists(st.integers(0, 4), min_size=3, max_size=6)] * 2)
+def test_rank_sums_against_every_split(a, b):
+    assume(len({*a, *b}) > 1)
+    ranks = _ranks(a + b)
+    sums, seen = [sum(some) for some in itertools.combinations(ranks, len(a))], sum(ranks[: len(a)])
+    side = 1 if seen <= fmean(sums) else -1
+    tail = fmean(side * total <= side * seen for total in sums)
+    assume(seen != fmean(sums))
+    assert inference.rank_sums(a, b).p == pytest.approx(min(1, 2 * tail))
+
+
+@pytest.mark.parametrize(("size", "method"), [(50, "exact"), (51, "asymptotic")])
+def test_rank_sums_without_ties_is_scipys_test(size, method):
+    a, b = np.random.default_rng(size).normal([[0], [0.4]], 1, (2, size)).tolist()
+    assert inference.rank_sums(a, b).p == pytest.approx(stats.mannwhitneyu(a, b, method=method)[1])
+
+
+def test_welch_with_one_constant_group_is_the_test_of_the_other():
+    effect = inference.welch_test([0.0] * 4, SLEEP)
+    assert (effect.t, effect.df, effect.p) == pytest.approx((4.0621, 9, 0.002833), rel=1e-4)
+    assert effect.estimate == pytest.approx((1.58, 0.7001142, 2.4598858))
+
+
 @given(st.lists(st.none() | st.sampled_from([0, 0.01, 0.5, 1]) | st.floats(0, 1), max_size=5))
 def test_holm_is_the_closure_of_bonferroni(family):
     made = [index for index, p in enumerate(family) if p is not None]

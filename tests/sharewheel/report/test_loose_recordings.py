@@ -35,7 +35,6 @@ def test_participants_means_are_paired_and_not_their_episodes():
     assert {key: rows["success", "a", "b"][key] for key in expected} == pytest.approx(expected)
     assert rows["steps", "a", "b"]["difference"] == pytest.approx((0.5 + 0.25 + 1) / 3)
     assert rows["reaction", "a", "b"]["difference"] == pytest.approx(2.5)
-    assert rows["success", "a", "b"]["p_wilcoxon_holm"] == 0.75  # three measures are tested
     measures = ["success", "steps", "steps_on_arrival", "overrides", "reaction", "control"]
     assert [key[0] for key in rows] == measures
     assert "Success in “b” was 50.0 points higher than in “a”" in page
@@ -44,8 +43,8 @@ def test_participants_means_are_paired_and_not_their_episodes():
 
     constant = rows["control", "a", "b"]
     assert constant["difference"] == 2
-    assert [constant[key] for key in ("low", "high", "p_t", "p_wilcoxon", "dz")] == [None] * 5
-    assert "+2.00 | not tested: the same for everyone" in page
+    assert [constant[key] for key in ("low", "high", "p_t", "dz")] == [None] * 4
+    assert constant["p_wilcoxon"] == 0.25
 
 
 def test_two_people_are_described_and_not_tested():

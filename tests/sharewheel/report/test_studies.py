@@ -30,8 +30,6 @@ def test_a_study_at_two_sites_counts_those_who_finished():
     tests = [stats.ttest_rel(means[b], means[a]) for a, b in ("za", "zm", "am")]
     steps = [row for key, row in rows.items() if key[0] == "steps"]
     assert [row["p_t"] for row in steps] == pytest.approx([test.pvalue for test in tests])
-    least = min(steps, key=lambda row: row["p_t"])
-    assert least["p_t_holm"] == pytest.approx(min(1, 3 * least["p_t"]))
     of_all = [row for row in rows.values() if row["measure"] != "steps_on_arrival"]
     assert {(row["participants"], row["study"]) for row in of_all} == {(4, "plan")}
 
