@@ -81,6 +81,23 @@ def exact_part(function: F) -> F:
     return cast(F, register_jitable(forceinline=True, **_EXACT)(function))
 
 
+def with_fixed_types(compiled: F) -> F:
+    """A quicker way into a kernel, for a caller whose arguments keep the types of its first call.
+
+    A plain call finds the type of every array anew, which for large tuples takes ten times as long
+    as a small step. This one checks nothing, so pass it only arrays of your own making.
+    """
+    entry = None
+
+    def call(*arguments: Any) -> Any:
+        nonlocal entry
+        if entry is None:
+            entry = cast(Any, compiled).compile(tuple(map(numba.typeof, arguments)))
+        return entry(*arguments)
+
+    return compiled if numba.config.DISABLE_JIT else cast(F, call)
+
+
 def is_yet_to_be_cached(compiled: Any) -> bool:
     """Whether a kernel's first call will compile it, and keep it for other processes."""
     if not isinstance(getattr(compiled, "_cache", None), _Cache) or compiled.signatures:
