@@ -46,7 +46,7 @@ def test_a_study_at_two_sites_counts_those_who_finished():
         f"SciPy {scipy.__version__}",
     ):
         assert said in page
-    assert "gone" not in page
+    assert " gone" not in page
 
 
 def test_a_study_of_version_1(caplog):

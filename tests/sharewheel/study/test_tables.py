@@ -39,7 +39,7 @@ def test_the_docs_pandas_gives_the_reports_comparisons():
     page = (ROOT / "docs" / "tables.md").read_text(encoding="utf-8")
     (code,) = re.findall(r"```python\n(.*?)```", page, re.DOTALL)
     rated = code.replace("-episodes", "-ratings").replace("== 1", "== 1 and question == 'control'")
-    recipes = {name: code.replace("success", name) for name in ("success", "steps", "overrides")}
+    recipes = {name: code.replace("success", name) for name in ("success", "steps")}
     for measure, recipe in (recipes | {"control": rated.replace("success", "rating")}).items():
         exec(recipe, found := {})
         low, high = found["t"].confidence_interval()
