@@ -15,7 +15,7 @@ import numpy as np
 from assistants.description import AssistantRecord, Description
 from world.errors import InputError, suggest
 from world.rooms.room import Action, Room
-from world.rooms.rules import State, StateAmongPeople, rules_of
+from world.rooms.rules import State, rules_of
 from world.rooms.seen_people import People
 
 Positions = Mapping[Any, Sequence[float]]  # each person's x and y in metres, by id
@@ -193,7 +193,7 @@ def require_same_room(kind: str, made_for: Room, room: Room) -> None:
 def as_state(room: Room, state: State | str, people: Positions | None = None) -> State:
     """A state, which may be given by its name, with the people beside it."""
     state = rules_of(room).state_named(state) if isinstance(state, str) else state
-    return state if people is None else StateAmongPeople(state.cell, People.of(people), state.last)
+    return state if people is None else state._replace(people=People.of(people))
 
 
 def as_action(room: Room, key: str | int) -> Action:

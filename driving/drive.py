@@ -1,40 +1,54 @@
-"""Driving in a room, key by key. The game, the simulator and Gymnasium all step through this."""
+"""Driving in a room, step by step. The game, the simulator and Gymnasium all go through this."""
 
 import secrets
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
-from typing import Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
 from assistants.interface import Assistant, Display, Facts, HasCommand
 from assistants.protocol.protocol import Source
 from driving.recorder import Recorder
-from driving.recording import Answer, Episode, Event, Header, Recording, Step, now
-from driving.surroundings import surroundings_of
-from world.errors import InputError
+from driving.recording import Answer, Episode, Event, Header, Recording, now
+from driving.steps import Step, Steps
+from world.chairs.chair import Pose
+from world.chairs.columns import Columns
+from world.chairs.kinds import chair_of
+from world.errors import InputError, StorageError
 from world.files.storage import participant_id
 from world.rooms.exits import goal_named
-from world.rooms.room import HAZARD, Action, Room
-from world.rooms.rules import Outcome, rules_of
+from world.rooms.movers.kinds import movers_of
+from world.rooms.room import Room
+from world.rooms.rules import Outcome, Rules, rules_of
+from world.rooms.seen_people import People
 
-_ACTIONS = {action.word: action for action in Action}
+
+class Course(NamedTuple):
+    """How the episodes of a drive are set. The assistant is told none of it."""
+
+    goals: Sequence[str] = ()  # exits that the episodes take in turn as their goal
+    first_episode: int = 1
+    auto_wait: bool = False  # a chair that a guard holds goes on waiting, and then goes, unpressed
+    tracks: Path | str | None = None  # among people, another file of them than the room names
+    habit: str | None = None  # among vacuums, a way of theirs such as "drawn:0.3"
+    worlds: Sequence[int] = ()  # seeds that the episodes take in turn, for the movers alone
+
+
+class Label(NamedTuple):
+    """Where a drive stands in a study, for its recording's header."""
+
+    condition: str | None = None  # by default it is named after the help
+    site: str | None = None
+    block: int | None = None
+    enrolled: str | None = None
 
 
 class Drive:
-    """One sitting in one room: episode after episode, recorded under `folder` if there is one.
+    """One sitting in one room's chair: episode after episode, recorded under `folder` if given.
 
     Each episode has its own random streams from the seed and its number, so a sitting that goes on
-    at `first_episode` meets what it would have met without the break.
-
-    Parameters
-    ----------
-    assistant : the help, if any
-    goals : exits that the episodes take in turn as their goal. The assistant is not told
-    auto_wait : whether a chair that a guard holds goes on waiting, and then goes, with no press
-    tracks : among people, another file of them than the room names
-    habit : among vacuums, a way of theirs that the help does not know of, such as "drawn:0.3"
-    condition, site, block, enrolled : for the recording's header
+    at a later episode meets what it would have met without the break.
     """
 
     def __init__(
@@ -46,24 +60,16 @@ class Drive:
         assistant: Assistant | None = None,
         seed: int | None = None,
         folder: Path | None = None,
-        condition: str | None = None,
-        first_episode: int = 1,
-        goals: Sequence[str] = (),
-        auto_wait: bool = False,
-        tracks: Path | str | None = None,
-        habit: str | None = None,
-        site: str | None = None,
-        block: int | None = None,
-        enrolled: str | None = None,
+        course: Course = Course(),  # noqa: B008
+        label: Label = Label(),  # noqa: B008
     ):
         if seed is not None and seed < 0:
             raise InputError(f"The seed is {seed}. Use a whole number from 0 up.")
-        self.room, self.rules = room, rules_of(room)
+        self.room, self.chair = room, chair_of(room)
         self.assistant = assistant.for_room(room) if assistant else None
         self.seed = secrets.randbits(32) if seed is None else seed
-        self._goals = [goal_named(room, goal) for goal in goals]
-        self._surroundings = surroundings_of(room, tracks, habit)
-        self._words = [action.word for action in room.actions]
+        self.course = course._replace(goals=[goal_named(room, goal) for goal in course.goals])
+        self.movers = movers_of(room, course.tracks, course.habit)
         self._has_guard = assistant is not None and assistant.description.holds_for_any_keys
         header = Header(
             source=source,
@@ -71,19 +77,21 @@ class Drive:
             room=room,
             seed=self.seed,
             # A key that repeats by itself would void a promise that rests on how the person drives.
-            auto_wait=auto_wait and self._has_guard,
-            tracks=None if tracks is None else Path(tracks).name,
-            habit=habit,
-            site=site,
-            block=block,
-            enrolled=enrolled,
+            auto_wait=course.auto_wait and self._has_guard and bool(self.chair.words),
+            tracks=None if course.tracks is None else Path(course.tracks).name,
+            habit=course.habit,
+            site=label.site,
+            block=label.block,
+            enrolled=label.enrolled,
             **(self.assistant.header_fields() if self.assistant else {}),
         )
-        self.header = header.model_copy(update={"condition": condition or header.usual_condition})
+        self.header = header.model_copy(
+            update={"condition": label.condition or header.usual_condition}
+        )
         self._episodes: list[Episode] = []
         self._events: list[Event] = []
         self._answers: list[Answer] = []
-        self._begin(first_episode)  # first, so that an assistant that cannot begin leaves no file
+        self._begin(course.first_episode)  # first, so that help that cannot begin leaves no file
         self._recorder = Recorder(folder, self.header) if folder else None
         if self._recorder:
             self.header = self._recorder.header
@@ -91,12 +99,30 @@ class Drive:
     def _begin(self, episode: int) -> None:
         self.episode, self._started = episode, now()
         self.steps: list[Step] = []
-        self._held: Action | None = None  # the key that the chair is waiting to carry out
+        self._held: Any = None  # the key that the chair is waiting to carry out
         self._rng = np.random.default_rng([self.seed, episode])
-        self._course = self._surroundings(np.random.default_rng([self.seed, episode, 2]))
-        self.state = self.start = self._course.start
+        world = self._in_turn(self.course.worlds)
+        movers_rng = np.random.default_rng([self.seed, episode, 2] if world is None else world)
+        self._ride = self.chair.begin(self.movers, movers_rng, self.header.give_way)
+        self.state = self.start = self._ride.state
         strict = self.header.habit is None
         self.help = self.assistant.begin(self._rng, strict=strict) if self.assistant else None
+
+    def _in_turn(self, choices: Sequence[Any]) -> Any:
+        return choices[len(self._episodes) % len(choices)] if choices else None
+
+    @property
+    def rules(self) -> Rules:
+        return rules_of(self.room)
+
+    @property
+    def pose(self) -> Pose:
+        return self.chair.pose(self.state)
+
+    @property
+    def people_now(self) -> People:
+        """Where everyone truly is. The state has only their latest sighting."""
+        return self._ride.people_now()
 
     @property
     def outcome(self) -> Outcome | None:
@@ -109,11 +135,12 @@ class Drive:
     @property
     def goal(self) -> str | None:
         """The exit that the person is asked to reach in this episode."""
-        return self._goals[len(self._episodes) % len(self._goals)] if self._goals else None
+        goal: str | None = self._in_turn(self.course.goals)
+        return goal
 
     @property
-    def goals(self) -> dict[str, float] | None:
-        """The assistant's belief over the exits, if it has one."""
+    def belief(self) -> dict[str, float] | None:
+        """Each exit's chance of being the goal, if the assistant infers that."""
         return self.help.goals if self.help else None
 
     @property
@@ -125,30 +152,37 @@ class Drive:
     def open_keys(self) -> tuple[bool, ...]:
         """For each action, whether a guard would keep it now. With no guard, all are open."""
         if self.outcome or not (self.help and self._has_guard):
-            return (True,) * len(self._words)
-        return self.help.open_keys(self.state, self._words)
+            return (True,) * len(self.chair.words)
+        return self.help.open_keys(self.state, self.chair.words)
 
     @property
-    def held_key(self) -> Action | None:
+    def held_key(self) -> Any:
         """With `auto_wait`, the pressed key that the guard is holding back."""
         return None if self.outcome else self._held
 
     @property
-    def next_key(self) -> Action | None:
+    def next_key(self) -> Any:
         """The key that the chair would go on with by itself, or None if it needs a press."""
         if self.outcome or self.help is None:
             return None
         if self._held is not None:
             return self._held
         word = self.help.next_key(self.state)
-        return None if word is None else _ACTIONS[word]
+        return None if word is None else self.chair.key(word)
 
-    def press(self, key: Action, reaction: float | None = None, device: str | None = None) -> Step:
-        """Take one step. It is on disk before the state changes, so none is shown and lost."""
-        if self.outcome or key >= len(self.rules.heading):
-            raise ValueError(f"{key.word} cannot be pressed now")
-        answer = self.help.decide(self.state, key.word) if self.help else None
-        return self._step(key, answer, may_hold=True, reaction=reaction, device=device)
+    def press(
+        self,
+        key: Any,
+        reaction: float | None = None,
+        device: str | None = None,
+        round_trip: float | None = None,
+    ) -> Step:
+        """Take one step, with a key or with the stick as it is in this tick."""
+        if self.outcome:
+            raise ValueError("the episode has ended")
+        key = self.chair.key(key)
+        answer = self.help.decide(self.state, self.chair.spoken(key)) if self.help else None
+        return self._step(key, answer, reaction=reaction, device=device, round_trip=round_trip)
 
     def go_on(self) -> Step:
         """Take the step of `next_key`, with no press. It is recorded as automatic."""
@@ -156,56 +190,65 @@ class Drive:
             raise ValueError("the chair does not go on by itself now")
         if self._held is None:
             return self._step(key, self.help.go_on(self.state), may_hold=False, automatic=True)
-        answer = self.help.decide_unpressed(self.state, key.word)
-        return self._step(key, answer, may_hold=True, automatic=True)
+        answer = self.help.decide_unpressed(self.state, self.chair.spoken(key))
+        return self._step(key, answer, automatic=True)
 
-    def _step(
-        self,
-        key: Action,
-        answer: HasCommand | None,
-        may_hold: bool,
-        reaction: float | None = None,
-        device: str | None = None,
-        automatic: bool = False,
-    ) -> Step:
-        state, command = self.state, key if answer is None else _ACTIONS[answer.command]
+    def _step(self, key: Any, answer: HasCommand | None, may_hold: bool = True, **how: Any) -> Step:
+        """The step is on disk before the state changes, so none is shown and lost."""
+        if self.state is not self._ride.state:
+            raise StorageError("A step could not be saved, so this round cannot go on.")
+        command = key if answer is None else self.chair.key(answer.command)
         facts = self.help.facts() if self.help else Facts()
-        own = facts.own if not self.help or self.help.covered else {**facts.own, "covered": False}
-        after = self._course.step(state, command, self._rng)
+        move = self._ride.step(command, self._rng)
         step = Step(
-            state,
+            self.state,
             key,
             command,
-            after,
-            self.rules.outcome(after),
-            reaction,
-            facts.confidence,
-            facts.trust,
-            facts.expected,
-            facts.risk,
-            facts.allowance,
-            device,
-            automatic,
-            self.rules.in_the_way(state, after),
-            own,
+            move.after,
+            outcome=move.outcome,
+            time=(len(self.steps) + 1) * self.chair.step_seconds,
+            bumped=move.bumped,
+            contacts=move.contacts,
+            in_the_way=move.in_the_way,
+            clearance=move.clearance,
+            confidence=facts.confidence,
+            trust=facts.trust,
+            expected=facts.expected,
+            risk=facts.risk,
+            allowance=facts.allowance,
+            facts={**facts.own, "covered": False}
+            if self.help and not self.help.covered
+            else facts.own,
+            **how,
         )
         if self._recorder:
-            self._recorder.step(self._this_episode(()), len(self.steps), step)
+            self._recorder.steps(self._this_episode((step,)), len(self.steps))
         self.steps.append(step)
-        self.state = after
+        self.state = move.after
         if self.header.auto_wait:
-            self._held = key if may_hold and self._waits_for_the_way(step) else None
+            is_held = may_hold and self.chair.is_held(step.state, key, command, step.after)
+            self._held = key if is_held else None
         return step
 
-    def _waits_for_the_way(self, step: Step) -> bool:
-        """Whether the chair was held from a move that can become safe. A hazard never does."""
-        here, moved = step.state.cell, self.rules.floor.moved
-        stayed, aimed = moved(here, step.command) == here == step.after.cell, moved(here, step.key)
-        return stayed and aimed != here and self.room.at(aimed) != HAZARD
+    def add(self, played: Iterable[Columns], moments: Iterable[int | None] = ()) -> None:
+        """Take whole episodes that were played in bulk, as the next ones. See `Episode.moment`."""
+        number, moments = self.episode, iter(moments)
+        for columns in played:
+            steps = Steps(self.chair, columns)
+            episode = Episode(number, steps, self._started, self.goal, next(moments, None))
+            if self._recorder:
+                self._recorder.steps(episode)
+            if columns.outcome is None:
+                self._note(Event("unfinished", number, len(columns)))
+            self._episodes.append(episode)
+            number += 1
+        self._begin(number)
 
     def log(self, name: str) -> None:
         """Record an event, such as "pause" or "focus lost"."""
-        event = Event(name, self.episode, len(self.steps))
+        self._note(Event(name, self.episode, len(self.steps)))
+
+    def _note(self, event: Event) -> None:
         if self._recorder:
             self._recorder.event(event)
         self._events.append(event)
@@ -230,7 +273,7 @@ class Drive:
         self.steps = []
 
     def _this_episode(self, steps: Sequence[Step]) -> Episode:
-        return Episode(self.episode, tuple(steps), self._started, self.goal, self._course.moment)
+        return Episode(self.episode, tuple(steps), self._started, self.goal, self._ride.moment)
 
     def recording(self) -> Recording:
         """All that has happened so far."""

@@ -5,7 +5,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from assistants.progress import Progress
-from driving.recording import Header, Step
+from driving.recording import Header
+from driving.steps import Step
 from world.rooms.rules import State, rules_of
 
 EXIT = "target"

@@ -14,7 +14,7 @@ from typing import Literal
 import numpy as np
 
 from driving.errand import EXIT, Errand
-from driving.recording import Step
+from driving.steps import Step
 from world.arrays import Ints
 from world.rooms.exits import exits_of, steps_to_exit
 from world.rooms.room import HAZARD, TARGET, Action, Cell, Room

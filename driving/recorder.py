@@ -7,16 +7,24 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import Self
 
-from driving.recording import Answer, Episode, Event, Header, Recording, Step, now
+import msgspec
+
+from driving.recording import Answer, Episode, Event, Header, Recording, now
+from driving.step_lines import lines_of
+from world.chairs.kinds import chair_of
 from world.files.storage import file_name, sync_folder, writing
-from world.rooms.seen_people import People
+
+_ENCODER = msgspec.json.Encoder()
 
 
 class Recorder:
     """Appends to a new file under `folder`. Each line has left the process when a call returns."""
 
     def __init__(self, folder: Path, header: Header):
-        self.header = header.model_copy(update={"started": header.started or now()})
+        self.header = header.model_copy(
+            update={"started": header.started or now(), "version": Header.newest_version}
+        )
+        self._chair = chair_of(header.room)
         folder = folder / file_name(header.participant)
         time = f"{datetime.now(UTC):%Y%m%d-%H%M%S}"
         stem = f"{time}-{file_name(header.room.name)}-{file_name(header.condition)}"
@@ -34,33 +42,9 @@ class Recorder:
             sync_folder(folder)
             sync_folder(folder.parent)
 
-    def step(self, episode: Episode, number: int, step: Step) -> None:
-        """Write an episode's step of that number. What else the episode holds goes with step 0."""
-        among_people = self.header.room.people is not None
-        line: dict[str, object] = {
-            "episode": episode.number,
-            "step": number,
-            "before": [step.state.cell, *step.state.vacuums],
-            "key": step.key.word,
-            "command": step.command.word,
-            "after": [step.after.cell, *step.after.vacuums],
-            "outcome": step.outcome,
-            "reaction": step.reaction,
-            "confidence": step.confidence,
-            "trust": step.trust,
-            "expected": step.expected,
-            "risk": step.risk,
-            "allowance": step.allowance,
-            "device": step.device,
-            "automatic": step.automatic or None,
-            "facts": dict(step.facts) or None,
-        }
-        if number == 0:
-            line |= {"started": episode.started or None, "goal": episode.goal}
-            line["moment"] = episode.moment
-            line["people_before"] = _listed(step.state.people) if among_people else None
-        line["people"] = _listed(step.after.people) if among_people else None
-        self._append(json.dumps({key: value for key, value in line.items() if value is not None}))
+    def steps(self, episode: Episode, first: int = 0) -> None:
+        """Write some or all of an episode's steps, of which the first has that number."""
+        self._write(_ENCODER.encode_lines(lines_of(self._chair, episode, first)))
 
     def flush(self) -> None:
         """Make what is written survive a power cut too. It is slow, so not done for each line."""
@@ -86,8 +70,11 @@ class Recorder:
             self.flush()
 
     def _append(self, line: str) -> None:
-        """If the disk fills up, the part of the line that fitted is taken back."""
-        data, whole = f"{line}\n".encode(), self._file.tell()
+        self._write(f"{line}\n".encode())
+
+    def _write(self, data: bytes) -> None:
+        """If the disk fills up, the part that fitted is taken back."""
+        whole = self._file.tell()
         with writing(self.path):
             try:
                 while data:
@@ -106,16 +93,11 @@ class Recorder:
         self.close()
 
 
-def _listed(people: People) -> dict[str, list[float]]:
-    return dict(zip(people.ids, people.positions.tolist(), strict=True))
-
-
 def save_recording(recording: Recording, folder: Path) -> Path:
     """Write a finished recording to a new file under `folder`."""
     with Recorder(folder, recording.header) as recorder:
         for episode in recording.episodes:
-            for number, step in enumerate(episode.steps):
-                recorder.step(episode, number, step)
+            recorder.steps(episode)
         for event in recording.events:
             recorder.event(event)
         for answer in recording.answers:

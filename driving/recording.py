@@ -1,27 +1,31 @@
 """What happened in a sitting: its episodes, step by step."""
 
-from collections.abc import Mapping
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
+from functools import cached_property
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated, Literal, Self
 
-from pydantic import Field, field_validator
+import numpy as np
+from pydantic import Field, field_validator, model_validator
 
 from assistants.built import BuiltTerms
 from assistants.description import AssistantRecord, Assurance, Description
-from assistants.interface import NO_FACTS, Fact
 from assistants.protocol.protocol import Source, Terms
 from assistants.stack import behind
 from assistants.terms import AnyGuardTerms
+from driving.steps import Step, columns_of
+from world.chairs.columns import Columns
+from world.chairs.kinds import chair_of
 from world.errors import InputError
 from world.files.documents import Probability, Schema
 from world.files.storage import participant_id
-from world.rooms.exits import exit_at
-from world.rooms.room import Action, Room
-from world.rooms.rules import Outcome, State
+from world.rooms.room import Room
+from world.rooms.rules import Outcome
 
 HelpKind = Literal["none", "guard", "protocol"]
+CrashRule = Literal["cells", "bodies"]  # see `cell_rule.py` and `world/rooms/contact.py`
 Kind = Literal["scale", "number", "choice", "text"]  # of a question
 When = Literal["start", "block", "end"]  # it is asked
 MAX_SCALE = 21
@@ -33,54 +37,28 @@ def now() -> str:
     return datetime.now(UTC).isoformat(timespec="microseconds")
 
 
-@dataclass(frozen=True, slots=True)
-class Step:
-    """One key, and what came of it. From `confidence` to `allowance` it is as the help said."""
-
-    state: State
-    key: Action
-    command: Action
-    after: State
-    outcome: Outcome | None = None
-    reaction: float | None = None  # seconds from the frame shown to the key
-    confidence: float | None = None  # b(s)
-    trust: float | None = None  # how likely a key was to be kept; under `linear` this is b(s)
-    expected: tuple[float, ...] | None = None  # the key probabilities that the protocol assumed
-    risk: float | None = None  # of the key, as the guard saw it
-    allowance: float | None = None  # what the guard had left after the command
-    device: str | None = None  # keyboard, mouse, gamepad or switch
-    automatic: bool = False  # nobody pressed: the chair went on by itself with this key
-    in_the_way: bool = False  # the chair stood in a cell that someone's track led through
-    facts: Mapping[str, Fact] = field(default_factory=lambda: NO_FACTS, hash=False)  # of the help
-
-    @property
-    def overridden(self) -> bool:
-        return self.command != self.key
-
-    @property
-    def met(self) -> str | None:
-        """The person whom the wheelchair crashed into."""
-        return self.after.met
-
-
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Episode:
-    """At least one step."""
+    """At least one step. Its figures come from its `columns`, and so need no `Step`."""
 
     number: int
-    steps: tuple[Step, ...]
+    steps: Sequence[Step]
     started: str = field(default="", compare=False)  # when its first state came up, if known
     goal: str | None = None  # the exit that the person was asked to reach
     moment: int | None = None  # among recorded people, the step of their tracks at which it began
 
+    @cached_property
+    def columns(self) -> Columns:
+        return columns_of(self.steps)
+
     @property
     def device(self) -> str:
         """What its keys came from, as in "keyboard" or "keyboard+mouse". Empty if unknown."""
-        return "+".join(sorted({step.device for step in self.steps if step.device}))
+        return "+".join(sorted(filter(None, set(self.columns.notes.get("device", ())))))
 
     @property
     def outcome(self) -> Outcome | Literal["unfinished"]:
-        return self.steps[-1].outcome or "unfinished"
+        return self.columns.outcome or "unfinished"
 
     @property
     def arrived(self) -> bool:
@@ -88,19 +66,27 @@ class Episode:
 
     @property
     def overrides(self) -> int:
-        return sum(step.overridden for step in self.steps)
+        return int(np.count_nonzero(self.columns.overridden))
 
     @property
     def presses(self) -> int:
-        return sum(not step.automatic for step in self.steps)
+        return len(self.steps) - self._total("automatic")
+
+    @property
+    def contacts(self) -> int:
+        """With people or vacuums, other than a crash."""
+        return self._total("contacts")
 
     @property
     def steps_in_the_way(self) -> int:
-        return sum(step.in_the_way for step in self.steps)
+        return self._total("in_the_way")
+
+    def _total(self, note: str) -> int:
+        return int(np.sum(self.columns.notes[note])) if note in self.columns.notes else 0
 
     def exit_taken(self, room: Room) -> str | None:
         """The name of the exit at which it arrived."""
-        return exit_at(room, self.steps[-1].after.cell) if self.arrived else None
+        return chair_of(room).exit_taken(self.columns) if self.arrived else None
 
     def reached_goal(self, room: Room) -> bool | None:
         """Whether it arrived at its goal, or None if it had none."""
@@ -114,16 +100,6 @@ class Event:
     name: str
     episode: int
     step: int  # how many steps the episode had by then
-
-
-@dataclass(frozen=True)
-class Rating:
-    """The answer to a question about the episodes of a recording, from 1 to `scale`."""
-
-    question: str  # its short name
-    text: str
-    rating: int
-    scale: int
 
 
 @dataclass(frozen=True)
@@ -149,10 +125,10 @@ class Header(Schema):
 
     model_config = Schema.model_config | {"ser_json_inf_nan": "strings"}
 
-    newest_version = 3
+    newest_version = 4
 
     format: Literal["sharewheel-recording"] = "sharewheel-recording"
-    version: Literal[1, 2, 3] = 3
+    version: Literal[1, 2, 3, 4] = 4
     source: Source
     participant: str
     room: Room
@@ -166,6 +142,9 @@ class Header(Schema):
     auto_wait: bool = False  # whether a chair that the guard held went on with no press
     habit: str | None = None  # of the vacuums, beyond what the room says, such as "drawn:0.3"
     tracks: str | None = None  # the name of the file driven among, if it was not the room's own
+    give_way: bool = False  # whether people stepped round the chair
+    crash_rule: CrashRule = "bodies"  # among people. Rounds by two rules are never pooled
+    mapless: bool = False  # a real drive that came with no map, so that its room is a bare floor
     imported_help: HelpKind | None = None  # as a table said, which does not carry the terms
     imported_safety: Probability | None = None
     imported_doubt: Probability | None = None
@@ -190,7 +169,7 @@ class Header(Schema):
         kind = self.imported_help or ("protocol" if self.condition == "assisted" else "none")
         if self.imported_safety is None:
             return None if kind == "none" else Description(kind)
-        proven = self.room.people is None
+        proven = self.room.movers.has_model
         promise = Assurance("no_crash", self.imported_safety, any_keys=True, proven=proven)
         return Description(kind, promise, doubt=self.imported_doubt or 0.0)
 
@@ -218,6 +197,12 @@ class Header(Schema):
     def assisted(self) -> bool:
         return self.help != "none"
 
+    @model_validator(mode="after")
+    def _rule_of_its_version(self) -> Self:
+        if self.version < 4 and not self.room.movers.has_model:
+            vars(self)["crash_rule"] = "cells"
+        return self
+
     @field_validator("participant")
     @classmethod
     def _usable(cls, text: str) -> str:
@@ -234,15 +219,6 @@ class Recording:
     events: tuple[Event, ...] = ()
     answers: tuple[Answer, ...] = ()
     path: Path | None = None
-
-    @property
-    def ratings(self) -> tuple[Rating, ...]:
-        """The answers that are points on a scale."""
-        return tuple(
-            Rating(answer.question, answer.text, int(answer.value), answer.scale)
-            for answer in self.answers
-            if answer.scale and answer.value is not None
-        )
 
     @property
     def room(self) -> Room:

@@ -2,54 +2,32 @@
 
 import gc
 import json
+from collections import defaultdict
 from collections.abc import Iterable
+from functools import lru_cache, partial
+from itertools import pairwise
 from pathlib import Path
-from typing import Annotated, Any, Literal, Self, TypeVar
+from typing import Annotated, Any, Self, TypeVar
 
+import msgspec
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
 
-from assistants.interface import NO_FACTS, Fact
-from driving.recording import Answer, Episode, Event, Header, Kind, Recording, Step, When
+from driving.cell_rule import judged_by_cells
+from driving.recording import Answer, Episode, Event, Header, Kind, Recording, When
 from driving.recording_pool import pooled
+from driving.step_lines import StepLine, columns_in
+from driving.steps import Steps
+from world.chairs.chair import Chair
+from world.chairs.columns import Columns
+from world.chairs.kinds import chair_of
 from world.errors import InputError, log
 from world.files.documents import describe, explain
 from world.files.text import read_bytes, read_text
 from world.rooms.exits import exits_of
-from world.rooms.room import Action, Cell
-from world.rooms.rules import Outcome, Rules, State, StateAmongPeople, rules_of
-from world.rooms.scale import Point
-from world.rooms.seen_people import People
+from world.rooms.room import Action
 
-_Word = Literal["up", "down", "left", "right", "wait"]
-_Chance = Annotated[float, Field(ge=0, le=1 + 1e-9)]
+_RESTORE = "Restore the file from a copy."
 _Line = TypeVar("_Line", bound=BaseModel)
-
-
-class _StepLine(BaseModel):
-    model_config = ConfigDict(extra="forbid", allow_inf_nan=False)
-
-    episode: int
-    step: int
-    before: Annotated[tuple[Cell, ...], Field(min_length=1)]  # the wheelchair, then the vacuums
-    key: _Word
-    command: _Word
-    after: Annotated[tuple[Cell, ...], Field(min_length=1)]
-    outcome: Outcome | None = None
-    reaction: Annotated[float, Field(ge=0)] | None = None
-    confidence: _Chance | None = None
-    trust: _Chance | None = None
-    expected: tuple[_Chance, ...] | None = None
-    risk: _Chance | None = None
-    allowance: Annotated[float, Field(ge=0)] | None = None
-    device: str | None = None
-    automatic: bool = False
-    facts: dict[str, Fact] | None = None
-    people: dict[str, Point] | None = None  # after the step
-    # On an episode's first step:
-    started: str = ""
-    goal: str | None = None
-    moment: Annotated[int, Field(ge=0, le=2**53)] | None = None
-    people_before: dict[str, Point] | None = None
 
 
 class _EventLine(BaseModel):
@@ -78,7 +56,7 @@ class _AnswerLine(BaseModel):
         wanted = {"scale": (), "number": (int, float)}.get(self.kind, (str,))
         fitting = self.answer is None or isinstance(self.answer, wanted)
         if not fitting or (self.kind == "scale") != (self.scale is not None):
-            raise ValueError(f"this is no answer to a {self.kind}. Restore the file from a copy.")
+            raise ValueError(f"this is no answer to a {self.kind}. {_RESTORE}")
         return self
 
     def read(self) -> Answer:
@@ -126,36 +104,56 @@ def load_recording(path: Path) -> Recording:
     if not lines:
         raise InputError("the file is empty, so it is no recording.", path)
     header = _validate(Header, _decode(path, *lines[0]), path, lines[0][0])
-    rules = rules_of(header.room)
-    episodes: dict[int, list[Step]] = {}
-    events, answers, first_lines = [], [], dict[int, _StepLine]()
+    chair = chair_of(header.room)
+    decode_step = _step_decoder(chair).decode
+    steps, places = defaultdict[int, list[StepLine]](list), defaultdict[int, list[int]](list)
+    events, answers, fault = [], [], None
     for number, text in lines[1:]:
         try:
-            data = _decode(path, number, text)
-        except InputError:
-            if number != lines[-1][0]:
-                raise
-            log.warning("%s, line %d: the last line is torn, and is left out.", path, number)
+            line = decode_step(text.rstrip("\0"))
+        except (ValueError, RecursionError) as error:
+            if (other := _other_line(path, number, text, error, number == lines[-1][0])) is None:
+                break
+            events.append(other) if isinstance(other, Event) else answers.append(other)
+            continue
+        if fault := _fault(line, steps.get(line.episode, []), header, chair):
             break
-        if isinstance(data, dict) and "event" in data:
-            event = _validate(_EventLine, data, path, number)
-            events.append(Event(event.event, event.episode, event.step))
-            continue
-        if isinstance(data, dict) and "question" in data:
-            answers.append(_validate(_AnswerLine, data, path, number).read())
-            continue
-        line = _validate(_StepLine, data, path, number)
-        steps = episodes.setdefault(line.episode, [])
-        step = _step(line, steps[-1] if steps else None, rules)
-        if fault := _fault(step, line, steps, rules, header):
-            raise InputError(f"{fault}. Restore the file from a copy.", path, number)
-        steps.append(step)
-        first_lines.setdefault(line.episode, line)
-    played = tuple(
-        Episode(number, tuple(episodes[number]), first.started, first.goal, first.moment)
-        for number, first in first_lines.items()
+        steps[line.episode].append(line)
+        places[line.episode].append(number)
+    columns = [_with_derived(columns_in(chair, own), header) for own in steps.values()]
+    if found := chair.first_fault(columns, header.habit is not None):
+        fault, number = found.message, list(places.values())[found.episode][found.step]
+    if fault:
+        raise InputError(f"{fault}. {_RESTORE}", path, number)
+    episodes = tuple(
+        Episode(first.episode, Steps(chair, own), first.started, first.goal, first.moment)
+        for (first, *_), own in zip(steps.values(), columns, strict=True)
     )
-    return Recording(header, played, tuple(events), tuple(answers), path)
+    return Recording(header, episodes, tuple(events), tuple(answers), path)
+
+
+@lru_cache(maxsize=32)
+def _step_decoder(chair: Chair) -> msgspec.json.Decoder:
+    return msgspec.json.Decoder(StepLine[chair.written_state, chair.written_key])  # type: ignore[name-defined]
+
+
+def _other_line(
+    path: Path, number: int, text: str, why_no_step: Exception, is_last: bool
+) -> Event | Answer | None:
+    """What a line is that could not be read as a step. It is None if it is the last, and torn."""
+    try:
+        data = _decode(path, number, text)
+    except InputError:
+        if not is_last:
+            raise
+        log.warning("%s, line %d: the last line is torn, and is left out.", path, number)
+        return None
+    if isinstance(data, dict) and "event" in data:
+        event = _validate(_EventLine, data, path, number)
+        return Event(event.event, event.episode, event.step)
+    if isinstance(data, dict) and "question" in data:
+        return _validate(_AnswerLine, data, path, number).read()
+    raise InputError(f"this step is damaged ({why_no_step!s:.200}). {_RESTORE}", path, number)
 
 
 def load_header(path: Path) -> Header:
@@ -168,8 +166,7 @@ def _decode(path: Path, number: int, text: str) -> Any:
     try:
         return json.loads(text.rstrip("\0"))
     except (ValueError, RecursionError):
-        message = "this is no line of a recording. Restore the file from a copy."
-        raise InputError(message, path, number) from None
+        raise InputError(f"this is no line of a recording. {_RESTORE}", path, number) from None
 
 
 def _validate(schema: type[_Line], data: Any, path: Path, number: int) -> _Line:
@@ -180,37 +177,32 @@ def _validate(schema: type[_Line], data: Any, path: Path, number: int) -> _Line:
         raise InputError(describe(place, message), path, number) from None
 
 
-def _step(line: _StepLine, previous: Step | None, rules: Rules) -> Step:
-    key, command = Action[line.key.upper()], Action[line.command.upper()]
-    state = State(line.before[0], line.before[1:], previous.command if previous else None)
-    after = State(line.after[0], line.after[1:], command)
-    if rules.room.people:
-        seen = previous.after.people if previous else People.of(line.people_before or {})
-        state = StateAmongPeople(state.cell, seen, state.last)
-        after = rules.among_people(state, command, after.cell, People.of(line.people or {}))
-    state = previous.after if previous and previous.after == state else state  # kept only once
-    helped = line.confidence, line.trust, line.expected, line.risk, line.allowance
-    more = line.device, line.automatic, rules.in_the_way(state, after), line.facts or NO_FACTS
-    return Step(state, key, command, after, line.outcome, line.reaction, *helped, *more)
-
-
-def _fault(
-    step: Step, line: _StepLine, earlier: list[Step], rules: Rules, header: Header
-) -> str | None:
-    if (line.people is None) != (header.room.people is None):
-        return "a step lists `people` if, and only if, its room has some"
-    if header.room.people and not earlier and line.people_before is None:
-        return "an episode's first step lacks `people_before`"
+def _fault(line: StepLine, earlier: list[StepLine], header: Header, chair: Chair) -> str | None:
+    """What is wrong with a step on any chair."""
+    follows = line.before in (None, earlier[-1].after) if earlier else line.before is not None
+    if line.step != len(earlier) or not follows:
+        return "this step does not follow on from the one before"
+    if earlier and (earlier[-1].outcome or earlier[-1].met):
+        return "the episode has already ended"
     if line.goal is not None and line.goal not in exits_of(header.room):
         return "the goal is no exit of the room"
-    if line.step != len(earlier) or (earlier and earlier[-1].after != step.state):
-        return "this step does not follow on from the one before"
-    if step.key >= len(rules.heading):
-        return "the room does not allow waiting"
-    if step.expected is not None and len(step.expected) != len(rules.heading):
+    if line.expected is not None and len(line.expected) != len(chair.words):
         return "`expected` does not have one entry for each action"
-    return (
-        (None if earlier else rules.fault_in_state(step.state))
-        or rules.fault_in_step(step.state, step.command, step.after, header.habit is not None)
-        or ("the outcome is not the room's" if step.outcome != rules.outcome(step.after) else None)
-    )
+    return None
+
+
+def _with_derived(columns: Columns, header: Header) -> Columns:
+    """With what versions before 4 did not store: bumps, and who was met."""
+    if header.version >= 4:
+        return columns
+    cells = [(x, y) for x, y in columns.states[:, :2].tolist()]
+    stayed = [start == end for start, end in pairwise(cells)]
+    notes = {"bumped": stayed & (columns.commands != Action.WAIT)}
+    if columns.sightings:
+        people, judge = columns.sightings.people, partial(judged_by_cells, header.room.scale)
+        met, notes["in_the_way"] = zip(
+            *map(judge, cells, cells[1:], people, people[1:]), strict=True
+        )
+        columns.met = met[-1]
+    columns.notes = {**columns.notes, **notes}
+    return columns

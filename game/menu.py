@@ -9,7 +9,7 @@ from typing import Protocol, TypeVar
 from assistants.interface import Assistant
 from assistants.stored import load_protocol
 from assistants.trained import Offers, Trained
-from driving.drive import Drive
+from driving.drive import Course, Drive
 from driving.recording import Recording
 from driving.sitting import Sitting
 from driving.viewing.playback import Playback
@@ -183,7 +183,7 @@ class Menu:
             "keyboard",
             assistant=helper,
             folder=None if wish == "practise" else self.folder,
-            auto_wait=goes_on,
+            course=Course(auto_wait=goes_on),
         ) as drive:
             window.show(Driving(drive, sitting))
         if (recording := drive.recording()).finished:

@@ -14,7 +14,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import expit
 
-from driving.recording import Episode, Step
+from driving.recording import Episode
+from driving.steps import Step
 from learning.features import LIKE_A_VACUUM, NAMES, OF_MOMENTUM
 from learning.sight import StateBatch
 from learning.soft_values import SoftPlanner, log_odds

@@ -14,7 +14,8 @@ from statistics import fmean
 
 import numpy as np
 
-from driving.recording import Episode, Header, Recording, Step
+from driving.recording import Episode, Header, Recording
+from driving.steps import Step
 from world.arrays import Floats, Mask
 from world.errors import InputError
 from world.rooms.rules import Rules, rules_of

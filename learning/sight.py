@@ -133,5 +133,7 @@ class StateBatch:
 def poses_of(floor: Floor, momentum: bool, states: Sequence[State]) -> Ints:
     """Each state's pose, numbered as in `RoomStates`."""
     number, size = floor.number.item, len(floor) * momentum
-    poses = (number(cell) + (0 if last is None else size * (last + 1)) for cell, _, last in states)
+    poses = (
+        number(cell) + (0 if last is None else size * (last + 1)) for cell, _, last, *_ in states
+    )
     return np.fromiter(poses, np.intp, len(states))

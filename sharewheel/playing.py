@@ -9,7 +9,7 @@ from typing import Any
 from assistants.interface import Assistant
 from assistants.stack import Stack
 from assistants.trained import Offers, Trained
-from driving.drive import Drive
+from driving.drive import Course, Drive
 from driving.recording import Recording
 from driving.recording_file import recording_files
 from driving.sitting import Sitting
@@ -83,7 +83,7 @@ def require_playable(
     room: Room, participant: str, goals: Sequence[str], tracks: Path | None
 ) -> None:
     """Refuse an id, a goal or tracks that `play` could not use."""
-    Drive(room, participant, "keyboard", goals=goals, tracks=tracks)
+    Drive(room, participant, "keyboard", course=Course(goals, tracks=tracks))
 
 
 def play(
@@ -102,9 +102,10 @@ def play(
     Someone with no recording there sees how to drive beside the room, until their first move.
     If the help fails, they are told so and that their steps are saved, and the error is raised.
     """
-    begin = partial(Drive, room, participant, "keyboard", seed=seed, goals=goals, tracks=tracks)
+    begin = partial(Drive, room, participant, "keyboard", seed=seed)
+    course = Course(goals, tracks=tracks)
     helper = helper.for_room(room) if helper else None
-    drive = begin()  # so that bad input is refused before a window opens
+    drive = begin(course=course)  # so that bad input is refused before a window opens
     require_writable(folder)
     own = folder / file_name(participant_id(participant))
     with open_window(folder, **settings) as window:
@@ -118,7 +119,8 @@ def play(
         if not room.movers.has_model:  # a guard with a forecast takes a while to begin
             window.show(OneMoment())
         try:
-            drive = begin(assistant=helper, folder=folder, auto_wait=window.settings.auto_wait)
+            course = course._replace(auto_wait=window.settings.auto_wait)
+            drive = begin(assistant=helper, folder=folder, course=course)
             with drive:
                 complete = window.show(Driving(drive, sitting))
         except SharewheelError as error:

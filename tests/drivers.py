@@ -4,15 +4,15 @@ import copy
 
 import numpy as np
 
-from driving.drive import Drive
+from driving.drive import Course, Drive
 from driving.loop import play_episode
 from world.rooms.room import Action
 from world.rooms.rules import rules_of
 
 
-def episodes_of(guard, room, driver, count, seed=0, longest=1000, **options):
+def episodes_of(guard, room, driver, count, seed=0, longest=1000, **course):
     """Played by the one loop. `driver(drive, rng)` gives a key."""
-    sitting = Drive(room, "p", "simulated", assistant=guard, seed=seed, **options)
+    sitting = Drive(room, "p", "simulated", assistant=guard, seed=seed, course=Course(**course))
     for _ in range(count):
         play_episode(sitting, driver, longest)
     return sitting.recording().episodes

@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from unittest.mock import patch
 
-from driving.drive import Drive
+from driving.drive import Course, Drive, Label
 from driving.recording import Answer
 from sharewheel.report.gallery import Gallery, Picture
 from tests.command import run_json
@@ -19,7 +19,11 @@ _KEYS = {key.name[0]: key for key in Action}
 def drive(who, condition, episodes, *answers, source="keyboard", room=CORRIDOR, **options):
     """Each episode is its keys' initials: RR arrives, U crashes, and L or D bumps into a wall."""
     reaction = options.pop("reaction", None)
-    with Drive(room, who, source, folder=Path("r"), condition=condition, **options) as sitting:
+    label = Label(condition, **{key: options.pop(key) for key in Label._fields if key in options})
+    course = Course(**{key: options.pop(key) for key in Course._fields if key in options})
+    with Drive(
+        room, who, source, folder=Path("r"), course=course, label=label, **options
+    ) as sitting:
         for keys in episodes.split():
             for key in keys:
                 sitting.press(_KEYS[key], reaction)

@@ -16,7 +16,7 @@ from assistants.interface import AssistedEpisode, Display, Facts, Positions, key
 from world.errors import InputError
 from world.rooms.exits import exits_of
 from world.rooms.room import HAZARD, Action, Cell, Room
-from world.rooms.rules import State, StateAmongPeople, rules_of
+from world.rooms.rules import State, rules_of
 from world.rooms.scale import Scale
 from world.rooms.seen_people import NOBODY, People
 
@@ -41,7 +41,7 @@ def set_up(room: Room, forecast: Forecast, allowance: float) -> CrowdSetup:
     """This also takes a step of its own, so that no first key waits for compiled code."""
     grids = {name: grid_to(room, name) for name in exits_of(room)}
     setup = CrowdSetup(room, room.scale, forecast, allowance, grids)
-    episode, state = setup.begin(strict=True), StateAmongPeople(room.start, NOBODY)
+    episode, state = setup.begin(strict=True), State(room.start, (), people=People.of({}))
     episode.display(state)
     episode.decide(state, WAIT)
     cell_risk(forecast, people_near(forecast, NOBODY_YET.motion, 0, 0, 1), 0, 0)
@@ -148,7 +148,7 @@ class CrowdEpisode(AssistedEpisode):
 
     def _look(self, state: State | str, people: Positions | None) -> Sighting:
         """How everyone is moving, if this is the next step. Asking again costs nothing."""
-        if people is None and not isinstance(state, StateAmongPeople):
+        if people is None and getattr(state, "people", NOBODY) is NOBODY:
             raise InputError(
                 'This guard must be told who is in sight, as in people={"17": (2.5, -1.0)}, '
                 "in metres. Give people={} if nobody is."

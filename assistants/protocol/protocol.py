@@ -10,9 +10,9 @@ import numpy as np
 
 from assistants.built import Built, BuiltTerms
 from assistants.description import Assurance, Description
+from assistants.interface import AssistedEpisode
 from assistants.progress import Progress
 from assistants.protocol.arbitration import Arbitration, ArbitrationName, blend
-from assistants.protocol.episode import ProtocolEpisode
 from assistants.sealed import Sealed
 from world.arrays import Floats
 from world.errors import InputError
@@ -125,7 +125,9 @@ class Protocol(Built):
 
     def begin(
         self, rng: np.random.Generator | None = None, *, strict: bool = True
-    ) -> ProtocolEpisode:
+    ) -> AssistedEpisode:
+        from assistants.protocol.episode import ProtocolEpisode  # compiled code is slow to load
+
         if self.room is None:
             if self.terms.model not in bundled_rooms():
                 raise InputError(

@@ -5,9 +5,9 @@ import math
 from driving.drive import Drive
 from driving.errand import Errand, Errands
 from driving.reasons import Reason, danger, explain
-from driving.recording import Step
 from driving.settings import Settings
 from driving.sitting import Sitting
+from driving.steps import Step
 from driving.view import Chip, Control, Counter, Meter, Notice, SoundName, View
 from driving.viewing import story
 from driving.viewing.moment import Moment
@@ -44,7 +44,7 @@ class Cockpit:
         """Ask the help, once a state, for what may be shown of it before the next step."""
         drive, sitting, display = self.drive, self.sitting, self.drive.display
         self._beat += 1
-        self._next_key, self._belief = drive.next_key, drive.goals
+        self._next_key, self._belief = drive.next_key, drive.belief
         asks = display.asking if self._next_key is None else ()
         self._asked = tuple(Action[word.upper()] for word in asks)
         self._trust = drive.steps[-1].trust if self._reason or drive.outcome else display.trust

@@ -7,7 +7,7 @@ from typing import Any
 
 from driving.errand import Errand
 from driving.reasons import Reason, carried_out
-from driving.recording import Step
+from driving.steps import Step
 from driving.view import Line, Mark, Point, Scene
 from driving.viewing import signs
 from driving.viewing.walkers import ring, walkers

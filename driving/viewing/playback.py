@@ -7,7 +7,8 @@ from functools import lru_cache
 
 from driving.errand import Errand, Errands
 from driving.reasons import explain
-from driving.recording import Recording, Step
+from driving.recording import Recording
+from driving.steps import Step
 from driving.view import Counter, Mark, View
 from driving.viewing import story
 from driving.viewing.moment import Moment
@@ -42,7 +43,7 @@ class Playback:
         return cls(recording, (episode or 1) - 1, risk=risk)
 
     @property
-    def steps(self) -> tuple[Step, ...]:
+    def steps(self) -> Sequence[Step]:
         return self.recording.episodes[self.index].steps
 
     @property

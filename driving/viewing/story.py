@@ -11,7 +11,7 @@ from assistants.keep_going import LIKELY
 from assistants.protocol.protocol import promised_percent
 from driving.errand import EXIT, Errand
 from driving.reasons import Reason, carried_out, slid
-from driving.recording import Step
+from driving.steps import Step
 from driving.view import Chip, Meter, Notice
 from driving.viewing.walkers import is_robot
 from world.language.words import Words

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from assistants.human import Human
-from driving.drive import Drive
+from driving.drive import Course, Drive
 from driving.loop import MAX_STEPS, play_episode
 from driving.recording import Recording
 from driving.simulated_person import simulated_person
@@ -151,6 +151,7 @@ def simulate(
         doubt=doubt,
         objective=objective,
     ).made_for(room)
+    goals = asked or _own_goals(person, room, episodes, seed)
     with Drive(
         room,
         person.name[:64].strip() if participant is None else participant,
@@ -158,10 +159,7 @@ def simulate(
         assistant=helper,
         seed=seed,
         folder=None if out is None else Path(out),
-        goals=asked or _own_goals(person, room, episodes, seed),
-        auto_wait=auto_wait,
-        tracks=tracks,
-        habit=vacuums,
+        course=Course(goals, auto_wait=auto_wait, tracks=tracks, habit=vacuums),
     ) as drive:
         for _ in range(episodes):
             play(drive)

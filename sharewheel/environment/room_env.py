@@ -8,7 +8,7 @@ import gymnasium
 import numpy as np
 from gymnasium import spaces
 
-from driving.drive import Drive
+from driving.drive import Course, Drive
 from sharewheel.api.help_choice import HelpChoice
 from sharewheel.api.inputs import ProtocolLike, RoomLike, as_room
 from sharewheel.environment import views
@@ -64,8 +64,7 @@ class RoomEnv(gymnasium.Env[np.ndarray, int]):
             "agent",
             "simulated",
             assistant=self.help,
-            habit=vacuums,
-            tracks=tracks,
+            course=Course(habit=vacuums, tracks=tracks),
         )
         self._drive = self._new_drive()
 

@@ -1,15 +1,19 @@
 """From one episode's rows to an `Episode`. Every move is checked against the room's rules."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import pairwise
+from typing import Any
 
-from driving.recording import Episode, Header, Step
+from driving.cell_rule import judged_by_cells
+from driving.recording import Episode, Header
+from driving.steps import Step
 from sharewheel.moves_csv.csv_file import Row
 from sharewheel.moves_csv.extras import Extras
 from sharewheel.moves_csv.people_table import PeopleTable
 from world.errors import log
 from world.rooms.room import Action, Cell
-from world.rooms.rules import Rules, State, StateAmongPeople, rules_of
+from world.rooms.rules import Rules, State, rules_of
+from world.rooms.seen_people import People
 
 _WORDS = [action.word for action in Action]
 
@@ -33,8 +37,8 @@ def read_episode(rows: list[Row], header: Header, extras: Extras, people: People
     room, rules = header.room, rules_of(header.room)
     states = [_state(row, rules, "") for row in rows]
     seen = people.during(rows) if room.people else []
-    state = StateAmongPeople(states[0].cell, seen[0]) if seen else states[0]
-    steps: list[Step] = []
+    state = states[0]._replace(people=seen[0]) if seen else states[0]
+    judge, steps = _judge(header, state), list[Step]()
     for number, (row, following) in enumerate(zip(rows, [*states[1:], None], strict=True), 1):
         key = Action[row.word("action", _WORDS).upper()]
         command = Action[row.word("command", _WORDS).upper()] if row.has("command") else key
@@ -43,24 +47,44 @@ def read_episode(rows: list[Row], header: Header, extras: Extras, people: People
             raise row.error(f"{room.name} does not allow waiting. Set wait = true in it.")
         if following is None and row.has("next_x"):
             following = _state(row, rules, "next_")
-        ends = [
-            rules.among_people(state, command, end.cell, seen[number])
-            if seen
-            else end._replace(last=command)
-            for end in ([following] if following else _likely_ends(state, command, said, rules))
-        ]
+        likely = [following] if following else _likely_ends(state, command, said, rules)
+        ends = [end._replace(last=command) for end in likely]
+        contact: dict[str, Any] = {}
+        if seen:
+            met, contact = judge(state, ends[0].cell, seen[number])
+            ends = [ends[0]._replace(people=seen[number], met=met)]
         after = next((end for end in ends if (rules.outcome(end) or "unfinished") == said), ends[0])
         if wrong := rules.fault_in_step(state, command, after, header.habit is not None):
             raise row.error(f"{wrong} in {room.name}. Check this row, the next and the room.")
         outcome = rules.outcome(after)
         if row is rows[-1] and said and said != (outcome or "unfinished"):
             raise row.error(f"this move cannot end as {said!r} in {room.name}. Check it.")
-        measured = row.number("reaction"), row.number("confidence", 1)
-        more = extras.step(row)
-        more["in_the_way"] = rules.in_the_way(state, after)
-        steps.append(Step(state, key, command, after, outcome, *measured, **more))
+        more = extras.step(row) | contact
+        more |= {"reaction": row.number("reaction"), "confidence": row.number("confidence", 1)}
+        more["bumped"] = after.cell == state.cell and command != Action.WAIT
+        time = number * room.scale.step
+        steps.append(Step(state, key, command, after, outcome=outcome, time=time, **more))
         state = after
     return Episode(rows[0].whole("episode"), tuple(steps), **extras.episode(rows[0], room))
+
+
+def _judge(
+    header: Header, start: State
+) -> Callable[[State, Cell, People], tuple[str | None, dict[str, Any]]]:
+    """By the table's own rule: whom each step in turn crashed into, and its other contacts."""
+    from world.rooms.grid_contact import GridContacts  # compiled code is slow to load
+
+    scale = header.room.scale
+    contacts = GridContacts(scale.centre(start.cell), start.people, scale.step)
+
+    def judge(state: State, cell: Cell, people: People) -> tuple[str | None, dict[str, Any]]:
+        if header.crash_rule == "cells":
+            met, in_the_way = judged_by_cells(scale, state.cell, cell, state.people, people)
+            return met, {"in_the_way": in_the_way}
+        found = contacts.step(scale.centre(cell), people)._asdict()
+        return found.pop("met"), found
+
+    return judge
 
 
 def _state(row: Row, rules: Rules, prefix: str) -> State:

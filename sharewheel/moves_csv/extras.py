@@ -10,7 +10,7 @@ from datetime import UTC, datetime
 from typing import Any, TypeVar, get_args
 
 from assistants.description import AssistantRecord
-from driving.recording import HelpKind
+from driving.recording import CrashRule, HelpKind
 from sharewheel.moves_csv.csv_file import Row
 from sharewheel.moves_csv.own_columns import fact_columns, read_facts
 from world.errors import InputError, log
@@ -51,6 +51,7 @@ class Extras:
             "imported_doubt": None if safety is None else self._share(row, "doubt") or None,
             "auto_wait": self._truth(row, "auto_wait"),
             "habit": self._parsed(row, "habit", lambda text: str(parse_habit(text))),
+            "crash_rule": self._crash_rule(row, room),
             "tracks": self._read(row, "tracks", row.text) if room.people else None,
         }
 
@@ -59,7 +60,7 @@ class Extras:
         return {
             "started": self._parsed(row, "started", _in_utc) or "",
             "goal": self._parsed(row, "goal", lambda text: goal_named(room, text)),
-            "moment": self._read(row, "moment", row.whole),
+            "moment": None if room.movers.has_model else self._read(row, "moment", row.whole),
         }
 
     def step(self, row: Row) -> dict[str, Any]:
@@ -72,6 +73,11 @@ class Extras:
             "automatic": self._truth(row, "automatic"),
             "facts": read_facts(row, self._fact_columns),
         }
+
+    def _crash_rule(self, row: Row, room: Room) -> str:
+        """A table among people that names no rule is from before there were two."""
+        named = self._read(row, "crash_rule", lambda column: row.word(column, get_args(CrashRule)))
+        return "bodies" if room.movers.has_model else named or "cells"
 
     def _assistant(self, row: Row) -> AssistantRecord | None:
         """`help` names an assistant in the rows that have its `options`, be they only `{}`.

@@ -10,7 +10,7 @@ import numpy as np
 import scipy
 
 import assets
-from assistants.interface import Assistant
+from assistants.built import Built
 from driving.recording import Recording
 from learning.monitor import FALSE_ALARM_RATE, MANY_UNFINISHED
 from sharewheel.report.cards import table_of
@@ -32,7 +32,7 @@ Figures = Literal["few", "usual", "all"]
 
 def write_report(
     recordings: Sequence[Recording],
-    protocols: Iterable[Assistant],
+    protocols: Iterable[Built],
     out: Path,
     progress: Callable[[str], None],
     figures: Figures = "usual",
@@ -43,7 +43,7 @@ def write_report(
 
 def write_page(
     findings: Sequence[Findings],
-    protocols: Iterable[Assistant],
+    protocols: Iterable[Built],
     out: Path,
     progress: Callable[[str], None],
     figures: Figures = "usual",

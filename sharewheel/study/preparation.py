@@ -5,10 +5,9 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any
 
 from assistants.interface import Assistant
-from driving.drive import Drive
+from driving.drive import Course
 from driving.recording import Header
 from sharewheel.api.help_choice import HelpChoice
 from sharewheel.study.begun import as_begun, earlier_in, warn_of_other_help, warn_of_other_people
@@ -22,6 +21,7 @@ from sharewheel.study.rehearsal import rehearse
 from world.errors import InfeasibleError, log
 from world.files.storage import atomic_file
 from world.files.text import read_bytes
+from world.rooms.movers.kinds import movers_of
 from world.rooms.room import Room
 
 Progress = Callable[[str], None]  # is told what is being done
@@ -48,14 +48,14 @@ class PreparedStudy:
         options = copy.deepcopy(condition.options)
         return HelpChoice(protocol=guard, assistant=name, options=options).made_for(room)
 
-    def drive_options(self, condition: PlanCondition | None) -> dict[str, Any]:
-        """A condition's keyword arguments for `Drive`, or with None those outside the blocks."""
+    def course(self, condition: PlanCondition | None) -> Course:
+        """How a condition's episodes are set, or with None those outside the blocks."""
         rounds = self.materials.plan.rounds_of(condition)
-        return {
-            "auto_wait": bool(condition and condition.auto_wait),
-            "habit": rounds.vacuums or None,
-            "tracks": self.materials.file(rounds.tracks) if rounds.tracks.strip() else None,
-        }
+        return Course(
+            auto_wait=bool(condition and condition.auto_wait),
+            habit=rounds.vacuums or None,
+            tracks=self.materials.file(rounds.tracks) if rounds.tracks.strip() else None,
+        )
 
 
 def prepare(materials: Materials, folder: Path, progress: Progress) -> PreparedStudy:
@@ -102,16 +102,16 @@ def _blaming(study: PreparedStudy, condition: PlanCondition | None, *keys: str) 
 def _check_rounds(study: PreparedStudy, condition: PlanCondition | None) -> None:
     """The goals, the vacuums' habit and the tracks must suit every room."""
     rooms, plan = study.materials.rooms, study.materials.plan
-    named, options = plan.rounds_of(condition).goals, study.drive_options(condition)
+    named, course = plan.rounds_of(condition).goals, study.course(condition)
     with _blaming(study, condition, "goals"):
         require_goals(rooms, named)
     for room in rooms:
         with study.materials.document.blaming("room"):
-            Drive(room, "rehearsal", "simulated")  # which reads the room's own tracks
-        for key, option in (("vacuums", "habit"), ("tracks", "tracks")):
-            if options[option]:
-                with _blaming(study, condition, key):
-                    Drive(room, "rehearsal", "simulated", **{option: options[option]})
+            movers_of(room)  # which reads the room's own tracks
+        with _blaming(study, condition, "vacuums"):
+            movers_of(room, habit=course.habit)
+        with _blaming(study, condition, "tracks"):
+            movers_of(room, course.tracks)
 
 
 def _warn_of_uneven_goals(materials: Materials) -> None:
@@ -134,7 +134,7 @@ def _prepare_help(study: PreparedStudy, condition: PlanCondition, room: Room) ->
             log.warning("Condition %r: %s", condition.name, caution)
     with _blaming(study, condition, "help"):
         assistant = study.assistant(condition, room)
-        rehearsed = rehearse(room, assistant, condition.name, study.drive_options(condition))
+        rehearsed = rehearse(room, assistant, condition.name, study.course(condition))
     automatic = (step.automatic for episode in rehearsed.episodes for step in episode.steps)
     if condition.auto_wait or any(automatic):
         study.self_driving.add(condition.name)

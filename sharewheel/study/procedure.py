@@ -7,7 +7,7 @@ from typing import Any
 
 from assistants.interface import Assistant
 from assistants.stored import load_protocol
-from driving.drive import Drive
+from driving.drive import Drive, Label
 from driving.recording import Recording
 from driving.sitting import Sitting
 from sharewheel.study.conditions import PlanCondition
@@ -229,13 +229,10 @@ class Procedure:
             assistant=self._assistant(part, room),
             seed=enrolment.seed(part),
             folder=self._participation.home.parent,
-            condition=part,
-            first_episode=max(begun, default=0) + 1,
-            site=enrolment.site or None,
-            block=block,
-            enrolled=enrolment.enrolled or None,
-            goals=self._goals_left(part, room),
-            **self._study.drive_options(self._conditions.get(part)),
+            course=self._study.course(self._conditions.get(part))._replace(
+                goals=self._goals_left(part, room), first_episode=max(begun, default=0) + 1
+            ),
+            label=Label(part, enrolment.site or None, block, enrolment.enrolled or None),
         )
         try:
             with drive:

@@ -1,10 +1,9 @@
 """A few simulated rounds with a condition's help, to find its faults before a person does."""
 
 from time import monotonic
-from typing import Any
 
 from assistants.interface import Assistant
-from driving.drive import Drive
+from driving.drive import Course, Drive, Label
 from driving.loop import play_episode
 from driving.recording import Recording
 from driving.simulated_person import simulated_person
@@ -16,16 +15,17 @@ _ROUNDS = (("uniform", 10), ("direct:3", 30), *2 * (("uniform", 40), ("direct:1.
 _PATIENCE = 10  # seconds, after which a slow assistant is spared the later rounds
 
 
-def rehearse(
-    room: Room, assistant: Assistant | None, condition: str, options: dict[str, Any]
-) -> Recording:
-    """Drive with `assistant`, and save nothing. Whatever it raises comes out of here.
-
-    `options` are further keyword arguments of `Drive`.
-    """
+def rehearse(room: Room, assistant: Assistant | None, condition: str, course: Course) -> Recording:
+    """Drive with `assistant`, and save nothing. Whatever it raises comes out of here."""
     end = monotonic() + _PATIENCE
     with Drive(
-        room, "rehearsal", "simulated", assistant=assistant, seed=0, condition=condition, **options
+        room,
+        "rehearsal",
+        "simulated",
+        assistant=assistant,
+        seed=0,
+        course=course,
+        label=Label(condition),
     ) as drive:
         for number, (driver, longest) in enumerate(_ROUNDS):
             if number < 2 or monotonic() < end:

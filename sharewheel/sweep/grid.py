@@ -8,7 +8,6 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from assistants.human import Human
-from driving.drive import Drive
 from sharewheel.api.guarding import USUAL_HUMAN
 from sharewheel.api.inputs import load_human, load_recordings, require_share
 from sharewheel.api.people import learn_each
@@ -23,6 +22,7 @@ from sharewheel.sweep.simulated_help import NO_ASSISTANT, SweptAssistant, Trials
 from world.errors import InputError, suggest
 from world.machine.clock import Clock
 from world.rooms.exits import goal_named
+from world.rooms.movers.kinds import movers_of
 from world.rooms.room import Room
 
 _OBJECTIVES = "deviation", USUAL_OBJECTIVE, FEWEST_OVERRIDES
@@ -116,7 +116,7 @@ class HelpFlags:
         trials, tried = Trials(goals=goals, **(self.trials or {})), self.options or {}
         require_share("share of key errors", trials.key_errors)
         for room in rooms if self.assistants else ():  # a wrong habit or file is refused now
-            Drive(room, "sweep", "simulated", habit=trials.vacuums, tracks=trials.tracks)
+            movers_of(room, trials.tracks, trials.vacuums)
         combinations = [
             dict(zip(tried, v, strict=True)) for v in itertools.product(*tried.values())
         ]

@@ -85,10 +85,10 @@ def test_only_hindsight_helps_before_it_knows_the_goal():
 def test_keep_going_asks_at_the_fork_and_before_the_exit():
     drive = keep_going(FORK)
     assert (go(drive), drive.display.asking) == ((3, 3), ("left", "right"))
-    assert drive.goals == {"0,3": 0.5, "6,3": 0.5}
+    assert drive.belief == {"0,3": 0.5, "6,3": 0.5}
     drive.press(Action.RIGHT)
-    sure = drive.goals
-    assert (go(drive), drive.display.asking, drive.goals) == ((5, 3), ("right",), sure)
+    sure = drive.belief
+    assert (go(drive), drive.display.asking, drive.belief) == ((5, 3), ("right",), sure)
     assert drive.press(Action.RIGHT).outcome == "target"
 
 

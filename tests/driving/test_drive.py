@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 import sharewheel
-from driving.drive import Drive
+from driving.drive import Course, Drive
 from tests.command import run_json
 from world.rooms.room import Action, Room
 
@@ -56,7 +56,7 @@ def test_a_wait_costs_one_press():
 
 def test_any_key_takes_over_from_a_wait():
     guard = sharewheel.guard(CROSSING, 1.0, storm=False, episodes=1).protocol
-    drive = Drive(CROSSING, "a", "keyboard", assistant=guard, auto_wait=True, seed=0)
+    drive = Drive(CROSSING, "a", "keyboard", assistant=guard, course=Course(auto_wait=True), seed=0)
     while drive.next_key is None:
         drive.press(Action.RIGHT)
     assert drive.held_key == Action.RIGHT
@@ -66,7 +66,7 @@ def test_any_key_takes_over_from_a_wait():
 def test_the_chair_does_not_wait_for_a_hazard_to_go():
     room = Room(map=["T.SX"], wait=True)
     guard = sharewheel.guard(room, 1.0, storm=False, episodes=1, objective="overrides").protocol
-    drive = Drive(room, "a", "keyboard", assistant=guard, auto_wait=True)
+    drive = Drive(room, "a", "keyboard", assistant=guard, course=Course(auto_wait=True))
     assert drive.press(Action.RIGHT).command == Action.WAIT and drive.next_key is None
 
 

@@ -6,8 +6,8 @@ import sharewheel
 from driving.drive import Drive
 from driving.errand import Errand
 from driving.reasons import Reason, explain
-from driving.recording import Step
 from driving.sitting import Sitting
+from driving.steps import Step
 from driving.viewing.playback import Playback
 from tests.sessions import Seat
 from world.language.words import ENGLISH

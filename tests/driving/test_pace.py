@@ -6,7 +6,7 @@ import pytest
 
 import sharewheel
 from assistants.stack import Stack
-from driving.drive import Drive
+from driving.drive import Course, Drive
 from driving.sitting import Sitting
 from driving.viewing import story
 from tests.sessions import Seat, guard_of
@@ -28,13 +28,17 @@ FORK = Room(
 
 
 def held(**how):
-    drive = Drive(DOORWAY, "a", "keyboard", assistant=guard_of(DOORWAY), seed=2, **how)
+    drive = Drive(
+        DOORWAY, "a", "keyboard", assistant=guard_of(DOORWAY), seed=2, course=Course(**how)
+    )
     return Seat(drive, step_seconds=5).give("right right")
 
 
 def going(inputs="", sitting=None, goals=(), **settings):
     helper = Stack(sharewheel.assistant("keep-going", FORK), guard_of(FORK))
-    drive = Drive(FORK, "a", "keyboard", assistant=helper, auto_wait=True, goals=goals)
+    drive = Drive(
+        FORK, "a", "keyboard", assistant=helper, course=Course(auto_wait=True, goals=goals)
+    )
     return Seat(drive, sitting, step_seconds=5, **settings).give(inputs)
 
 
@@ -153,6 +157,6 @@ def test_it_does_not_wait_by_itself_for_a_hazard_to_go_away():
     room = Room(map=["SX", ".T"], wait=True)
     waits = SimpleNamespace(begin=lambda rng: waits, decide=lambda state, key: "wait")
     helper = Stack(sharewheel.assistant(waits, room), guard_of(room))
-    drive = Drive(room, "a", "keyboard", assistant=helper, auto_wait=True)
+    drive = Drive(room, "a", "keyboard", assistant=helper, course=Course(auto_wait=True))
     assert "Stayed put: a danger spot was in the way" in Seat(drive).give("right").texts
     assert drive.next_key is None

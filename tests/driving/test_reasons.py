@@ -5,7 +5,7 @@ import itertools
 import pytest
 
 from driving.reasons import Reason, danger, explain
-from driving.recording import Step
+from driving.steps import Step
 from tests import plain
 from tests.rooms import BUSY, HALL
 from world.rooms.room import Action, Room

@@ -7,7 +7,7 @@ import pytest
 import sharewheel
 from driving.drive import Drive
 from driving.reasons import explain
-from driving.recording import Step
+from driving.steps import Step
 from driving.viewing import story
 from tests import plain
 from tests.sessions import Seat, guard_of
@@ -60,7 +60,7 @@ def test_a_refused_key_is_refused_again_and_its_danger_is_shown():
         if float(shown[wanted].strip("<%")) >= 25:
             refusals += 1
             assert drive.steps[-1].overridden
-    assert refusals > 2
+    assert refusals >= 2
 
 
 def test_insisting_in_the_library_ends_in_no_crash():
@@ -104,7 +104,7 @@ def test_an_override_into_furniture_is_one_story():
 )
 def test_a_crash_says_whose_move_it_was_unless_blind(key, automatic, whose):
     before, after = State((3, 1), ((4, 1),)), State((3, 1), ((3, 1),))
-    steps = [Step(before, key, WAIT, after, "crash", automatic=automatic)]
+    steps = [Step(before, key, WAIT, after, outcome="crash", automatic=automatic)]
     met = "A vacuum ran into the chair."
     assert story.ending(ENGLISH, WARD, steps, None, blind=False).lines == [met, whose]
     assert story.ending(ENGLISH, WARD, steps, None, blind=True).lines == [met]

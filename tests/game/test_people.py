@@ -10,8 +10,8 @@ from PIL import Image
 import sharewheel
 from driving.drive import Drive
 from driving.reasons import explain
-from driving.recording import Step
 from driving.sitting import Sitting
+from driving.steps import Step
 from driving.viewing import story
 from driving.viewing.moment import Moment
 from driving.viewing.playback import Playback
@@ -24,7 +24,7 @@ from tests.game.events import texts_of
 from tests.sessions import guard_of
 from world.language.words import ENGLISH
 from world.rooms.room import Action, Room, load_room
-from world.rooms.rules import StateAmongPeople, rules_of
+from world.rooms.rules import State, rules_of
 from world.rooms.seen_people import People
 
 HALL = Room(map=["........T", *["........."] * 3, "S........"], people={"simulated": 3})
@@ -32,12 +32,12 @@ CHAIR = 4, 2
 
 
 def among(positions, cell=CHAIR, met=None):
-    return StateAmongPeople(cell, People.of(positions), met=met)
+    return State(cell, (), people=People.of(positions), met=met)
 
 
 def test_a_crash_is_drawn_where_it_was_and_names_a_robot():
     after = among({"robot1": (5.5, 2.5)}, (5, 2), met="robot1")
-    step = Step(among({"robot1": (6.5, 2.5)}), Action.RIGHT, Action.RIGHT, after, "crash")
+    step = Step(among({"robot1": (6.5, 2.5)}), Action.RIGHT, Action.RIGHT, after, outcome="crash")
     assert Moment(HALL, step.state, [step]).scene(ENGLISH).people[0][3:5] == (5.5, 2.5)
     assert "cleaning robot" in story.ending(ENGLISH, HALL, [step], None, False).lines[0]
 

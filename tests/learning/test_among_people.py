@@ -5,7 +5,7 @@ import pytest
 
 import sharewheel
 from world.rooms.room import Room
-from world.rooms.rules import StateAmongPeople
+from world.rooms.rules import State
 from world.rooms.seen_people import People
 
 HALL = Room(
@@ -16,7 +16,7 @@ HALL = Room(
 
 
 def test_a_careful_driver_minds_people_as_it_does_vacuums():
-    ahead = StateAmongPeople((3, 3), People.of({"a": (4.5, 3.5)}))
+    ahead = State((3, 3), (), people=People.of({"a": (4.5, 3.5)}))
     odds = sharewheel.load_human("careful").in_room(HALL)([ahead])[:, 0]
     # Up and down end 1.4 m from the person, left 2 m, and right on them. A wait meets nobody.
     weights = np.exp([-1.8 - 2.5, -1.8 - 2.5, -1.8 - 0.5, 1.8 - 5, 0])

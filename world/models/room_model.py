@@ -51,7 +51,6 @@ class RoomModel(Model):
         self.vacuum_moves = [
             _mover(zone.moves, odds) for zone, odds in zip(rules.zones, rules.odds, strict=True)
         ]
-        self.wheel, self.drift = self.chair_moves, self.vacuum_moves  # their names in release 1.1
         pairs = zip(rules.zones, rules.odds, strict=True)
         per_row = math.prod(min(len(zone), int(np.count_nonzero(odds))) for zone, odds in pairs)
         self.transitions = self.chair_moves.nnz * self.block * per_row

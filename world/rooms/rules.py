@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cache, cached_property, lru_cache
+from itertools import chain
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -10,7 +11,7 @@ import numpy as np
 from world.arrays import Floats, Ints, Mask
 from world.errors import InputError
 from world.rooms.room import HAZARD, TARGET, WALL, Action, Cell, Rectangle, Room
-from world.rooms.seen_people import NOBODY, People, people_in_cell
+from world.rooms.seen_people import NOBODY, People
 
 Outcome = Literal["crash", "target"]
 
@@ -24,60 +25,29 @@ _SIDES = {
 
 
 class State(NamedTuple):
-    """Where everything is, and the last command executed (None before the first)."""
+    """Where everything is on the grid. The people are not part of its name."""
 
     cell: Cell
     vacuums: tuple[Cell, ...]
-    last: Action | None = None
+    last: Action | None = None  # the last command executed
+    people: People = NOBODY  # everyone in sight, by id, in metres
+    met: str | None = None  # the person whom the wheelchair has just crashed into
+
+    @property
+    def seen_ago(self) -> float:
+        """On the grid, everyone is seen at each step."""
+        return 0.0
+
+    @property
+    def row(self) -> tuple[int, ...]:
+        """x and y of the wheelchair, and then of each vacuum."""
+        return (*self.cell, *chain.from_iterable(self.vacuums))
 
     @property
     def name(self) -> str:
         """`x,y|x,y|...` with the wheelchair first, and then the last command if there is one."""
         name = "|".join(f"{x},{y}" for x, y in (self.cell, *self.vacuums))
         return name if self.last is None else f"{name}|{self.last.word}"
-
-    @property
-    def people(self) -> People:
-        """Everyone in sight, by id, in metres."""
-        return NOBODY
-
-    @property
-    def met(self) -> str | None:
-        """The person whom the wheelchair has just crashed into."""
-        return None
-
-
-class StateAmongPeople(State):
-    """A state that also holds the people. Its name is only the wheelchair's cell."""
-
-    _people: People
-    _met: str | None
-
-    def __new__(
-        cls, cell: Cell, people: People, last: Action | None = None, met: str | None = None
-    ) -> "StateAmongPeople":
-        state = super().__new__(cls, cell, (), last)
-        state._people, state._met = people, met
-        return state
-
-    @property
-    def people(self) -> People:
-        return self._people
-
-    @property
-    def met(self) -> str | None:
-        return self._met
-
-    def __getnewargs__(self) -> tuple:
-        return self.cell, self._people, self.last, self._met
-
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, State) and super().__eq__(other) and self._people == other.people
-
-    def __ne__(self, other: object) -> bool:
-        return not self == other
-
-    __hash__ = State.__hash__
 
 
 @dataclass(frozen=True, eq=False)
@@ -215,22 +185,6 @@ class Rules:
         if letter == HAZARD or state.cell in state.vacuums or state.met is not None:
             return "crash"
         return "target" if letter == TARGET else None
-
-    def among_people(self, state: State, command: Action, cell: Cell, people: People) -> State:
-        """The state after a step in which the wheelchair came to `cell`, and the people walked on.
-
-        Moving into a cell that someone is in during the second half of the step is a crash.
-        Standing still never is.
-        """
-        moved = cell != state.cell
-        met = people_in_cell(self.room.scale, cell, state.people, people) if moved else []
-        return StateAmongPeople(cell, people, command, min(met, default=None))
-
-    def in_the_way(self, state: State, after: State) -> bool:
-        """Whether the wheelchair stood still in a cell that someone's track led through."""
-        if not state.people or after.cell != state.cell:
-            return False
-        return bool(people_in_cell(self.room.scale, state.cell, state.people, after.people))
 
     def state_named(self, name: str) -> State:
         """The state that `State.name` spells. One that the room cannot be in is refused."""

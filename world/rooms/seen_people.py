@@ -18,7 +18,7 @@ from world.arrays import Floats
 from world.errors import InputError
 from world.files.documents import AS_WORD, Number, Whole
 from world.rooms.mover_facts import PERSON_RADIUS, MoverFacts
-from world.rooms.scale import Point, Scale, Scaled
+from world.rooms.scale import Point, Scaled
 
 MAX_SIMULATED = 2000
 
@@ -144,36 +144,3 @@ class PeopleSettings(Scaled):
 
     def in_cells(self, positions: Floats) -> Floats:
         return self.scale.in_cells(positions)
-
-
-def people_in_cell(scale: Scale, cell: tuple[int, int], before: People, after: People) -> list[str]:
-    """The ids of those who are in a cell at some moment of the second half of a step.
-
-    Each walks a straight line from `before` to `after`. Whoever is not seen at both ends of the
-    step has no such line, and does not count. A cell holds its left and lower edge.
-    """
-    low, found = scale.corner(cell), []
-    for person, end in zip(after.ids, after.positions.tolist(), strict=True):
-        start = before.get(person)
-        if start is not None and _second_half_meets(start, end, low, scale.cell):
-            found.append(person)
-    return found
-
-
-def _second_half_meets(start: Point, end: Sequence[float], low: Point, side: float) -> bool:
-    """Narrow the time, as a share of the step, to when each coordinate is within the square."""
-    earliest, latest = 0.5, 1.0
-    for first, last, edge in zip(start, end, low, strict=True):
-        if first == last:
-            if not edge <= first < edge + side:
-                return False
-            continue
-        enters, leaves = (edge - first) / (last - first), (edge + side - first) / (last - first)
-        earliest, latest = max(earliest, min(enters, leaves)), min(latest, max(enters, leaves))
-        if earliest > latest:
-            return False
-    if earliest < latest:
-        return True
-    # The line only touches the square, at one moment.
-    touched = (first + earliest * (last - first) for first, last in zip(start, end, strict=True))
-    return all(at < edge + side for at, edge in zip(touched, low, strict=True))

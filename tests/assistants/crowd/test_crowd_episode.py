@@ -11,7 +11,7 @@ from sharewheel import InputError
 from tests.crowds import SQUARE, guard_in, room_of
 from world.rooms.exits import exits_of, steps_to_exit
 from world.rooms.room import Action
-from world.rooms.rules import State, StateAmongPeople, rules_of
+from world.rooms.rules import State, rules_of
 from world.rooms.seen_people import People
 
 ROOM = room_of(SQUARE)
@@ -134,7 +134,7 @@ def test_the_risks_executed_stay_within_the_allowance_and_its_ceilings(safety):
     places, velocities = rng.uniform((0, 0), (24, 15), (25, 2)), rng.normal(0, 0.6, (25, 2))
     for _ in range(400):
         places = (places + velocities + rng.normal(0, 0.1, (25, 2))) % (24, 15)
-        state = StateAmongPeople(cell, People.of(dict(enumerate(places))))
+        state = State(cell, (), people=People.of(dict(enumerate(places))))
         danger, key = episode.display(state).danger, Action(rng.integers(5))
         decision = episode.decide(state, key.word)
         command = Action[decision.command.upper()]

@@ -7,7 +7,7 @@ from scipy import stats
 from assistants.crowd.forecast import CLASSES
 from assistants.crowd.motion import NOBODY_YET, sight
 from assistants.crowd.scoring import cell_risk, people_near
-from learning.forecast.evidence import comes_into, linked
+from learning.forecast.evidence import linked
 from learning.forecast.fit import class_bounds, classes_of, pairs_in
 from learning.forecast.intervals import crash_interval
 from learning.forecast.teaching import lessons_of
@@ -15,7 +15,7 @@ from tests.crowds import SQUARE, guard_in, recorded_square, room_of
 from world.rooms.movers.crowds import evidence_of
 from world.rooms.people.frames import Frames
 from world.rooms.scale import Scale
-from world.rooms.seen_people import People, people_in_cell
+from world.rooms.seen_people import People
 
 SETTINGS = Scale((-1.5, 2.0), 0.5, 1.0)
 
@@ -24,18 +24,6 @@ SETTINGS = Scale((-1.5, 2.0), 0.5, 1.0)
 def room(tmp_path_factory):
     with contextlib.chdir(tmp_path_factory.mktemp("square")):
         return recorded_square()
-
-
-def test_the_compiled_crash_rule_is_the_rooms():
-    rng, hits = np.random.default_rng(0), 0
-    for _ in range(1500):
-        ends = (rng.uniform(0, 1.5, (2, 2)) + SETTINGS.origin).round(3)
-        ends[1] = np.where(rng.random(2) < 0.2, ends[0], ends[1])
-        frames = Frames(np.arange(3), np.zeros(2, int), ends, ("a",))
-        met = bool(people_in_cell(SETTINGS, (1, 1), frames.people(0), frames.people(1)))
-        assert comes_into(linked(frames, SETTINGS), 0, 1, 1, SETTINGS.cell) == met
-        hits += met
-    assert hits > 100
 
 
 def test_a_class_gets_clopper_and_pearsons_upper_limit():

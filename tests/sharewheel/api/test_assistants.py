@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 import sharewheel
+from assistants.stack import Stack
 from driving.drive import Drive
 from tests.command import refusal, run, run_json
 from tests.own_assistants import CAUTIOUS, write_cautious, write_deciding
@@ -160,7 +161,7 @@ def test_every_kind_previews_what_it_decides_and_describes_itself_as_recorded(gu
     random = write_deciding("return key if self.rng.random() < 0.5 else 'wait'")
     kinds = [guard, protocol, *(sharewheel.assistant(name, "ward") for name in (random, "shield"))]
     room = sharewheel.load_room("ward")
-    for kind in (*kinds, *(sharewheel.api.assistants.Stack(one, guard) for one in kinds[1:])):
+    for kind in (*kinds, *(Stack(one, guard) for one in kinds[1:])):
         drive = Drive(room, "a", "simulated", assistant=kind, seed=3)
         assert isinstance(kind, sharewheel.Assistant)
         assert drive.header.description == kind.description

@@ -5,7 +5,8 @@ import pytest
 
 import sharewheel
 from driving.recorder import save_recording
-from driving.recording import Episode, Header, Recording, Step
+from driving.recording import Episode, Header, Recording
+from driving.steps import Step
 from sharewheel.api.people import learn_each
 from tests.command import refusal, run, run_json
 from tests.rooms import HALL

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 import sharewheel
-from driving.drive import Drive
+from driving.drive import Drive, Label
 from sharewheel.moves_csv.moves_in import read_moves
 from tests.command import ROOT, SAFE, refusal, run, run_json
 from tests.rooms import BUSY
@@ -169,7 +169,7 @@ def there_and_back():
 def test_a_guarded_run_comes_back_with_its_risks_devices_times_and_places():
     room = sharewheel.load_room(ROOT / "tests/formats/v2/room.toml")
     guard = sharewheel.guard(room, 0.5).protocol
-    about = {"folder": Path("r"), "condition": "mine", "site": "north", "block": 2, "seed": 1}
+    about = {"folder": Path("r"), "label": Label("mine", "north", 2), "seed": 1}
     with Drive(room, "a", "keyboard", assistant=guard, **about) as drive:
         for device in ("switch", "gamepad") * 20:
             if drive.press(Action.RIGHT, 0.25, device).outcome:

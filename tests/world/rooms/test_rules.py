@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from driving.drive import Drive
+from driving.drive import Course, Drive
 from tests import plain
 from tests.rooms import BUSY
 from world.models.room_model import RoomModel
@@ -43,7 +43,7 @@ def test_the_model_is_the_plain_rules(momentum):
     model = RoomModel(BUSY, momentum)
     expected = np.zeros((model.width, model.states, model.states))
     for index in range(model.states):
-        cell, vacuums, last = model.space.state(index)
+        cell, vacuums, last = model.space.state(index)[:3]
         for action in BUSY.actions:
             memory = last if plain.ended(BUSY, cell, vacuums) else action
             for after, chance in plain.successors(BUSY, cell, vacuums, action.word).items():
@@ -66,5 +66,7 @@ def test_a_resumed_drive_meets_what_it_would_have_met():
             drive.next_episode() if drive.outcome else drive.press(Action.RIGHT)
         return drive.recording().episodes[-1]
 
-    whole, resumed = (Drive(BUSY, "a", "simulated", seed=4, first_episode=n) for n in (1, 2))
+    whole, resumed = (
+        Drive(BUSY, "a", "simulated", seed=4, course=Course(first_episode=n)) for n in (1, 2)
+    )
     assert second_episode(whole) == second_episode(resumed)

@@ -1,0 +1,137 @@
+"""The chair that steps from cell to cell, one step for each key."""
+
+import math
+from collections.abc import Sequence
+from itertools import repeat
+from typing import Annotated, Any, Literal
+
+import msgspec
+import numpy as np
+
+from world.arrays import Floats
+from world.chairs.chair import Chair, Fault, Move, Pose, Ride
+from world.chairs.columns import Columns
+from world.errors import InputError
+from world.rooms.exits import exit_at
+from world.rooms.map_text import HAZARD
+from world.rooms.movers.interface import Movers, Passing
+from world.rooms.room import Action, Room
+from world.rooms.rules import Rules, State, rules_of
+from world.rooms.seen_people import NOBODY
+
+_ACTIONS = tuple(Action)
+_WORDS = tuple(action.word for action in Action)
+_BY_WORD = dict(zip(_WORDS, Action, strict=True))
+_Coordinate = Annotated[int, msgspec.Meta(ge=-(2**31), le=2**31)]
+
+
+class GridChair(Chair):
+    """Its states are `State`s, and its keys `Action`s. It begins by facing right."""
+
+    written_key = Literal["up", "down", "left", "right", "wait"]
+
+    def __init__(self, room: Room):
+        super().__init__(room)
+        self.rules, self.step_seconds = rules_of(room), room.scale.step
+        self.words = _WORDS[: len(room.actions)]
+        self._cells = 1 + len(room.vacuum)  # in a state
+        size = msgspec.Meta(min_length=self._cells, max_length=self._cells)
+        self.written_state = Annotated[tuple[tuple[_Coordinate, _Coordinate], ...], size]
+
+    def begin(self, movers: Movers, rng: np.random.Generator, give_way: bool = False) -> Ride:
+        return _GridRide(self.rules, movers.begin(rng), rng)
+
+    def key(self, given: Any) -> Action:
+        key = _BY_WORD.get(given, given)
+        if key not in _ACTIONS[: len(self.words)]:
+            raise InputError(f"{self.room.name} has no key {given!r:.60}.")
+        return _ACTIONS[key]
+
+    def spoken(self, key: Action) -> str:
+        return _WORDS[key]
+
+    def is_held(self, state: State, key: Action, command: Action, after: State) -> bool:
+        here, moved = state.cell, self.rules.floor.moved
+        stayed, aimed = moved(here, command) == here == after.cell, moved(here, key)
+        return stayed and aimed != here and self.room.at(aimed) != HAZARD
+
+    def pose(self, state: State) -> Pose:
+        dx, dy = (1, 0) if state.last is None else state.last.offset
+        return Pose(*self.room.scale.centre(state.cell), math.atan2(dy, dx))
+
+    def poses(self, columns: Columns) -> Floats:
+        cells, scale = columns.states[:, :2], self.room.scale
+        moves = np.vstack([(1, 0), np.diff(cells, axis=0)])
+        last_move = np.maximum.accumulate(np.arange(len(moves)) * moves.any(axis=1))
+        dx, dy = moves[last_move].T
+        return np.column_stack([(cells + 0.5) * scale.cell + scale.origin, np.arctan2(dy, dx)])
+
+    def exit_taken(self, columns: Columns) -> str | None:
+        return exit_at(self.room, (columns.states.item(-1, 0), columns.states.item(-1, 1)))
+
+    def states(self, columns: Columns) -> list[State]:
+        across, up = columns.states[:, 0::2].T.tolist(), columns.states[:, 1::2].T.tolist()
+        chair, *vacuums = map(zip, across, up)
+        lasts = [None, *self.keys(columns.commands)]
+        people = columns.sightings.people if columns.sightings else repeat(NOBODY)
+        others = zip(*vacuums, strict=True) if vacuums else repeat(())
+        states = list(map(State, chair, others, lasts, people))
+        return [*states[:-1], states[-1]._replace(met=columns.met)] if columns.met else states
+
+    def keys(self, column: np.ndarray) -> list[Action]:
+        return [_ACTIONS[number] for number in column.tolist()]
+
+    def write_states(self, rows: np.ndarray, from_start: bool) -> tuple[list[Any], list[Any]]:
+        cells = rows.reshape(len(rows), self._cells, 2).tolist()
+        return cells[:-1], cells[1:]
+
+    def write_keys(self, column: np.ndarray) -> list[Any]:
+        return [_WORDS[number] for number in column.tolist()]
+
+    def read_keys(self, written: Sequence[Any]) -> np.ndarray:
+        return np.fromiter(map(_BY_WORD.__getitem__, written), np.intp, len(written))
+
+    def first_fault(self, episodes: Sequence[Columns], any_moves: bool) -> Fault | None:
+        rules = self.rules
+        for episode, columns in enumerate(episodes):
+            seen = len(columns.sightings.people) if columns.sightings else 0
+            if seen != (0 if self.room.movers.has_model else len(columns.states)):
+                return Fault(episode, 0, "each step lists `people` if, and only if, there are some")
+            states = self.states(columns)
+            if fault := rules.fault_in_state(states[0]):
+                return Fault(episode, 0, fault)
+            for step, (key, after) in enumerate(zip(columns.keys, states[1:], strict=True)):
+                assert after.last is not None
+                if key >= len(self.words):
+                    return Fault(episode, step, "the room does not allow waiting")
+                if fault := rules.fault_in_step(states[step], after.last, after, any_moves):
+                    return Fault(episode, step, fault)
+            if columns.outcome != rules.outcome(states[-1]):
+                return Fault(episode, len(columns) - 1, "the outcome is not the room's")
+        return None
+
+
+class _GridRide(Ride):
+    def __init__(self, rules: Rules, passing: Passing, rng: np.random.Generator):
+        # Compiled code is slow to load, and reading a recording needs none.
+        from world.machine.draws import draw
+        from world.rooms.grid_contact import GridContacts
+
+        self._rules, self._passing, self._movers_rng, self._draw = rules, passing, rng, draw
+        self._scale, self.moment = rules.room.scale, passing.moment
+        self.state = rules.start._replace(people=passing.people)
+        start = self._scale.centre(self.state.cell)
+        self._contacts = GridContacts(start, passing.people, self._scale.step)
+
+    def step(self, command: Action, rng: np.random.Generator) -> Move:
+        rules, passing, here = self._rules, self._passing, self.state.cell
+        tried = self._draw(rules.heading[command], rng)
+        cell = rules.floor.moved(here, tried)
+        bumped = cell == here and tried != Action.WAIT
+        passing.step(cell, self._movers_rng)
+        if passing.people is NOBODY:
+            self.state = State(cell, passing.vacuums, command)
+            return Move(self.state, rules.outcome(self.state), bumped)
+        met, *others = self._contacts.step(self._scale.centre(cell), passing.people)
+        self.state = State(cell, (), command, passing.people, met)
+        return Move(self.state, rules.outcome(self.state), bumped, *others)  # type: ignore[arg-type]

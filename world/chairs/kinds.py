@@ -1,0 +1,12 @@
+"""Which chair drives in a room."""
+
+from functools import lru_cache
+
+from world.chairs.chair import Chair
+from world.chairs.grid import GridChair
+from world.rooms.room import Room
+
+
+@lru_cache(maxsize=32)
+def chair_of(room: Room) -> Chair:
+    return GridChair(room)
