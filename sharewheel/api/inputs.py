@@ -19,6 +19,7 @@ from world.machine.clock import Clock
 from world.models.mdp_file import load_mdp
 from world.models.model import Constants, Model, assignments
 from world.models.room_model import RoomModel
+from world.rooms.chair_figures import ChairLike, load_chair
 from world.rooms.room import Room, load_room
 
 RoomLike = Room | str | Path
@@ -137,8 +138,10 @@ def load_recordings(sources: RecordingsLike) -> list[Recording]:
     return loaded + recording_file.load_recordings(paths)
 
 
-def as_room(source: RoomLike) -> Room:
-    return source if isinstance(source, Room) else load_room(source)
+def as_room(source: RoomLike, chair: ChairLike = None) -> Room:
+    """The room, with the `chair` in it if one is named."""
+    room = source if isinstance(source, Room) else load_room(source)
+    return room if chair is None else room.with_chair(load_chair(chair))
 
 
 def as_protocol(source: ProtocolLike | None) -> Assistant | None:

@@ -20,6 +20,7 @@ import assets
 from world.errors import InputError, suggest
 from world.files.documents import Document, FieldError, Probability, Schema, Whole, read_document
 from world.files.text import read_text
+from world.rooms.chair_figures import ChairFigures
 from world.rooms.map_text import FLOOR, HAZARD, MAX_SIDE, START, TARGET, WALL, read_map
 from world.rooms.mover_facts import VACUUMS, MoverFacts
 from world.rooms.scale import UNIT_SCALE, Scale, Scaled
@@ -102,6 +103,7 @@ class Room(Scaled):
     vacuum: tuple[Vacuum, ...] = ()
     places: dict[str, _Corners] = Field(default_factory=dict)
     people: PeopleSettings | None = None
+    chair: ChairFigures | None = None  # the powered chair that drives here, or else the grid's
 
     @field_validator("map", mode="before")
     @classmethod
@@ -157,7 +159,7 @@ class Room(Scaled):
 
     @model_serializer(mode="wrap")
     def _without_unused(self, dump: SerializerFunctionWrapHandler) -> dict[str, Any]:
-        optional = ("places", "people", *Scale._fields)
+        optional = ("places", "people", "chair", *Scale._fields)
         unused = [key for key in optional if getattr(self, key) == self._usual(key)]
         return {key: value for key, value in dump(self).items() if key not in unused}
 
@@ -246,7 +248,20 @@ class Room(Scaled):
             facts.append(self.scale)
         elif self.scale != UNIT_SCALE:
             facts.append(self.scale._asdict())
+        if self.chair:
+            facts.append(self.chair.model_dump(exclude={"version"}))
         return hashlib.sha256(json.dumps(facts).encode()).hexdigest()
+
+    def with_chair(self, chair: ChairFigures | None) -> "Room":
+        """The same room, to be driven in a powered chair, or with None on the grid."""
+        return self if chair == self.chair else self.model_copy(update={"chair": chair})
+
+    def require_grid(self, what: str) -> None:
+        """Refuse the powered chair, for something that is built on cells and keys."""
+        if self.chair:
+            raise InputError(
+                f"{what} needs a finite model, which only the grid's chair has. Leave out --chair."
+            )
 
     def at(self, cell: Cell) -> str:
         """The map's letter at a cell. Beyond the edge all is wall."""
