@@ -66,7 +66,7 @@ def terrain_of(room: Room) -> Terrain:
         float(origin[1]),
         float(cell),
         np.ascontiguousarray(WALL * walls + HAZARD * hazards, dtype=np.uint8),
-        np.column_stack([boxes + np.tile(origin, 2), kinds]),
+        np.ascontiguousarray(np.column_stack([boxes + np.tile(origin, 2), kinds])),
         float(tile),
         int(tiles[1]),
         *_listings(boxes, tile, tiles, figures_in(room).length / 2 + FAR),
