@@ -1,23 +1,27 @@
 """Reading text as people save it. Every reader of users' files starts here."""
 
-import codecs
+import io
 import locale
+import math
 import re
 import unicodedata
+from collections.abc import Iterator
 from functools import lru_cache
 from pathlib import Path
+from typing import BinaryIO
+
+from charset_normalizer import from_bytes
 
 from world.errors import InputError, log
 
 MAX_BYTES = 256 * 2**20
 
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
+_BLOCK = 2**21  # bytes or letters, read at once
+_OWN_PAGE = re.findall(r"^cp\d{3,4}$", locale.getencoding())  # on Windows
+_CODE_PAGES = [*_OWN_PAGE, "cp1252", "latin_1"]
+_UNMARKED = ["utf_16_le", "utf_16_be"]  # nearly any bytes are letters in these, but not lines
+_ENCODINGS = ["utf_8", "utf_32", "utf_16", *_CODE_PAGES, *_UNMARKED]  # the likeliest first
+_NO_TEXT = "this is not a text file. Save it as UTF-8 text."
 _TYPOGRAPHY = str.maketrans("“”„‟″‘’‚\u00a0\u202f\u2212", '"""""\'\'\'  -')
 _HARD_SPACES = re.compile("[\u00a0\u2007\u202f]")
 _NO_WIDTH = re.compile("[\u00ad\u180e\u200b\u2060\ufeff]")  # soft hyphens, zero-width spaces
@@ -43,35 +47,43 @@ def read_text(path: Path, limit: int = MAX_BYTES, *, may_be_torn: bool = False) 
 
     A file that `may_be_torn` can end in the zeros that a power cut leaves. They stay in the text.
     """
-    data = read_bytes(path, limit)
-    encoding = _marked_encoding(data)
-    try:
-        text = data.decode(encoding or "utf-8")
-    except UnicodeDecodeError as error:
-        line = data.count(b"\n", 0, error.start) + 1
-        if encoding:
-            raise InputError("the text is damaged. Save it again as UTF-8.", path, line) from None
-        own = locale.getencoding()
-        page = own if re.fullmatch(r"cp\d{3,4}", own) else "cp1252"
-        text = data.decode(page, errors="replace")
-        mend = "If its letters come out wrong, save it as UTF-8."
-        log.warning(
-            "%s, line %d: not UTF-8, so read as code page %s. %s", path, line, page[2:], mend
-        )
+    text = "".join(text_blocks(io.BytesIO(read_bytes(path, limit)), path))
     if "\0" in (text.rstrip("\0") if may_be_torn else text):
-        raise InputError("this is not a text file. Save it as UTF-8 text.", path)
-    return re.sub(r"\r+\n?", "\n", text).lstrip("\ufeff").rstrip("\x1a")
+        raise InputError(_NO_TEXT, path)
+    return text.rstrip("\x1a")
 
 
-def _marked_encoding(data: bytes) -> str | None:
-    for mark, encoding in _MARKS:
-        if data.startswith(mark):
-            return encoding
-    head = data[:64]
-    for encoding, high_bytes in (("utf-16-le", head[1::2]), ("utf-16-be", head[::2])):
-        if high_bytes.count(0) > 0.75 * len(high_bytes):
-            return encoding
-    return None
+def text_blocks(file: BinaryIO, path: Path) -> Iterator[str]:
+    """The text of an open file of any size, in pieces that end with a whole line."""
+    text = io.TextIOWrapper(file, _encoding(file, path), newline="")
+    try:
+        while block := text.read(_BLOCK) + text.readline(_BLOCK):
+            yield re.sub(r"\r+\n?", "\n", block).lstrip("\ufeff")
+    except UnicodeError:
+        raise InputError("the text is damaged. Save it again as UTF-8.", path) from None
+
+
+def _encoding(file: BinaryIO, path: Path) -> str:
+    """The likeliest of those in which the file's first block that is not plain ASCII is text."""
+    while (block := file.read(_BLOCK)).isascii() and block and b"\0" not in block:
+        pass
+    block += b"" if b"\0" in block else file.readline(_BLOCK)  # so that no letter is cut in two
+    file.seek(0)
+    # The library's own ranking is made for prose, and takes the map `S.T` for Chinese.
+    found = from_bytes(block, threshold=math.inf, cp_isolation=_ENCODINGS, steps=1, chunk_size=64)
+    texts = {name: str(match) for match in found for name in match.could_be_from_charset}
+    fitting = [
+        name for name in _ENCODINGS if name in texts and "\0" not in texts[name].rstrip("\0")
+    ]
+    encoding = next(
+        (name for name in fitting if name not in _UNMARKED or "\n" in texts[name]), None
+    )
+    if encoding is None:
+        raise InputError(_NO_TEXT, path)
+    if encoding in _CODE_PAGES:
+        mend = "If its letters come out wrong, save it as UTF-8."
+        log.warning("%s: not UTF-8, so read as %s. %s", path, encoding, mend)
+    return encoding
 
 
 def straighten(text: str) -> str:

@@ -10,7 +10,8 @@ import pytest
 from tests.sharewheel.test_fuzzed_files import ROUNDS, SEED, damaged, damaged_archive
 from tests.tracks import CROSSING, as_lists, lanes, read, saved, sightings, where
 from world.errors import InputError
-from world.rooms.people.tracks import resampling, rows
+from world.files import text
+from world.rooms.people.tracks import resampling
 from world.rooms.people.tracks.track_files import write_frames
 
 UNIX = 1_700_000_000
@@ -99,7 +100,7 @@ def test_each_form_in_any_order_of_rows(form):
 
 @pytest.mark.parametrize(("rate", "step"), [(30, 1.0), (0.5, 1.0), (1, 0.25), (2.5, 2.0)])
 def test_any_rate_in_many_blocks(rate, step, monkeypatch):
-    monkeypatch.setattr(rows, "_BLOCK", 200)
+    monkeypatch.setattr(text, "_BLOCK", 200)
     monkeypatch.setattr(resampling, "_BLOCK", 50)
     assert_true_to_lanes(read(saved(sightings(rate=rate)), step=step), step)
 

@@ -1,7 +1,5 @@
 """Reading the rows of a text file of tracks, a block at a time, so that a day of them fits."""
 
-import codecs
-import io
 import re
 import warnings
 from collections import defaultdict
@@ -15,12 +13,11 @@ import numpy as np
 
 from world.arrays import Floats
 from world.errors import InputError
-from world.files.text import read_text, straighten
+from world.files.text import read_bytes, straighten, text_blocks
 from world.rooms.people.tracks.layout import Hints, TrackLayout, find_layout, is_comment, split
 
 Progress = Callable[[float], None]  # is told the share of the work that is done
 
-_BLOCK = 2**21  # letters
 _SAMPLE = 300  # lines from which the layout is told
 _MISSING = {"", "na", "n/a", "#n/a", "nan", "null", "none", "-"}
 _PACKED = (b"\x1f\x8b", b"PK\x03\x04", b"BZh9", b"\xfd7zXZ")
@@ -75,19 +72,15 @@ def _blocks(path: Path, progress: Progress) -> Iterator[str]:
     try:
         if path.exists() and not (path.is_file() or path.is_dir()):
             raise InputError("this is no ordinary file. Save the tracks in one.", path)
-        size, mark = 0, b""
-        if path.is_file():
-            with path.open("rb") as raw:
-                size, mark = path.stat().st_size, raw.read(8)
-        if mark.startswith(_PACKED):
-            raise InputError("this is packed, or a workbook. Unpack it, or save it as CSV.", path)
-        if size <= _BLOCK:
-            yield straighten(read_text(path))
-            return
-        is_wide = mark.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-        encoding = "utf-16" if is_wide else "utf-8-sig"
-        with path.open("rb") as raw, io.TextIOWrapper(raw, encoding, "replace") as file:
-            while block := file.read(_BLOCK) + file.readline(_BLOCK):
+        if not path.is_file():
+            read_bytes(path)  # which says what is wrong
+        with path.open("rb") as raw:
+            if raw.peek(8).startswith(_PACKED):
+                raise InputError(
+                    "this is packed, or a workbook. Unpack it, or save it as CSV.", path
+                )
+            size = path.stat().st_size
+            for block in text_blocks(raw, path):
                 yield block if block.isascii() else straighten(block)
                 progress(raw.tell() / size)
     except OSError as error:

@@ -1,0 +1,29 @@
+"""Bytes become the same text at any size, and in every encoding that the manual lists."""
+
+from pathlib import Path
+
+import pytest
+
+from world.errors import InputError
+from world.files import text
+
+UNICODE = ["utf-8", "utf-8-sig", "utf-16", "utf-32", "utf-16-le", "utf-16-be"]
+TEXTS = ["S.T\n", "a,b\n“x”,€ 5\n", "1,2\n" * 500 + "Zoë,Zoé\n", "# coding: cp1252\nZoë\n", ""]
+
+
+@pytest.mark.parametrize("block", [64, 2**21])
+@pytest.mark.parametrize("encoding", [*UNICODE, "cp1252"])
+def test_each_encoding(encoding, block, monkeypatch):
+    monkeypatch.setattr(text, "_BLOCK", block)
+    for written in TEXTS + ["名前 = '😀!!@@##'\n"] * (encoding in UNICODE):
+        Path("a").write_bytes(written.replace("\n", "\r\n").encode(encoding))
+        assert text.read_text(Path("a")) == written
+
+
+def test_zeros_are_text_only_at_the_end_of_a_file_that_may_be_torn():
+    Path("a").write_bytes("é\n".encode() * 9 + bytes(4096))
+    assert text.read_text(Path("a"), may_be_torn=True) == "é\n" * 9 + "\0" * 4096
+    for data in (b"a\n" + bytes(9), bytes(range(256)) * 4):
+        Path("a").write_bytes(data)
+        with pytest.raises(InputError, match="not a text file"):
+            text.read_text(Path("a"))
