@@ -3,6 +3,7 @@
 import secrets
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 from statistics import fmean
 from typing import Any
@@ -12,6 +13,7 @@ import numpy as np
 from assistants.human import Human
 from driving.drive import Course, Drive
 from driving.loop import MAX_STEPS, play_episode
+from driving.measures import mean_measures
 from driving.recording import Recording
 from driving.simulated_person import simulated_person
 from sharewheel.api.assistants import AssistantLike
@@ -57,6 +59,14 @@ class Simulation:
     seed: int
     recording: Recording = field(repr=False)
 
+    @cached_property
+    def measures(self) -> dict[str, float | None]:
+        """The mean of each of the report's measures, such as "contacts", "seconds" or "jerk".
+
+        It is None for one that makes no sense here, such as "agreement" on the grid.
+        """
+        return mean_measures(self.recording)
+
     @property
     def crash_rate(self) -> float:
         """The share that crashed."""
@@ -65,8 +75,7 @@ class Simulation:
     @property
     def goal_rate(self) -> float | None:
         """The share that arrived at their own goal, or None if they had none."""
-        reached = [episode.reached_goal(self.recording.room) for episode in self.recording.episodes]
-        return None if None in reached else fmean(map(bool, reached))
+        return self.measures["reached_goal"]
 
     @property
     def presses_per_episode(self) -> float:
@@ -76,9 +85,7 @@ class Simulation:
     @property
     def steps_in_the_way(self) -> float | None:
         """Among people, the steps an episode at which the chair stood on someone's track."""
-        if self.recording.room.people is None:
-            return None
-        return fmean(episode.steps_in_the_way for episode in self.recording.episodes)
+        return self.measures["steps_in_the_way"]
 
 
 def simulate(

@@ -17,7 +17,7 @@ from sharewheel.cli.registry import command
 if TYPE_CHECKING:
     from sharewheel.api.simulation import Simulation
 
-_DERIVED = ("crash_rate", "goal_rate", "presses_per_episode", "steps_in_the_way")
+_DERIVED = ("crash_rate", "goal_rate", "presses_per_episode")
 
 
 @command("Driving", "ward --human hasty --episodes 200")
@@ -73,7 +73,7 @@ def simulate(
     if as_json:
         derived = {name: getattr(run, name) for name in _DERIVED}
         matches = match.agrees if match else None
-        print_json(vars(run) | derived | {"recording": path, "matches": matches})
+        print_json(run.measures | vars(run) | derived | {"recording": path, "matches": matches})
         return
     out.print(f"Simulated {count(episodes, 'episode')} in {where.name}, seed {run.seed}.")
     _print_figures(run)
@@ -88,14 +88,10 @@ def _print_figures(run: "Simulation") -> None:
         "success rate": run.success_rate,
         "at their own goal": run.goal_rate,
         "crash rate": run.crash_rate,
+        "other contacts an episode": run.measures["other_contacts"],
         "never ended": run.unfinished / run.episodes or None,
-        "steps an episode": run.mean_steps,
-        "presses an episode": run.presses_per_episode,
-        "overrides an episode": run.overrides_per_episode if description else None,
-        "steps in the way": run.steps_in_the_way,
+        **_further_measures(run),
     }
-    if run.presses_per_episode == run.mean_steps:
-        del observed["presses an episode"]
     promised, title = dict[str, object](), "promised"
     promise = description.promise if description else None
     if description and promise and promise.event == "arrival":
@@ -113,6 +109,21 @@ def _print_figures(run: "Simulation") -> None:
         if value is not None
     ]
     print_table(("", "observed", *[title] * bool(promised)), rows)
+
+
+def _further_measures(run: "Simulation") -> dict[str, float | None]:
+    """Those that say something on this chair and with this help, by their titles."""
+    from driving.measures import MEASURES, chair_name
+
+    header, found = run.recording.header, {}
+    passed_over = {"success", "reached_goal", "contacts"}  # the lines above have them
+    passed_over |= {"presses"} if run.measures["presses"] == run.mean_steps else set()
+    for name, measure in MEASURES.items():
+        says_something = header.assisted or not measure.of_help
+        if name not in passed_over and says_something and chair_name(header) in measure.chairs:
+            unit = {"": "", "%": ", as a share"}.get(measure.unit, f" ({measure.unit})")
+            found[measure.title.lower().replace("’", "'") + unit] = run.measures[name]
+    return found
 
 
 @command("Driving", "")
