@@ -1,5 +1,6 @@
 """Every way of writing the same tracks gives the same frames, or a question."""
 
+import json
 import random
 from datetime import UTC, datetime
 from pathlib import Path
@@ -85,6 +86,27 @@ FORMS = {
         {"frame_seconds": 0.04, "in_room": True},
     ),
     "metres in a room of millimetres": ("", "{},{},{},{}".format, {"unit": "mm", "in_room": True}),
+    "PeTrack": (
+        "# framerate: 25.00 fps\n# id frame x/cm y/cm z/cm",
+        lambda t, p, x, y: f"{p}\t{round(t * 25)}\t{x * 100:.3f}\t{y * 100:.3f}\t170",
+        {},
+    ),
+    "JuPedSim": (
+        "#framerate: 2.5\n#X,Y,Z: in metres\n\n#ID\tFR\tX\tY\tZ",
+        lambda t, p, x, y: f"{p} {round(t * 2.5)} {x} {y} 0",
+        {},
+    ),
+    "a rate that is put right": (
+        "# 10 fps",
+        lambda t, *rest: "{},{},{},{}".format(round(t * 25), *rest),
+        {"frame_seconds": 0.04},
+    ),
+    "TrajNet++": (
+        '{"scene": {"id": 0, "p": 1, "s": 0, "e": 200, "fps": 2.5, "tag": [1, []]}}',
+        lambda t, p, x, y: json.dumps({"track": {"f": round(t * 25), "p": p, "x": x, "y": y}}),
+        {},
+    ),
+    "JSON lines": ("", lambda t, p, x, y: json.dumps({"y": y, "x": x, "id": p, "time": t}), {}),
     "by roles": ("", "{1},{0},{3},0,{2}".format, {"columns": "id,time,y,-,x"}),
     "by titles": ("wer,wann,ost,nord", "{1},{0},{2},{3}".format, {"columns": "wann,wer,ost,nord"}),
     "by numbers": ("", "{1},{0},{2},{3}".format, {"columns": "2,1,3,4"}),
@@ -146,6 +168,46 @@ def test_signs_of_a_wrong_column_are_noted(header, line, said):
     notes = []
     read(saved(sightings(), header=header, line=line), notes=notes)
     assert said in notes[0]
+
+
+@pytest.mark.parametrize("unit", [None, "cm"])
+def test_ids_that_come_first_are_never_read_as_times(unit):
+    path = saved(
+        sightings(rate=10),
+        header="",
+        line=lambda t, p, x, y: f"{p} {t * 10:.0f} {x * 100} {y * 100}",
+    )
+    with pytest.raises(InputError, match="--columns id,frame,x,y"):
+        read(path, unit=unit)
+    with pytest.raises(InputError, match=r"--frame-seconds 0\.1,.*" + "--unit cm" * (not unit)):
+        read(path, unit=unit, columns="id,frame,x,y")
+    assert_true_to_lanes(read(path, unit="cm", columns="id,frame,x,y", frame_seconds=0.1))
+
+
+@pytest.mark.parametrize("encoding", ["cp1252", "utf-32"])
+def test_ids_that_differ_by_an_accent_stay_apart_at_any_size(encoding, monkeypatch):
+    monkeypatch.setattr(text, "_BLOCK", 200)
+    late = [(t, name, t / 2, y) for t in range(20) for name, y in (("Zoë", 1), ("Zoé", 2))]
+    path = saved(sightings() + late)
+    path.write_text(path.read_text(encoding="utf-8"), encoding=encoding)
+    assert {"Zoë", "Zoé"} < set(read(path).names)
+
+
+@pytest.mark.parametrize(("who", "x", "y"), [(99, -9999, -9999), (1, 1e6, 3), (2, 999, 999)])
+def test_placeholders_are_left_out_and_named(who, x, y):
+    notes, marks = [], [(4.1 + n, who, x, y) for n in range(2)]
+    assert_true_to_lanes(read(saved(sightings()[:3] + marks + sightings()[3:]), notes=notes))
+    assert notes[0].startswith("tracks.csv, lines 5, 6: left out")
+
+
+def test_pixels_are_named():
+    pixels, notes = [(t, p, 60 * x, 60 * y) for t, p, x, y in sightings()], []
+    with pytest.raises(InputError, match="a video's pixels"):
+        read(saved(pixels))
+    read(saved(pixels), unit="cm", notes=notes)
+    assert "may be pixels" in notes[0]
+    with pytest.raises(InputError, match="are in pixels"):
+        read(saved(pixels, header="time,id,x [px],y [px]"), unit="cm")
 
 
 def test_runners_are_taken_once_the_unit_is_confirmed():

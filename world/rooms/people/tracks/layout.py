@@ -13,12 +13,14 @@ from world.errors import InputError
 METRES_IN = {"m": 1.0, "cm": 0.01, "mm": 0.001}
 SECONDS_IN = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9}
 OWN_HEADER = "time_s,id,x_m,y_m"  # of the files that we write
+FROM_PIXELS = "Turn them into metres on the floor first, as by the camera's homography."
 
 _SEPARATORS = ("\t", ";", ",", "|", None)  # None is any run of spaces
 _SPELLED_OUT = {
     "m": "m|met(er|re)s?",
     "cm": "cm|centimet(er|re)s?",
     "mm": "mm|millimet(er|re)s?",
+    "px": "px|pix|pixels?",
     "s": "s|secs?|seconds?",
     "ms": "ms|msecs?|millis|milliseconds?",
     "us": "us|µs|usecs?|microseconds?",
@@ -26,7 +28,7 @@ _SPELLED_OUT = {
 }
 _POSITION = "pos|position|loc|location|coord|cent(er|re)"
 _AXIS = f"(field)?(pose)?({_POSITION}|world|map|p)?{{}}({_POSITION})?"
-_FRAME = "frame(s|id|no|nr|num|number|idx|index)?"
+_FRAME = "fr?|frame(s|id|no|nr|num|number|idx|index)?"
 _WHO = "person|ped|pedestrian|track|tracking|agent|object|obj|human|target|tag|robot|traj"
 # For each of time, id, x and y: what a header may call it, the likeliest first.
 _TITLES = (
@@ -42,6 +44,13 @@ _TITLES = (
 )
 _ROLES = ("time", "id", "x", "y")
 _NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)(e[-+]?\d+)?|nan", re.IGNORECASE)
+
+_RATE = r"(\d{1,4}(?:[.,]\d+)?)"
+_FRAME_RATE = re.compile(
+    rf"(?:frame[ _]?rate|fps|frames per second)\W{{0,9}}(?:(?:fps|hz)\W{{1,9}})?{_RATE}"
+    rf"|{_RATE} ?fps",
+    re.IGNORECASE,
+)
 
 
 @dataclass(frozen=True)
@@ -79,6 +88,7 @@ class TrackLayout(NamedTuple):
     unit: str | None  # of x and y, if the header says
     seconds: float | None  # in one unit of the time column, if the header says
     counts_frames: bool  # whether the time column is known to hold frame numbers
+    frame_seconds: float | None  # if a line above the rows gives a frame rate
     has_clock: bool  # whether it holds dates or times of day
 
     @property
@@ -99,7 +109,7 @@ def find_layout(path: Path, lines: Sequence[str], hints: Hints) -> TrackLayout:
         for line, row in zip(lines, rows, strict=True)
     ]
     first = next(number for number, row in enumerate(rows) if is_data[number] and len(row) >= width)
-    above = [split(_as_titles(line, separator), separator) for line in lines[:first]]
+    above = [_as_titles(line, separator) for line in lines[:first]]
     titled = [row for row in above if sum(map(bool, row)) >= 4 and _numbers(row) < 2]
     known = [number for number, row in enumerate(above) if None not in _by_title(row)]
     header = above[known[-1]] if known else next((r for r in titled[::-1] if len(r) == width), [])
@@ -117,13 +127,17 @@ def find_layout(path: Path, lines: Sequence[str], hints: Hints) -> TrackLayout:
     time, _, x, y = (_title(header[column]) if header else ("", None) for column in columns)
     if x[1] and y[1] and x[1] != y[1]:
         raise InputError(f"x is in {x[1]} and y in {y[1]}. Give both in one unit.", path)
+    if "px" in (x[1], y[1]):
+        raise InputError(f"x and y are in pixels. {FROM_PIXELS}", path)
     unit = next((unit for unit in (x[1], y[1]) if unit in METRES_IN), None)
     counts_frames = counts_frames or bool(re.fullmatch(_FRAME, time[0]))
     has_clock = ":" in sample[columns[0]]
     seconds = 1.0 if has_clock else SECONDS_IN.get(time[1] or "")
+    frame_seconds = _stated_frame_seconds(lines[:first])
     return TrackLayout(
-        separator, first, width, columns, tuple(header), unit, seconds, counts_frames, has_clock
-    )
+        separator, first, width, columns, tuple(header), unit, seconds, counts_frames,
+        frame_seconds, has_clock,
+    )  # fmt: skip
 
 
 def split(line: str, separator: str | None) -> list[str]:
@@ -167,9 +181,23 @@ def _separator(path: Path, lines: Sequence[str]) -> tuple[str | None, int]:
     return next((separator, width) for count, separator, width in found if count > 0.7 * most)
 
 
-def _as_titles(line: str, separator: str | None) -> str:
-    """A header may be a comment, and `x [m]` is one title even where spaces separate."""
-    return (line if separator else re.sub(r"\s(?=[\[(])", "", line)).lstrip("#%/ ")
+def _as_titles(line: str, separator: str | None) -> list[str]:
+    """A header may be a comment, and need not be separated as the rows are.
+
+    `x [m]` is one title even where spaces separate.
+    """
+    ways = [
+        split((line if each else re.sub(r"\s(?=[\[(])", "", line)).lstrip("#%/ "), each)
+        for each in (separator, *_SEPARATORS)
+    ]
+    return next((titles for titles in ways if None not in _by_title(titles)), ways[0])
+
+
+def _stated_frame_seconds(lines: Sequence[str]) -> float | None:
+    """From a line like `# framerate: 25 fps`, as PeTrack and JuPedSim write."""
+    found = next(filter(None, map(_FRAME_RATE.search, lines)), None)
+    rate = _value(found[1] or found[2]) if found else 0
+    return 1 / rate if rate else None
 
 
 def _title(written: str) -> tuple[str, str | None]:

@@ -5,7 +5,7 @@ import warnings
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from datetime import UTC, datetime
-from itertools import chain, count
+from itertools import chain, count, islice
 from pathlib import Path
 from typing import NamedTuple
 
@@ -14,6 +14,7 @@ import numpy as np
 from world.arrays import Floats
 from world.errors import InputError
 from world.files.text import read_bytes, straighten, text_blocks
+from world.rooms.people.tracks.json_lines import JsonLines
 from world.rooms.people.tracks.layout import Hints, TrackLayout, find_layout, is_comment, split
 
 Progress = Callable[[float], None]  # is told the share of the work that is done
@@ -35,36 +36,53 @@ class Rows(NamedTuple):
     names: list[str]
     layout: TrackLayout
     skipped: int  # rows with a value missing
+    line: np.ndarray  # of each row, from 1
+    interval: float | None  # the seconds between two sightings of a person, if the format says
 
 
 def read_rows(path: Path, hints: Hints, progress: Progress) -> Rows:
     """Every row that has a time, an id, x and y. Text that is none of these is refused."""
     blocks = _blocks(path, progress)
-    head = next(blocks, "").split("\n")
-    layout = find_layout(path, [line[:5000] for line in head[:_SAMPLE]], hints)
+    first = next(blocks, "")
+    as_json = JsonLines(path) if first.lstrip().startswith("{") else None
+    if as_json:
+        first, blocks = as_json.rows(first), map(as_json.rows, blocks)
+    head = first.split("\n")
+    layout = _layout(path, head, hints, as_json)
     numbers = defaultdict[str, int](count().__next__)  # of the ids, as they are written
-    parts: list[list[np.ndarray]] = [[], [], [], []]
+    parts: list[list[np.ndarray]] = [[], [], [], [], []]
     line, skipped = layout.first_line + 1, 0
     for block in chain(["\n".join(head[layout.first_line :])], blocks):
         lines = (block if layout.separator == "," else block.replace(",", ".")).split("\n")
         table = _tidy_rows(lines, layout)
         if table is None or "" in table["id"]:
             table = _untidy_rows(path, lines, line, layout)
+            at = table["line"]
+        else:
+            at = line + np.flatnonzero(np.fromiter(map(len, lines), np.int32, len(lines)))
         whole = np.isfinite(table["time"]) & np.isfinite(table["x"]) & np.isfinite(table["y"])
         skipped += len(table) - int(whole.sum())
         person = np.fromiter(map(numbers.__getitem__, table["id"][whole].tolist()), np.int32)
         columns = table["time"][whole], person, table["x"][whole], table["y"][whole]
-        for part, column in zip(parts, columns, strict=True):
+        for part, column in zip(parts, (*columns, at[whole].astype(np.int32)), strict=True):
             part.append(column)
         line += len(lines) - 1
-    time, person, x, y = (np.concatenate(parts.pop(0)) for _ in _FIELDS)
+    time, person, x, y, at = (np.concatenate(parts.pop(0)) for _ in range(len(parts)))
     if not len(time):
         raise InputError("no row has a time, an id, x and y. Check the file.", path)
     names, renumbered = np.unique(
         np.array([_plain_id(written, layout.is_own) for written in numbers], dtype=object),
         return_inverse=True,
     )
-    return Rows(time, renumbered.astype(np.int32)[person], x, y, names.tolist(), layout, skipped)
+    person, interval = renumbered.astype(np.int32)[person], as_json.interval if as_json else None
+    return Rows(time, person, x, y, names.tolist(), layout, skipped, at, interval)
+
+
+def _layout(path: Path, head: list[str], hints: Hints, as_json: JsonLines | None) -> TrackLayout:
+    if as_json is None:
+        return find_layout(path, [line[:5000] for line in head[:_SAMPLE]], hints)
+    sample = [line[:5000] for line in islice(filter(None, head), _SAMPLE)]
+    return find_layout(path, [as_json.header, *sample], hints)._replace(first_line=0)
 
 
 def _blocks(path: Path, progress: Progress) -> Iterator[str]:
@@ -112,7 +130,7 @@ def _untidy_rows(path: Path, lines: list[str], first: int, layout: TrackLayout) 
         if not any(map(str.isalnum, line)) or is_comment(line) or fields == titles:
             continue
         if len(fields) < least and number == first + len(lines) - 1:  # the logger was stopped
-            rows.append((np.nan, "", np.nan, np.nan))
+            rows.append((np.nan, "", np.nan, np.nan, number))
             continue
         if len(fields) < least or any(fields[max(layout.width, len(titles)) :]):
             message = f"this row has {len(fields)} fields and the others have {layout.width}."
@@ -121,10 +139,10 @@ def _untidy_rows(path: Path, lines: list[str], first: int, layout: TrackLayout) 
         if not person and x and y:
             raise InputError("this row has no id. Give every row its person's id.", path, number)
         try:
-            rows.append((_seconds(time), person, _number(x, "x"), _number(y, "y")))
+            rows.append((_seconds(time), person, _number(x, "x"), _number(y, "y"), number))
         except ValueError as error:
             raise InputError(str(error), path, number) from None
-    return np.array(rows, [(name, object if name == "id" else float) for name in _FIELDS])
+    return np.array(rows, [(n, object if n == "id" else float) for n in (*_FIELDS, "line")])
 
 
 def _number(text: str, meaning: str) -> float:

@@ -9,7 +9,8 @@ import numpy as np
 
 from world.arrays import Floats
 from world.errors import InputError
-from world.rooms.people.tracks.layout import METRES_IN, Hints, TrackLayout
+from world.rooms.people.tracks.layout import FROM_PIXELS, METRES_IN, Hints, TrackLayout
+from world.rooms.people.tracks.misreadings import require_time_first, without_placeholders
 from world.rooms.people.tracks.rows import Progress, read_rows
 
 _UNIX_FROM = 1e8  # seconds; a clock that reads more is taken to tell the date
@@ -19,6 +20,8 @@ _USUAL_PACE = 1.3
 _USUAL_FRAME_SECONDS = (0.04, 0.4, 0.0667, 0.1, 0.0333, 0.02, 0.2, 0.5, 1.0, 0.01, 0.001)
 _FARTHEST, _LATEST = 1e8, 1e11  # metres and seconds, either side of 0
 RAREST = 10.0  # seconds between sightings, beyond which nobody's way can be told
+_WIDEST = 300.0  # metres: a tracked place that seems wider is probably in another unit
+_WIDEST_PICTURE = 4096  # pixels
 _HEIGHTS = 1.0  # metres, by which people's heights differ at most
 _BETWEEN_RECORDINGS = 3600.0  # seconds put between two that each have their own clock
 ONE_ID_EACH = (
@@ -40,7 +43,10 @@ class SortedTracks(NamedTuple):
 
 def read_sightings(path: Path, hints: Hints, notes: list[str], progress: Progress) -> SortedTracks:
     """One file. It asks for what it cannot know, and adds what the user should know to `notes`."""
-    time, person, x, y, names, layout, skipped = read_rows(path, hints, progress)
+    rows = without_placeholders(path, read_rows(path, hints, progress), notes)
+    require_time_first(path, rows, hints)
+    time, person, x, y, names, layout, skipped, _, stated_interval = rows
+    del rows
     order = np.lexsort((time, person))
     time, person = time[order], person[order]
     x, y = x[order], y[order]
@@ -50,6 +56,8 @@ def read_sightings(path: Path, hints: Hints, notes: list[str], progress: Progres
     if max(np.abs(x).max(), np.abs(y).max()) > 1000 * _FARTHEST or np.abs(time).max() > 1e20:
         raise InputError("a time or a position is absurdly large. Check the columns.", path)
     seen = SortedTracks(time, person, x, y, names, _usual_interval(path, time, person, hints))
+    if stated_interval and layout.counts_frames:
+        layout = layout._replace(frame_seconds=stated_interval / seen.interval)
     metres = METRES_IN[layout.unit or hints.unit or "m"]
     seconds = _seconds_in_unit(path, seen, metres, layout, hints, notes)
     if hints.in_room and metres < 1 and not layout.unit:  # the room's unit may be another file's
@@ -63,6 +71,11 @@ def read_sightings(path: Path, hints: Hints, notes: list[str], progress: Progres
     seen = seen._replace(interval=seen.interval * seconds)
     _require_one_place_each(path, seen)
     _question_pace(path, seen, layout, hints, notes)
+    if metres < 1 and not layout.unit and not hints.in_room and _fits_a_picture(seen, metres):
+        notes.append(
+            f"{path.name}: read in {hints.unit}, the place is {_span(seen):,.1f} m across. If it "
+            f"is not, x and y may be pixels. {FROM_PIXELS}"
+        )
     notes += _signs_of_wrong_columns(path, seen, layout, hints)
     if np.abs(time).max() > _LATEST:
         raise InputError("the times span thousands of years. Check the time column.", path)
@@ -127,11 +140,12 @@ def _signs_of_wrong_columns(
     notes, every = [], 1 + len(seen.time) // 100_000
     spreads = [np.ptp(np.percentile(axis[::every], [1, 99])) for axis in (seen.x, seen.y)]
     for name, column, spread in zip("xy", layout.columns[2:], spreads, strict=True):
-        if spread < min(_HEIGHTS, max(spreads) / 5) and layout.width > 4 and not hints.columns:
+        may_be_height = layout.width > 4 and not (hints.columns or (layout.header and name == "x"))
+        if may_be_height and spread < min(_HEIGHTS, max(spreads) / 5):
             notes.append(
                 f"{path.name}: {name} was read from column {column + 1}, and varies by only "
                 f"{spread:.2g} m. If that is a height or a label, say what each column is, as "
-                f"with {hints.how_to_say('columns', 'time,id,x,-,y')}."
+                f"with {hints.how_to_say('columns', _without_column(layout, column))}."
             )
     moved = (np.diff(seen.x) != 0) | (np.diff(seen.y) != 0)
     at_once = moved & (np.diff(seen.time) == 0) & (np.diff(seen.person) == 0)
@@ -141,6 +155,14 @@ def _signs_of_wrong_columns(
             f"by {seen.interval:g} s. If another column has the fractions, add them to the times."
         )
     return notes
+
+
+def _without_column(layout: TrackLayout, skipped: int) -> str:
+    """The words for --columns, with x and y in the first two others that are still free."""
+    time = "frame" if layout.counts_frames else "time"
+    words = dict(zip((*layout.columns[:2], skipped), (time, "id", "-"), strict=True))
+    axes = iter("xy")
+    return ",".join(words.get(at) or next(axes, "-") for at in range(layout.width)).rstrip(",-")
 
 
 def _pace(seen: SortedTracks, lag: int) -> float:
@@ -184,6 +206,14 @@ def _seconds_in_unit(
             notes.append(f"{path.name}: {title!r:.60} holds Unix seconds, and was read so.")
             return 1.0
         return layout.seconds
+    is_told = hints.frame_seconds and not hints.in_room
+    if (
+        layout.frame_seconds
+        and not (is_told or evident)
+        and (layout.counts_frames or not layout.header)
+    ):
+        notes.append(f"{path.name}: a frame is {layout.frame_seconds:.4g} s, as the file gives it.")
+        return layout.frame_seconds
     if evident and hints.frame_seconds and hints.in_room:  # it may be meant for another file
         return min(hints.frame_seconds, evident, key=lambda each: abs(pace / each - _USUAL_PACE))
     if known := hints.frame_seconds or evident:
@@ -199,14 +229,39 @@ def _seconds_in_unit(
                 f"{hints.how_to_say('frame_seconds', 0.4)}."
             )
             return 1.0
+    raise _frame_seconds_wanted(path, seen, pace / metres, layout, hints)
+
+
+def _frame_seconds_wanted(
+    path: Path, seen: SortedTracks, pace: float, layout: TrackLayout, hints: Hints
+) -> InputError:
+    """It offers a unit too where none is given, since only both together tell the `pace`."""
+    stated = layout.unit or hints.unit
+    sized = (unit for unit, metres in METRES_IN.items() if _span(seen) * metres < _WIDEST)
+    walking = [unit for unit in sized if pace * METRES_IN[unit] <= _RUNNING]
+    unit = stated or next(iter(walking), "m")
+    pace *= METRES_IN[unit]
     # The commonest at which people walk, or else the one at which they come nearest to it.
     likely = min(_USUAL_FRAME_SECONDS, key=lambda each: max(0.4, abs(pace / each - _USUAL_PACE)))
-    raise InputError(
+    said = (
         f"the time column {'counts' if layout.counts_frames else 'may count'} frames, and the file "
         f"does not say how long one is. Say so with {hints.how_to_say('frame_seconds', likely)}, "
-        f"if that is right: people would then walk at about {pace / likely:,.1f} m/s.",
-        path,
+        f"if that is right: people would then walk at about {pace / likely:,.1f} m/s."
     )
+    if not stated and unit != "m":
+        said += f" That is if x and y are in {unit}: add {hints.how_to_say('unit', unit)}."
+        said += f" If they are pixels, no unit mends them. {FROM_PIXELS}" * _fits_a_picture(seen, 1)
+    return InputError(said, path)
+
+
+def _span(seen: SortedTracks) -> float:
+    return float(max(np.ptp(seen.x), np.ptp(seen.y)))
+
+
+def _fits_a_picture(seen: SortedTracks, metres: float) -> bool:
+    """Whether the file's own x and y, each worth so many `metres`, could be pixels."""
+    low, high = min(seen.x.min(), seen.y.min()), max(seen.x.max(), seen.y.max())
+    return bool(low / metres > -_WIDEST_PICTURE / 20 and high / metres < _WIDEST_PICTURE)
 
 
 def _question_pace(
@@ -224,10 +279,15 @@ def _question_pace(
     mends = []
     if better and not layout.unit:
         mends.append(f"If x and y are in {better[0]}, use {hints.how_to_say('unit', better[0])}.")
-    if hints.frame_seconds and not layout.seconds:
-        rate = float(f"{hints.frame_seconds * pace / _USUAL_PACE:.1g}")
+    if pace > _RACING and not layout.unit and _fits_a_picture(seen, METRES_IN[unit]):
+        mends.insert(0, f"They may well be a video's pixels, which no unit mends. {FROM_PIXELS}")
+    frame_seconds = hints.frame_seconds or layout.frame_seconds
+    rate = float(f"{(frame_seconds or 1) * pace / _USUAL_PACE:.1g}")
+    if _span(seen) > _WIDEST and pace > _RUNNING:  # slower frames would only hide a wrong unit
+        mends.append(f"The place would be {_span(seen):,.0f} m across.")
+    elif frame_seconds and not layout.seconds:
         mends.append(
-            f"If a frame is not {hints.frame_seconds:g} s, they would walk with about "
+            f"If a frame is not {frame_seconds:g} s, they would walk with about "
             f"{hints.how_to_say('frame_seconds', rate)}."
         )
     elif not layout.seconds and not (mends and seen.time[0] >= _UNIX_FROM):
