@@ -3,7 +3,6 @@
 import copy
 import hashlib
 import inspect
-import operator
 import typing
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
@@ -13,10 +12,12 @@ from typing import Any, ClassVar, NamedTuple
 import numpy as np
 
 from assistants.description import AssistantRecord, Description
-from world.errors import InputError, suggest
+from world.chairs.grid import key_number as key_number
+from world.chairs.kinds import chair_of
+from world.errors import InputError
+from world.rooms.chair_figures import GRID, POWERED
 from world.rooms.room import Action, Room
 from world.rooms.rules import State, rules_of
-from world.rooms.seen_people import People
 
 Positions = Mapping[Any, Sequence[float]]  # each person's x and y in metres, by id
 Fact = bool | int | float | str
@@ -27,13 +28,13 @@ class HasCommand(typing.Protocol):
     """An answer to a key."""
 
     @property
-    def command(self) -> str: ...
+    def command(self) -> Any: ...
 
 
 class Reply(NamedTuple):
     """The plainest answer to a key."""
 
-    command: str
+    command: Any  # a word, or on the powered chair a stick
 
 
 class Facts(NamedTuple):
@@ -45,6 +46,7 @@ class Facts(NamedTuple):
     risk: float | None = None  # of the key
     allowance: float | None = None  # what was left after the command
     own: Mapping[str, Fact] = NO_FACTS  # anything else, by name
+    late: bool = False  # it had no answer within the tick, and so the chair brakes
 
 
 class Display(NamedTuple):
@@ -59,7 +61,8 @@ class Display(NamedTuple):
 class AssistedEpisode(ABC):
     """One episode with an assistant. Call `decide` once a step, and execute its command.
 
-    Only `decide` has to be written. A state is a `State` or its name, and a key is a word.
+    Only `decide` has to be written. On the grid a state is a `State` or its name, and a key is a
+    word. On the powered chair they are a `ChairState` and a stick.
 
     Attributes
     ----------
@@ -88,7 +91,7 @@ class AssistedEpisode(ABC):
         """What to record about the last step."""
         return Facts()
 
-    def display(self, state: State) -> Display:
+    def display(self, state: Any) -> Display:
         """What a screen may show in a state. Asking changes nothing."""
         return Display()
 
@@ -146,6 +149,10 @@ class Assistant(ABC):
         """This help, ready to drive in a room. One that it was not made for is refused."""
         return self
 
+    def in_real_time(self) -> "Assistant":
+        """This help for one live drive, in which no call may take longer than a tick."""
+        return self
+
     @property
     def record(self) -> AssistantRecord:
         """Its name, its options and the digest of its source."""
@@ -168,8 +175,12 @@ class RoomAssistant(Assistant):
     """A built-in kind of help that is made for one room, with options that are recorded."""
 
     kind: ClassVar[str]  # its name in the registry
+    chairs: ClassVar[tuple[str, ...]] = (GRID,)  # that it can drive
 
     def __init__(self, room: Room, **options: Any):
+        if (POWERED if room.chair else GRID) not in self.chairs:
+            mend = "Leave out --chair." if room.chair else "Add --chair powered."
+            raise InputError(f"The assistant {self.kind} is for the {self.chairs[0]} chair. {mend}")
         self.room, self.rules, self.options = room, rules_of(room), options
 
     def for_room(self, room: Room) -> Assistant:
@@ -186,30 +197,19 @@ def require_same_room(kind: str, made_for: Room, room: Room) -> None:
     if made_for.fingerprint != room.fingerprint:
         raise InputError(
             f"The assistant {kind} was made for {made_for.name!r}, and not for {room.name!r} as "
-            "it is now. Make one for this room."
+            "it is now. Make one for this room and its chair."
         )
 
 
 def as_state(room: Room, state: State | str, people: Positions | None = None) -> State:
     """A state, which may be given by its name, with the people beside it."""
-    state = rules_of(room).state_named(state) if isinstance(state, str) else state
-    return state if people is None else state._replace(people=People.of(people))
+    checked: State = chair_of(room).state(state, people)
+    return checked
 
 
 def as_action(room: Room, key: str | int) -> Action:
     """A key of a room, given as a word or by number."""
-    return Action(key_number(key, [action.word for action in room.actions]))
-
-
-def key_number(key: str | int, words: Sequence[str]) -> int:
-    """A key's position among the words of a state's commands. It may be given by that number."""
-    if isinstance(key, str):
-        for spelling in (key, key.strip().lower()):
-            if spelling in words:
-                return words.index(spelling)
-    elif hasattr(key, "__index__") and 0 <= (number := operator.index(key)) < len(words):
-        return number
-    raise InputError(f"There is no key {key!r} here. {suggest(str(key), words)}")
+    return Action(chair_of(room).key(key))
 
 
 def source_digest(defined: type) -> str | None:

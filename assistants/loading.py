@@ -12,7 +12,7 @@ from types import ModuleType
 from typing import Any, NamedTuple
 
 from assistants.interface import source_digest
-from assistants.own import failure
+from assistants.users_code import failure
 from world.errors import InputError, suggest
 from world.files.text import read_bytes
 
@@ -34,16 +34,16 @@ class OwnClass(NamedTuple):
         return cls(make, f"{home}:{name}", source_digest(make))
 
 
-def load_class(name: str) -> OwnClass:
+def load_class(name: str, role: str = "assistant") -> OwnClass:
     """The class that `FILE.py:Class` or `module:Class` names."""
     home, _, attribute = (part.strip() for part in name.rpartition(":"))
     if home.lower().endswith(".py"):
         path = Path(home).expanduser()
         name, source = f"{path.name}:{attribute}", read_bytes(path)
         digest: str | None = hashlib.sha256(source).hexdigest()
-        module = _run_file(name, path.resolve(), source)
+        module = _run_file(f"the {role} {name}", path.resolve(), source)
     else:
-        module, digest = _import(name, home), None
+        module, digest = _import(f"the {role} {name}", home), None
     if not callable(make := getattr(module, attribute, None)):
         defined = inspect.getmembers(module, inspect.isclass)
         classes = [found for found, one in defined if one.__module__ == module.__name__]
@@ -51,7 +51,7 @@ def load_class(name: str) -> OwnClass:
     return OwnClass(make, name, digest or source_digest(make))
 
 
-def _run_file(name: str, path: Path, source: bytes) -> ModuleType:
+def _run_file(who: str, path: Path, source: bytes) -> ModuleType:
     """The very bytes that were digested are run, once for each version of the file."""
     module_name = f"_assistant_{hashlib.sha256(bytes(path) + source).hexdigest()[:16]}"
     if module_name in sys.modules:
@@ -63,11 +63,11 @@ def _run_file(name: str, path: Path, source: bytes) -> ModuleType:
         exec(compile(source, path, "exec", dont_inherit=True), vars(module))
     except (Exception, SystemExit) as error:
         del sys.modules[module_name]
-        raise failure(name, error, path) from error
+        raise failure(who, error, path) from error
     return module
 
 
-def _import(name: str, home: str) -> ModuleType:
+def _import(who: str, home: str) -> ModuleType:
     if not all(part.isidentifier() for part in home.split(".")):
         raise InputError(f"{home!r} is no .py file or module. Write it as in mine.py:Cautious.")
     _look_also_in(Path.cwd())
@@ -77,7 +77,7 @@ def _import(name: str, home: str) -> ModuleType:
         if isinstance(error, ModuleNotFoundError) and f"{home}.".startswith(f"{error.name}."):
             mend = "Install it, or name its file, as in mine.py:Cautious."
             raise InputError(f"There is no module {home!r}. {mend}") from None
-        raise failure(name, error, None) from error
+        raise failure(who, error, None) from error
 
 
 def _look_also_in(folder: Path) -> None:

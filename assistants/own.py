@@ -1,13 +1,10 @@
-"""A user's own class as an assistant. Whatever it does wrong is reported with its file and line."""
+"""A user's own class as an assistant, on either chair."""
 
 import copy
 import dataclasses
-import inspect
 import json
 import math
-import traceback
 from collections.abc import Callable, Mapping
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -22,59 +19,21 @@ from assistants.interface import (
     HasCommand,
     Positions,
     Reply,
-    as_action,
-    as_state,
     require_same_room,
 )
-from world.errors import InputError
+from assistants.timed import Timed
+from assistants.users_code import (
+    UsersCodeError,
+    call,
+    command_in,
+    require_method,
+    shown,
+    written_at,
+)
+from world.chairs.kinds import chair_of
 from world.rooms.room import Room
-from world.rooms.rules import State
 
 MAX_FACTS, MAX_FACT_LENGTH = 64, 1000
-
-
-class AssistantError(InputError):
-    """A user's assistant raised an error, or answered nonsense."""
-
-
-def failure(name: str, error: BaseException, file: Path | str | None) -> AssistantError:
-    """A user's error, at the last line of `file` that ran, or else where it was raised."""
-    frames = traceback.extract_tb(error.__traceback__)
-    own = [frame for frame in frames if file and Path(frame.filename) == Path(file)]
-    where: tuple[Path | str | None, int | None] = (file, None)
-    if isinstance(error, SyntaxError) and error.filename:
-        where = error.filename, error.lineno
-    elif own or len(frames) > 1:
-        where = (own or frames)[-1].filename, (own or frames)[-1].lineno
-    said = error.msg if isinstance(error, SyntaxError) else str(error)[:500]
-    cause = f"{type(error).__name__}: {said}" if said else type(error).__name__
-    in_package = isinstance(error, ImportError) and "relative import" in said
-    mend = " Name it by its module, as in lab.methods:Cautious." * in_package
-    return AssistantError(f"the assistant {name} raised {cause.rstrip('.')}.{mend}", *where)
-
-
-def call(name: str, function: Callable[..., Any], /, *arguments: Any, **options: Any) -> Any:
-    """Run a user's function. Not even `sys.exit` in it ends the program without a message."""
-    try:
-        return function(*arguments, **options)
-    except (Exception, SystemExit) as error:
-        file, line = written_at(function)
-        if error.__traceback__ and error.__traceback__.tb_next is None:  # it was never entered
-            message = f"the assistant {name} cannot be called as it is written: {error}."
-            raise AssistantError(message, file, line) from error
-        raise failure(name, error, file) from error
-
-
-def written_at(code: Any) -> tuple[str | None, int | None]:
-    """The file and line where a function or a class is written, as far as Python knows."""
-    function = code.__init__ if inspect.isclass(code) else code
-    compiled = getattr(inspect.unwrap(function), "__code__", None)
-    if compiled and compiled.co_filename != "<string>":  # as a dataclass's `__init__` has
-        return compiled.co_filename, compiled.co_firstlineno
-    try:
-        return inspect.getfile(code), inspect.getsourcelines(code)[1]
-    except (OSError, TypeError):
-        return None, None
 
 
 class OwnAssistant(Assistant):
@@ -82,7 +41,8 @@ class OwnAssistant(Assistant):
 
     def __init__(self, made: Any, room: Room, record: AssistantRecord):
         self.made, self.room, self._record = made, room, record
-        _require_method(record.name, made, "begin", "begin(self, rng)")
+        self._who = f"the assistant {record.name}"
+        require_method(self._who, made, "begin", "begin(self, rng)")
 
     @property
     def record(self) -> AssistantRecord:
@@ -92,65 +52,55 @@ class OwnAssistant(Assistant):
         require_same_room(self._record.name, self.room, room)
         return self
 
+    def in_real_time(self) -> Assistant:
+        return Timed(self, self.room.chair.tick) if self.room.chair else self
+
     def begin(
         self, rng: np.random.Generator | None = None, *, strict: bool = True
     ) -> AssistedEpisode:
         """It gets a random stream of its own, so it can neither move nor foresee the room's."""
-        name, own_rng = self._record.name, np.random.default_rng(rng).spawn(1)[0]
-        episode = call(name, self.made.begin, own_rng)
+        who, own_rng = self._who, np.random.default_rng(rng).spawn(1)[0]
+        episode = call(who, self.made.begin, own_rng)
         if not callable(getattr(episode, "decide", None)):
-            raise AssistantError(
-                f"`begin` of the assistant {name} returned {_shown(episode)}. Return something "
+            raise UsersCodeError(
+                f"`begin` of {who} returned {shown(episode)}. Return something "
                 "with decide(self, state, key), such as self.",
                 *written_at(self.made.begin),
             )
-        return _OwnEpisode(episode, self.room, name)
-
-
-def _require_method(name: str, made: Any, method: str, example: str) -> None:
-    if not callable(getattr(made, method, None)):
-        message = f"{name} is no assistant, as it has no `{method}`. Give it {example}."
-        raise AssistantError(message, *written_at(type(made)))
+        return _OwnEpisode(episode, self.room, who)
 
 
 class _OwnEpisode(AssistedEpisode):
     """Only `decide` is needed. `preview`, `goals`, `next_key` and `go_on` are used if there."""
 
-    def __init__(self, episode: Any, room: Room, name: str):
-        self._episode, self._room, self._name = episode, room, name
-        self._words = [action.word for action in room.actions]
+    def __init__(self, episode: Any, room: Room, who: str):
+        self._episode, self._chair, self._who = episode, chair_of(room), who
         self._facts = NO_FACTS
 
     def __deepcopy__(self, memo: dict) -> "_OwnEpisode":
-        memo[id(self._room)] = self._room
-        episode = call(self._name, copy.deepcopy, self._episode, memo)
-        return _OwnEpisode(episode, self._room, self._name)
+        room = memo[id(self._chair.room)] = self._chair.room
+        return _OwnEpisode(call(self._who, copy.deepcopy, self._episode, memo), room, self._who)
 
-    def decide(
-        self, state: State | str, key: str | int, people: Positions | None = None
-    ) -> HasCommand:
-        state = as_state(self._room, state, people)
-        reply, self._facts = self._ask(self._episode.decide, state, key)
+    def decide(self, state: Any, key: Any, people: Positions | None = None) -> HasCommand:
+        reply, self._facts = self._ask(self._episode.decide, self._chair.state(state, people), key)
         return reply
 
-    def preview(
-        self, state: State | str, key: str | int, people: Positions | None = None
-    ) -> HasCommand:
-        state = as_state(self._room, state, people)
+    def preview(self, state: Any, key: Any, people: Positions | None = None) -> HasCommand:
+        state = self._chair.state(state, people)
         if preview := getattr(self._episode, "preview", None):
             return self._ask(preview, state, key)[0]
         return super().preview(state, key)
 
-    def next_key(self, state: State | str) -> str | None:
-        if not (next_key := getattr(self._episode, "next_key", None)):
+    def next_key(self, state: Any) -> str | None:
+        if not (self._chair.words and (next_key := getattr(self._episode, "next_key", None))):
             return None
-        key = call(self._name, next_key, as_state(self._room, state))
-        return None if key is None else self._command(key, next_key)
+        key = call(self._who, next_key, self._chair.state(state))
+        return None if key is None else str(command_in(self._chair, key, self._who, next_key))
 
-    def go_on(self, state: State | str) -> HasCommand:
+    def go_on(self, state: Any) -> HasCommand:
         if not (go_on := getattr(self._episode, "go_on", None)):
             return super().go_on(state)
-        reply, self._facts = self._ask(go_on, state)
+        reply, self._facts = self._ask(go_on, self._chair.state(state))
         return reply
 
     def facts(self) -> Facts:
@@ -159,7 +109,7 @@ class _OwnEpisode(AssistedEpisode):
     @property
     def goals(self) -> dict[str, float] | None:
         """An attribute of that name may be anything of the user's, so only a belief is taken."""
-        goals = call(self._name, getattr, self._episode, "goals", None)
+        goals = call(self._who, getattr, self._episode, "goals", None)
         if isinstance(goals, Mapping) and all(
             isinstance(chance, float | int) and 0 <= chance <= 1 for chance in goals.values()
         ):
@@ -167,32 +117,13 @@ class _OwnEpisode(AssistedEpisode):
         return None
 
     def _ask(
-        self, method: Callable[..., Any], state: State | str, *key: str | int
+        self, method: Callable[..., Any], state: Any, *key: Any
     ) -> tuple[Reply, Mapping[str, Fact]]:
-        words = [as_action(self._room, one).word for one in key]
-        answer = call(self._name, method, as_state(self._room, state), *words)
-        if isinstance(answer, str):
-            return Reply(self._command(answer, method)), NO_FACTS
-        command = call(self._name, getattr, answer, "command", answer)
-        return Reply(self._command(command, method)), call(self._name, _facts_of, answer)
-
-    def _command(self, answer: Any, method: Callable[..., Any]) -> str:
-        if isinstance(answer, str) and (word := answer.strip().lower()) in self._words:
-            return word
-        waits = isinstance(answer, str) and answer.strip().lower() == "wait"
-        reason = f", but {self._room.name} does not allow waiting" if waits else ""
-        raise AssistantError(
-            f"the assistant {self._name} answered {_shown(answer)}{reason}. Return one of "
-            f"{', '.join(map(repr, self._words))}, or something with such a `.command`.",
-            *written_at(method),
-        )
-
-
-def _shown(value: Any) -> str:
-    try:
-        return f"{value!r:.80}"
-    except Exception:
-        return f"a {type(value).__name__}"
+        chair, who = self._chair, self._who
+        answer = call(who, method, state, *(chair.spoken(chair.key(one)) for one in key))
+        command = call(who, getattr, answer, "command", answer)
+        reply = Reply(command_in(chair, command, who, method))
+        return reply, NO_FACTS if command is answer else call(who, _facts_of, answer)
 
 
 def _facts_of(answer: Any) -> dict[str, Fact]:

@@ -10,7 +10,6 @@ from assistants.description import AssistantRecord, Description
 from assistants.interface import Assistant, AssistedEpisode, Display, Facts, HasCommand
 from world.errors import InputError
 from world.rooms.room import Room
-from world.rooms.rules import State
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,6 +37,9 @@ class Stack(Assistant):
     def for_room(self, room: Room) -> Assistant:
         return Stack(self.first.for_room(room), self.guard.for_room(room))
 
+    def in_real_time(self) -> Assistant:
+        return Stack(self.first.in_real_time(), self.guard)
+
     @property
     def record(self) -> AssistantRecord:
         return self.first.record
@@ -58,7 +60,7 @@ def behind(first: AssistantRecord, guard: Description) -> Description:
 class _StackEpisode(AssistedEpisode):
     def __init__(self, first: AssistedEpisode, guard: AssistedEpisode):
         self._first, self._guard = first, guard
-        self._proposed = ""
+        self._proposed: Any = ""
 
     def decide(self, state: Any, key: Any) -> HasCommand:
         return self._guard.decide(state, self._pass_on(self._first.decide(state, key)))
@@ -70,7 +72,7 @@ class _StackEpisode(AssistedEpisode):
     def go_on(self, state: Any) -> HasCommand:
         return self._guard.decide_unpressed(state, self._pass_on(self._first.go_on(state)))
 
-    def _pass_on(self, answer: HasCommand) -> str:
+    def _pass_on(self, answer: HasCommand) -> Any:
         if goals := self._first.goals:
             self._guard.take_goals(goals)
         self._proposed = answer.command
@@ -98,14 +100,17 @@ class _StackEpisode(AssistedEpisode):
 
     def facts(self) -> Facts:
         """The guard's, beside the first assistant's own and the command that it `proposed`."""
-        guard = self._guard.facts()
-        ours = {"proposed": self._proposed, **guard.own}
-        theirs = self._first.facts().own.items()
-        own = {f"own_{name}" if name in _TAKEN else name: fact for name, fact in theirs}
-        return guard._replace(own=own | ours)
+        first, guard, proposed = self._first.facts(), self._guard.facts(), self._proposed
+        own = {f"own_{name}" if name in _TAKEN else name: fact for name, fact in first.own.items()}
+        if isinstance(proposed, str):
+            own["proposed"] = proposed
+        else:
+            own["proposed_forward"], own["proposed_left"] = map(float, proposed)
+        return guard._replace(own={**own, **guard.own}, late=first.late)
 
-    def display(self, state: State) -> Display:
+    def display(self, state: Any) -> Display:
         return self._guard.display(state)._replace(asking=self._first.display(state).asking)
 
 
-_TAKEN = ("proposed", "cause", "covered")  # names of facts that the guard's side may record
+# The names of facts that the guard's side may record.
+_TAKEN = ("proposed", "proposed_forward", "proposed_left", "cause", "covered")

@@ -18,6 +18,7 @@ from world.chairs.kinds import chair_of
 from world.errors import InputError, StorageError
 from world.files.storage import participant_id
 from world.rooms.exits import goal_named
+from world.rooms.movers.interface import gives_way
 from world.rooms.movers.kinds import movers_of
 from world.rooms.room import Room
 from world.rooms.rules import Outcome, Rules, rules_of
@@ -32,6 +33,7 @@ class Course(NamedTuple):
     auto_wait: bool = False  # a chair that a guard holds goes on waiting, and then goes, unpressed
     tracks: Path | str | None = None  # among people, another file of them than the room names
     habit: str | None = None  # among vacuums, a way of theirs such as "drawn:0.3"
+    give_way: bool | None = None  # whether people step round a powered chair; by default they do
     worlds: Sequence[int] = ()  # seeds that the episodes take in turn, for the movers alone
 
 
@@ -42,6 +44,15 @@ class Label(NamedTuple):
     site: str | None = None
     block: int | None = None
     enrolled: str | None = None
+
+
+def _gives_way(room: Room, asked: bool | None) -> bool:
+    gives = room.chair is not None and gives_way(room, asked)
+    if asked and not gives:
+        raise InputError(
+            "Only people give way, and only to the powered chair. Leave out --give-way."
+        )
+    return gives
 
 
 class Drive:
@@ -80,6 +91,7 @@ class Drive:
             auto_wait=course.auto_wait and self._has_guard and bool(self.chair.words),
             tracks=None if course.tracks is None else Path(course.tracks).name,
             habit=course.habit,
+            give_way=_gives_way(room, course.give_way),
             site=label.site,
             block=label.block,
             enrolled=label.enrolled,
@@ -88,6 +100,9 @@ class Drive:
         self.header = header.model_copy(
             update={"condition": label.condition or header.usual_condition}
         )
+        self._helper = self.assistant
+        if self.assistant and source == "keyboard":
+            self._helper = self.assistant.in_real_time()
         self._episodes: list[Episode] = []
         self._events: list[Event] = []
         self._answers: list[Answer] = []
@@ -106,7 +121,7 @@ class Drive:
         self._ride = self.chair.begin(self.movers, movers_rng, self.header.give_way)
         self.state = self.start = self._ride.state
         strict = self.header.habit is None
-        self.help = self.assistant.begin(self._rng, strict=strict) if self.assistant else None
+        self.help = self._helper.begin(self._rng, strict=strict) if self._helper else None
 
     def _in_turn(self, choices: Sequence[Any]) -> Any:
         return choices[len(self._episodes) % len(choices)] if choices else None
@@ -211,6 +226,7 @@ class Drive:
             contacts=move.contacts,
             in_the_way=move.in_the_way,
             clearance=move.clearance,
+            late=facts.late,
             confidence=facts.confidence,
             trust=facts.trust,
             expected=facts.expected,

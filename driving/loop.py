@@ -1,16 +1,16 @@
 """The one loop that plays an episode with nobody at the keys."""
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
 from driving.drive import Drive
-from world.rooms.room import Action
 
 MAX_STEPS = 10_000  # after which an episode is cut off as unfinished
 
-# Gives the key to press now, or None to let the chair go on by itself.
-Driver = Callable[[Drive, np.random.Generator], Action | None]
+# Gives the key or the stick now, or None to let the chair go on by itself.
+Driver = Callable[[Drive, np.random.Generator], Any]
 
 
 def play_episode(drive: Drive, driver: Driver, longest: int = MAX_STEPS) -> None:

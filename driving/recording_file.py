@@ -17,7 +17,7 @@ from driving.recording import Answer, Episode, Event, Header, Kind, Recording, W
 from driving.recording_pool import pooled
 from driving.step_lines import StepLine, columns_in
 from driving.steps import Steps
-from world.chairs.chair import Chair
+from world.chairs.chair import Chair, Leeway
 from world.chairs.columns import Columns
 from world.chairs.kinds import chair_of
 from world.errors import InputError, log
@@ -121,7 +121,8 @@ def load_recording(path: Path) -> Recording:
         steps[line.episode].append(line)
         places[line.episode].append(number)
     columns = [_with_derived(columns_in(chair, own), header) for own in steps.values()]
-    if found := chair.first_fault(columns, header.habit is not None):
+    leeway = Leeway(header.habit is not None, header.source == "imported")
+    if found := chair.first_fault(columns, leeway):
         fault, number = found.message, list(places.values())[found.episode][found.step]
     if fault:
         raise InputError(f"{fault}. {_RESTORE}", path, number)

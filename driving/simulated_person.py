@@ -2,13 +2,16 @@
 
 from collections.abc import Callable
 from functools import cache, lru_cache
+from typing import Any
 
 import numpy as np
 
 from assistants.human import Human
+from assistants.steering import Hand, Steering, SteeringHuman
 from driving.drive import Drive
 from driving.loop import Driver
 from world.arrays import Floats
+from world.errors import InputError
 from world.machine.draws import draw
 from world.rooms.exits import steps_to_exit
 from world.rooms.room import Action, Room
@@ -16,11 +19,20 @@ from world.rooms.rules import State, rules_of
 
 
 def simulated_person(human: Human, room: Room, key_errors: float = 0.0) -> Driver:
-    """A driver whose keys are drawn from a human.
+    """A driver who steers as a human does, or whose keys are drawn from one.
 
     While the chair would go on by itself along a shortest way to the goal, or is waiting to carry
     out their key, they press nothing. A share `key_errors` of the presses hits another key.
     """
+    if isinstance(human, SteeringHuman):
+        if key_errors:
+            raise InputError(f"{human.name} has no keys to miss. Leave out --key-errors.")
+        return _steered(human.steering(room))
+    if room.chair:
+        raise InputError(
+            f"{human.name} presses keys on the grid, and cannot steer the powered chair. Use "
+            "steady, shaky, late, a person learned on that chair, or FILE.py:Class."
+        )
     rules, keys = rules_of(room), len(room.actions)
 
     @cache
@@ -41,5 +53,17 @@ def simulated_person(human: Human, room: Room, key_errors: float = 0.0) -> Drive
         if key_errors and rng.random() < key_errors:
             key = (key + int(rng.integers(1, keys))) % keys
         return Action(key)
+
+    return driver
+
+
+def _steered(steering: Steering) -> Driver:
+    hand: Hand | None = None
+
+    def driver(drive: Drive, rng: np.random.Generator) -> Any:
+        nonlocal hand
+        if hand is None or not drive.steps:
+            hand = steering.begin(rng, drive.goal)
+        return hand.steer(drive.state)
 
     return driver

@@ -2,11 +2,13 @@
 
 from collections.abc import Collection, Iterable
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from assistants.human import Human
 from assistants.interface import Assistant
+from assistants.own_driver import OwnDriver
 from assistants.stored import load_protocol
 from assistants.strategy_tables import ArrayHuman, TableHuman
 from driving import recording_file
@@ -87,7 +89,8 @@ def load_human(source: HumanLike) -> Human:
     Parameters
     ----------
     source : a `.json` file that `learn` wrote, a strategy table, a (states, actions) array, or a
-        simulated driver: "uniform", "hasty", "careful", "tired" or "direct:BETA"
+        simulated driver: "uniform", "hasty", "careful", "tired" or "direct:BETA" on the grid, and
+        "steady", "shaky" or "late" on the powered chair
 
     Returns
     -------
@@ -103,6 +106,11 @@ def load_human(source: HumanLike) -> Human:
         return source
     if not isinstance(source, str | Path):
         return ArrayHuman(source)
+    if _names_a_class(source):
+        raise InputError(
+            f"This needs a finite model of a person, and the class {source} can only be simulated. "
+            "Simulate it with --out, and `learn` from that."
+        )
     path = Path(source)
     if path.suffix.lower() != ".json":
         return driver(str(source))
@@ -113,6 +121,21 @@ def load_human(source: HumanLike) -> Human:
     ):
         return WeightedHuman(document.parse(HumanFile))
     return TableHuman(document)
+
+
+def load_driver(source: Any) -> Human:
+    """A human, or a user's own driver. Naming a class runs its file: never pass stored data."""
+    is_own = hasattr(source, "begin") and not isinstance(source, Human)
+    if is_own or _names_a_class(source):
+        return OwnDriver(source if is_own else str(source))
+    if str(source).strip().lower().endswith(".py"):
+        raise InputError(f"Name the class in the file too, as in {source}:Hurried.")
+    return load_human(source)
+
+
+def _names_a_class(source: Any) -> bool:
+    home, _, name = str(source).rpartition(":") if isinstance(source, str | Path) else ("", "", "")
+    return name.strip().isidentifier() and home.strip().lower() not in ("", "direct")
 
 
 def load_recordings(sources: RecordingsLike) -> list[Recording]:

@@ -2,16 +2,18 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from world.arrays import Floats
 from world.chairs.columns import Columns
-from world.rooms.movers.interface import Movers
 from world.rooms.room import Room
 from world.rooms.rules import Outcome
 from world.rooms.seen_people import People
+
+if TYPE_CHECKING:  # movers run on compiled code, and reading a recording needs none
+    from world.rooms.movers.interface import Movers
 
 
 class Pose(NamedTuple):
@@ -57,6 +59,13 @@ class Fault(NamedTuple):
     message: str
 
 
+class Leeway(NamedTuple):
+    """What stored steps are not held to."""
+
+    habit: bool  # the vacuums had one, and so may make moves that their odds rule out
+    real: bool  # they were imported, and a real chair does not move as ours does
+
+
 class Chair(ABC):
     """A kind of wheelchair in one room. `kinds.chair_of` gives a room's own.
 
@@ -78,8 +87,12 @@ class Chair(ABC):
         self.room = room
 
     @abstractmethod
-    def begin(self, movers: Movers, rng: np.random.Generator, give_way: bool = False) -> Ride:
+    def begin(self, movers: "Movers", rng: np.random.Generator, give_way: bool = False) -> Ride:
         """Start an episode. `rng` alone decides what the movers do by themselves."""
+
+    @abstractmethod
+    def state(self, given: Any, people: Any = None) -> Any:
+        """A state as another simulator may give it, perhaps with the people beside it."""
 
     @abstractmethod
     def key(self, given: Any) -> Any:
@@ -126,5 +139,5 @@ class Chair(ABC):
     def read_keys(self, written: Sequence[Any]) -> np.ndarray: ...
 
     @abstractmethod
-    def first_fault(self, episodes: Sequence[Columns], any_moves: bool) -> Fault | None:
-        """The first step that this chair cannot have taken. See `Rules.fault_in_step`."""
+    def first_fault(self, episodes: Sequence[Columns], leeway: Leeway) -> Fault | None:
+        """The first step that this chair cannot have taken."""

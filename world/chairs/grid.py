@@ -1,23 +1,26 @@
 """The chair that steps from cell to cell, one step for each key."""
 
 import math
+import operator
 from collections.abc import Sequence
 from itertools import repeat
-from typing import Annotated, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import msgspec
 import numpy as np
 
 from world.arrays import Floats
-from world.chairs.chair import Chair, Fault, Move, Pose, Ride
+from world.chairs.chair import Chair, Fault, Leeway, Move, Pose, Ride
 from world.chairs.columns import Columns
-from world.errors import InputError
+from world.errors import InputError, suggest
 from world.rooms.exits import exit_at
 from world.rooms.map_text import HAZARD
-from world.rooms.movers.interface import Movers, Passing
 from world.rooms.room import Action, Room
 from world.rooms.rules import Rules, State, rules_of
-from world.rooms.seen_people import NOBODY
+from world.rooms.seen_people import NOBODY, People
+
+if TYPE_CHECKING:  # movers run on compiled code, and reading a recording needs none
+    from world.rooms.movers.interface import Movers, Passing
 
 _ACTIONS = tuple(Action)
 _WORDS = tuple(action.word for action in Action)
@@ -38,14 +41,15 @@ class GridChair(Chair):
         size = msgspec.Meta(min_length=self._cells, max_length=self._cells)
         self.written_state = Annotated[tuple[tuple[_Coordinate, _Coordinate], ...], size]
 
-    def begin(self, movers: Movers, rng: np.random.Generator, give_way: bool = False) -> Ride:
+    def begin(self, movers: "Movers", rng: np.random.Generator, give_way: bool = False) -> Ride:
         return _GridRide(self.rules, movers.begin(rng), rng)
 
+    def state(self, given: Any, people: Any = None) -> State:
+        state: State = self.rules.state_named(given) if isinstance(given, str) else given
+        return state if people is None else state._replace(people=People.of(people))
+
     def key(self, given: Any) -> Action:
-        key = _BY_WORD.get(given, given)
-        if key not in _ACTIONS[: len(self.words)]:
-            raise InputError(f"{self.room.name} has no key {given!r:.60}.")
-        return _ACTIONS[key]
+        return _ACTIONS[key_number(given, self.words)]
 
     def spoken(self, key: Action) -> str:
         return _WORDS[key]
@@ -91,7 +95,7 @@ class GridChair(Chair):
     def read_keys(self, written: Sequence[Any]) -> np.ndarray:
         return np.fromiter(map(_BY_WORD.__getitem__, written), np.intp, len(written))
 
-    def first_fault(self, episodes: Sequence[Columns], any_moves: bool) -> Fault | None:
+    def first_fault(self, episodes: Sequence[Columns], leeway: Leeway) -> Fault | None:
         rules = self.rules
         for episode, columns in enumerate(episodes):
             seen = len(columns.sightings.people) if columns.sightings else 0
@@ -104,15 +108,26 @@ class GridChair(Chair):
                 assert after.last is not None
                 if key >= len(self.words):
                     return Fault(episode, step, "the room does not allow waiting")
-                if fault := rules.fault_in_step(states[step], after.last, after, any_moves):
+                if fault := rules.fault_in_step(states[step], after.last, after, leeway.habit):
                     return Fault(episode, step, fault)
             if columns.outcome != rules.outcome(states[-1]):
                 return Fault(episode, len(columns) - 1, "the outcome is not the room's")
         return None
 
 
+def key_number(key: str | int, words: Sequence[str]) -> int:
+    """A key's position among the words of a state's commands. It may be given by that number."""
+    if isinstance(key, str):
+        for spelling in (key, key.strip().lower()):
+            if spelling in words:
+                return words.index(spelling)
+    elif hasattr(key, "__index__") and 0 <= (number := operator.index(key)) < len(words):
+        return number
+    raise InputError(f"There is no key {key!r} here. {suggest(str(key), words)}")
+
+
 class _GridRide(Ride):
-    def __init__(self, rules: Rules, passing: Passing, rng: np.random.Generator):
+    def __init__(self, rules: Rules, passing: "Passing", rng: np.random.Generator):
         # Compiled code is slow to load, and reading a recording needs none.
         from world.machine.draws import draw
         from world.rooms.grid_contact import GridContacts

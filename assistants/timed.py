@@ -1,0 +1,83 @@
+"""A user's assistant in a live drive, where the clock does not wait for it.
+
+It thinks in a thread. A tick for which it has no answer in time is *late*, and the command is then
+to brake. It is asked nothing more until it has answered, and that stale answer is dropped.
+"""
+
+import sys
+from collections.abc import Callable
+from concurrent.futures import Future, wait
+from threading import Thread
+from typing import Any
+
+import numpy as np
+
+from assistants.interface import Assistant, AssistedEpisode, Facts, HasCommand, Reply
+from world.chairs.stick import AT_REST
+
+# Seconds for which a busy thread may keep the interpreter from the one that draws.
+_SWITCH_INTERVAL = 0.0002
+
+
+class Timed(Assistant):
+    """Gives another assistant so many `seconds` for each call. Make one for each drive."""
+
+    def __init__(self, assistant: Assistant, seconds: float):
+        self._assistant, self._seconds = assistant, seconds
+        self._last: Future[Any] = Future()
+        self._last.set_result(None)
+        sys.setswitchinterval(min(sys.getswitchinterval(), _SWITCH_INTERVAL))
+
+    def begin(
+        self, rng: np.random.Generator | None = None, *, strict: bool = True
+    ) -> AssistedEpisode:
+        return _TimedEpisode(self, lambda: self._assistant.begin(rng, strict=strict))
+
+    def in_time(self, call: Callable[[], Any]) -> Any:
+        """What the call returns, or None if it or the one before is not done in time.
+
+        An error is raised however late it comes.
+        """
+        if not self._last.done():
+            return None
+        self._last.result()
+        self._last = Future()
+        # A daemon, so that one that never answers cannot keep the program from ending.
+        Thread(target=_fulfil, args=(self._last, call), daemon=True).start()
+        return self._last.result() if wait([self._last], self._seconds).done else None
+
+
+def _fulfil(future: Future[Any], call: Callable[[], Any]) -> None:
+    try:
+        future.set_result(call())
+    except BaseException as error:
+        future.set_exception(error)
+
+
+class _TimedEpisode(AssistedEpisode):
+    def __init__(self, timed: Timed, begin: Callable[[], AssistedEpisode]):
+        self._timed, self._begin = timed, begin
+        self._episode: AssistedEpisode | None = None
+        self._facts = Facts()
+        self._goals: dict[str, float] | None = None
+        timed.in_time(self._begun)
+
+    def _begun(self) -> AssistedEpisode:
+        self._episode = self._episode or self._begin()
+        return self._episode
+
+    def decide(self, state: Any, key: Any) -> HasCommand:
+        def answer() -> tuple[HasCommand, Facts, dict[str, float] | None]:
+            episode = self._begun()
+            return episode.decide(state, key), episode.facts(), episode.goals
+
+        late = Reply(AT_REST), Facts(late=True), self._goals
+        reply, self._facts, self._goals = self._timed.in_time(answer) or late
+        return reply
+
+    def facts(self) -> Facts:
+        return self._facts
+
+    @property
+    def goals(self) -> dict[str, float] | None:
+        return self._goals
