@@ -5,7 +5,6 @@ import math
 import numpy as np
 
 from assistants.human import Human, KeyOdds, NearOdds
-from assistants.steering import Steering, SteeringHuman
 from learning.weighted import HumanFile, WeightedHuman
 from world.arrays import Floats
 from world.errors import InputError, suggest
@@ -25,8 +24,7 @@ _NAMED = {
     },
     "tired": {"progress": 1.0, "wait": 0.5, "crash": -1.5, "hazard": -1.0, "near_vacuum": -0.3},
 }
-_FOLLOWERS = ("steady", "shaky", "late")  # of the powered chair
-DRIVERS = ("uniform", *_NAMED, "direct:BETA", *_FOLLOWERS)
+DRIVERS = ("uniform", *_NAMED, "direct:BETA")
 
 
 class _Uniform(Human):
@@ -44,20 +42,6 @@ class _Uniform(Human):
         return lambda poses, *_: np.full((width, len(poses)), 1 / width)
 
 
-class _Follower(SteeringHuman):
-    source = "simulated"
-
-    def __init__(self, name: str):
-        self.name = name
-
-    def steering(self, room: Room) -> Steering:
-        from driving.powered.drivers import WayFollower  # compiled code is slow to load
-
-        if not room.chair:
-            raise InputError(f"{self.name} steers the powered chair. Add --chair powered.")
-        return WayFollower(room, self.name)
-
-
 def driver(name: str) -> Human:
     """`uniform`, a named driver, or `direct:BETA`, who is blind to all that can cause a crash.
 
@@ -67,8 +51,6 @@ def driver(name: str) -> Human:
     kind, _, beta = name.partition(":")
     if name == "uniform":
         return _Uniform()
-    if name in _FOLLOWERS:
-        return _Follower(name)
     if name not in _NAMED and kind.strip() != "direct":
         raise InputError(f"{name!r} is no .json file or simulated driver. {suggest(name, DRIVERS)}")
     weights = _NAMED.get(name) or {"progress": _beta(beta)}

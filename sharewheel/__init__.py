@@ -34,6 +34,7 @@ if TYPE_CHECKING:  # the same names as below, for editors and type checkers
     from synthesis.guard.result import GuardResult
     from synthesis.result import Result
     from synthesis.verdicts import Verdict
+    from world.chairs.stick import ChairState
     from world.errors import InputError, NoAnswerError, SharewheelError, StorageError
     from world.models.mdp_file import mdp_from_arrays
     from world.rooms.room import load_room
@@ -62,6 +63,7 @@ _NAMES_BY_MODULE = {
     "assistants.guard.guard": ["Guard"],
     "assistants.interface": ["Assistant"],
     "assistants.stored": ["load_protocol", "save_protocol"],
+    "world.chairs.stick": ["ChairState"],
     "world.errors": ["InputError", "NoAnswerError", "SharewheelError", "StorageError"],
     "world.models.mdp_file": ["mdp_from_arrays"],
     "world.rooms.room": ["load_room"],

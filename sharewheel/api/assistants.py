@@ -10,10 +10,11 @@ from assistants.hindsight import Hindsight
 from assistants.interface import Assistant
 from assistants.keep_going import KeepGoing
 from assistants.loading import OwnClass, load_class
-from assistants.own import OwnAssistant, as_json, call
+from assistants.own import OwnAssistant, as_json
 from assistants.predictive import Predictive
 from assistants.shield import Shield
 from assistants.stored import load_protocol
+from assistants.users_code import call
 from sharewheel.api.inputs import RoomLike, as_room
 from world.errors import InputError, suggest
 from world.rooms.room import Room
@@ -109,7 +110,7 @@ def _own(own: OwnClass, room: Room, options: Mapping[str, Any]) -> Assistant:
     record = AssistantRecord(
         name=own.name, options=as_json(options), source_digest=own.source_digest
     )
-    return OwnAssistant(call(own.name, own.make, room, **options), room, record)
+    return OwnAssistant(call(f"the assistant {own.name}", own.make, room, **options), room, record)
 
 
 def _already_made(made: Any, room: Room, options: Mapping[str, Any]) -> Assistant:

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Option
 
 from sharewheel.cli.console import progress
-from sharewheel.cli.options import ProtocolFile
+from sharewheel.cli.options import ChairName, ProtocolFile
 from world.errors import InputError
 
 if TYPE_CHECKING:
@@ -31,6 +31,21 @@ Goals = Annotated[
 Tracks = Annotated[
     Path | None, Option(metavar="FILE", help="Other people's tracks than the room's own.")
 ]
+
+
+@dataclass(frozen=True)
+class ChairOptions:
+    """Which chair drives, and among whom."""
+
+    chair: ChairName = None
+    tracks: Tracks = None
+    give_way: Annotated[
+        bool | None,
+        Option(
+            "--give-way/--no-give-way",
+            help="Whether people step round the powered chair. By default they do, by a model.",
+        ),
+    ] = None
 
 
 def parse_options(written: Iterable[str] | None) -> dict[str, Any]:

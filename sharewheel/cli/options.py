@@ -11,6 +11,14 @@ HUMAN_HELP = (
 )
 
 AsJson = Annotated[bool, Option("--json", help="Print one JSON object and nothing else.")]
+ChairName = Annotated[
+    str | None,
+    Option(
+        "--chair",
+        metavar="CHAIR",
+        help="`powered`, or a .toml file of a powered chair's figures. By default, the grid's.",
+    ),
+]
 RoomName = Annotated[
     str, Argument(metavar="ROOM", help="A bundled room, a .toml room or a .txt map.")
 ]
@@ -18,6 +26,15 @@ ModelName = Annotated[
     str, Argument(metavar="MODEL", help="A room, a .json MDP, or a PRISM, JANI or DRN file.")
 ]
 Recordings = Annotated[list[Path], Argument(help="Files, or folders searched to any depth.")]
+DriverName = Annotated[
+    str,
+    Option(
+        "--human",
+        metavar="HUMAN",
+        help=f"{HUMAN_HELP} On the powered chair: steady, shaky, late or a learned file. On "
+        "either, your own FILE.py:Class.",
+    ),
+]
 HumanName = Annotated[str, Option("--human", metavar="HUMAN", help=HUMAN_HELP)]
 AnyHuman = Annotated[str | None, Option("--human", metavar="HUMAN", help=HUMAN_HELP)]
 ProtocolFile = Annotated[

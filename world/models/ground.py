@@ -159,6 +159,7 @@ class RoomGround(Ground):
     """A room. With a `doubt`, its vacuums may make any move in their zones."""
 
     def __init__(self, room: Room, doubt: float = 0.0, clock: Clock | None = None):
+        room.require_grid("This")
         if not room.movers.has_model:
             raise InputError(f"{room.name} has people, who follow no file, and so no finite model.")
         self.room, self.rules, self.digest = room, rules_of(room), room.fingerprint

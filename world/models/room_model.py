@@ -20,7 +20,8 @@ _BYTES_PER_TRANSITION = 50
 
 
 def require_no_people(room: Room) -> None:
-    """Refuse a room with people, for a job that needs every state and its probabilities."""
+    """Refuse people and the powered chair, for a job that needs every state and its odds."""
+    room.require_grid("This")
     if not room.movers.has_model:
         raise InputError(
             f"{room.name} has people, who follow no finite model, and this needs one. Among people "
