@@ -6,6 +6,7 @@ from assistants.built import Built
 from assistants.crowd.guard import CrowdGuard
 from assistants.guard.guard import Guard
 from assistants.interface import Assistant
+from assistants.powered.guard import PoweredGuard
 from assistants.protocol.protocol import Protocol
 from assistants.sealed import read_sealed, write_sealed
 from world.errors import InputError
@@ -14,6 +15,7 @@ _BY_FORMAT: dict[str, type[Built]] = {
     "sharewheel-protocol": Protocol,
     "sharewheel-guard": Guard,
     "sharewheel-crowd-guard": CrowdGuard,
+    "sharewheel-powered-guard": PoweredGuard,
 }
 
 

@@ -6,5 +6,6 @@ from pydantic import Field
 
 from assistants.crowd.terms import CrowdTerms
 from assistants.guard.terms import GuardTerms
+from assistants.powered.terms import PoweredTerms
 
-AnyGuardTerms = Annotated[GuardTerms | CrowdTerms, Field(discriminator="format")]
+AnyGuardTerms = Annotated[GuardTerms | CrowdTerms | PoweredTerms, Field(discriminator="format")]

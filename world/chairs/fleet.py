@@ -20,7 +20,7 @@ from world.chairs.terrain import (
     roll,
     terrain_of,
 )
-from world.machine.compiled import exact_kernel, exact_part
+from world.machine.compiled import exact_kernel, exact_part, with_fixed_types
 from world.rooms.chair_figures import Dynamics
 from world.rooms.contact import CONTACT, CRASH, Glide, least_clearance, meet
 from world.rooms.movers import traffic as traffic_of
@@ -73,6 +73,7 @@ class Fleet:
         self.clocks, self.others = room_for(0, rounds)
         self.clocks["give_way"] = gives_way(room, give_way)
         self._pending = np.zeros((rounds, self.chair.lag, 2))
+        self._tick = with_fixed_types(_tick)
         self._shelf: Shelf | None = None
         self._shelved: dict[int, Paths] = {}  # by slot
         self._lucks: dict[int, np.random.Generator] = {}  # by round, as each was before it began
@@ -106,7 +107,8 @@ class Fleet:
     def tick(self, commands: Floats) -> None:
         """Send each live round its row of `commands`, (n, 2), and let a tick pass."""
         world = self.terrain, self.chair, self._shelf, self.clocks, self.others
-        if _tick(*world, self.motions, self._pending, self.status, self.live, commands):
+        commands = np.array(commands, np.float64, order="C").reshape(len(self), 2)
+        if self._tick(*world, self.motions, self._pending, self.status, self.live, commands):
             self._make_more_movers()
 
     def _make_more_movers(self) -> None:

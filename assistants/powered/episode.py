@@ -1,0 +1,129 @@
+"""One episode under a powered chair's guard, for a live drive or for another simulator."""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from assistants.forecast.forecast import BLANK, Forecast
+from assistants.forecast.walkers import NOBODY_YET, sight
+from assistants.interface import AssistedEpisode, Display, Facts
+from assistants.powered.guards import Guards, cause_in_words
+from assistants.powered.plans import SKIN, begin_plans, finish_plan
+from assistants.powered.tuning import Tuning
+from world.chairs.motion import Motion, angle_to, moved
+from world.chairs.stick import AT_REST, ChairState, Stick, as_chair_state, as_stick
+from world.errors import InputError
+from world.rooms.room import Room
+from world.rooms.seen_people import People
+
+_ROUNDED = SKIN / 2  # m, rad, m/s and rad/s by which a state may differ from the one foreseen
+_SOONEST_SIGHTING = 0.001  # s after the one before
+
+
+class PoweredDecision(NamedTuple):
+    """The guard's answer to a stick.
+
+    Attributes
+    ----------
+    command : `(forward, left)`, to be executed for one tick
+    risk : what the stick would have been charged
+    allowance : the risk that may still be taken after the command
+    cause : why the stick was changed: "wall", "hazard", "person:ID" or "vacuum:N". Else None
+    """
+
+    command: Stick
+    risk: float
+    allowance: float
+    cause: str | None
+
+
+class PoweredEpisode(AssistedEpisode):
+    """Call `decide` once in every tick, also while the stick is at rest, and execute its command.
+
+    A state that does not follow from the last command is not refused, as a real chair's never
+    quite does. The guard plans afresh from it, and `covered` turns false.
+    """
+
+    def __init__(
+        self, room: Room, forecast: Forecast, allowance: float, tuning: Tuning, strict: bool
+    ):
+        self._room, self._strict = room, strict
+        self._guards = Guards(room, forecast, allowance, 1, tuning)
+        self._ticks, self._last = 0, PoweredDecision(AT_REST, 0.0, allowance, None)
+        self._seen, self._seen_at, self._seen_ago = NOBODY_YET, -math.inf, math.inf
+        self._foreseen: Motion | None = None
+        self._live = np.ones(1, bool)
+        self._guards.decide(np.zeros((1, 5)), ~self._live, np.zeros((1, 2)))  # loads its code
+
+    @property
+    def allowance(self) -> float:
+        """The risk that may still be taken."""
+        return self._last.allowance
+
+    def decide(self, state: ChairState, key: Any) -> PoweredDecision:
+        """Take a tick.
+
+        Parameters
+        ----------
+        state : the chair as it is now, with the latest sighting of everyone and its age
+        key : the stick, as `(forward, left)`
+        """
+        state, stick, guards = as_chair_state(state), as_stick(key), self._guards
+        people, now = People.of(state.people), Motion(*state.row)
+        if len(people) and guards.setting.forecast is BLANK:
+            stick = self._stop_for_strangers()
+        self._look(people, state.seen_ago)
+        self.covered &= self._foreseen is None or _is_near(now, self._foreseen)
+        due = guards.pending[0, :1].tolist()
+        command = Stick(*guards.decide(np.array([now]), self._live, np.array([stick]))[0].tolist())
+        self._foreseen = moved(guards.setting.chair, now, *(due[0] if due else command))
+        self._ticks, account = self._ticks + 1, guards.accounts[0]
+        cause = cause_in_words(self._room, int(account["cause"]), people.ids)
+        self._last = PoweredDecision(
+            command, float(account["risk"]), float(account["allowance"]), cause
+        )
+        return self._last
+
+    def facts(self) -> Facts:
+        last = self._last
+        facts = Facts(own={"cause": last.cause}) if last.cause else Facts()
+        return facts._replace(risk=last.risk, allowance=last.allowance) if self._charges else facts
+
+    def display(self, state: Any) -> Display:
+        """Its `way` is the plan if the last command is sent once more."""
+        chair, plan = self._guards.setting.chair, self._guards.desk.plan
+        begin_plans(chair, plan, Motion(*as_chair_state(state).row), self._guards.pending[0])
+        way = plan[: finish_plan(chair, plan, *self._last.command) + 1, :3].copy()
+        allowance = self.allowance if self._charges else None
+        return Display(allowance=allowance, way=way, cause=self._last.cause)
+
+    @property
+    def _charges(self) -> bool:
+        return self._guards.setting.forecast is not BLANK
+
+    def _stop_for_strangers(self) -> Stick:
+        if self._strict:
+            raise InputError(
+                f"{self._room.name} has no people or vacuums, so its guard has learned nothing of "
+                "them, and would not see these. Build one for a room that has a [people] table."
+            )
+        self.covered = False
+        return AT_REST
+
+    def _look(self, people: People, seen_ago: float) -> None:
+        """A sighting is new if it differs from the last, or if that has not grown older."""
+        guards, seen_at = self._guards, self._ticks * self._guards.setting.chair.tick - seen_ago
+        if seen_ago <= self._seen_ago or people != self._seen.people:
+            seconds = max(_SOONEST_SIGHTING, round(min(seen_at - self._seen_at, 1e6), 9))
+            self._seen = sight(guards.setting.forecast, self._seen, people, seconds)
+            self._seen_at = seen_at
+            guards.make_room_for(len(people))
+            guards.walkers[0, : len(people)] = self._seen.walkers
+            guards.accounts["people"] = len(people)
+        guards.accounts["seen_ago"] = self._seen_ago = seen_ago
+
+
+def _is_near(motion: Motion, foreseen: Motion) -> bool:
+    turned = angle_to(foreseen.heading, motion.heading)
+    return math.dist(motion._replace(heading=turned), foreseen._replace(heading=0.0)) <= _ROUNDED

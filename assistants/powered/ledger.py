@@ -1,0 +1,60 @@
+"""The powered chair's ledger among people and vacuums. All that is proven of them is here.
+
+Let R be someone's chance of being run into on a plan, by the forecast. A command's *risk* is R of
+its plan less R of braking now, where that is positive, summed over everyone. So a danger is paid
+for once, and braking is free. The allowance starts at 1 − λ. Only a command that it covers is
+executed, and its risk is subtracted. So an episode's risks add up to at most 1 − λ, for any stick.
+
+If R is true, then R of the plan that is held falls in expectation, but for the rises that were
+paid. So P(crash) ≤ E[Σ risks] ≤ 1 − λ. That R is true is not proven. It is measured.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from assistants.powered.tuning import Tuning
+from world.arrays import Floats
+from world.machine.compiled import exact_part
+
+NO_CAUSE, BY_WALL, BY_HAZARD = -1, -2, -3  # any other cause is someone's place among the walkers
+
+# All that the guard keeps of one round, beside the walkers and the commands on their way.
+ACCOUNT = np.dtype(
+    [
+        ("allowance", "f8"),
+        ("held_up", "f8"),  # seconds for which people have slowed the chair of late
+        ("side", "f8"),  # to which it has steered of late: 1 is left, and -1 right
+        ("sightings", "i8"),  # so far
+        ("people", "i8"),  # in the latest of them
+        ("seen_ago", "f8"),  # s
+        ("risk", "f8"),  # of the last stick
+        ("cause", "i8"),  # for which the last stick was changed
+    ]
+)
+Account = Any  # one such record, in a kernel
+
+_ROUNDING = 1 - 2.0**-50  # so that no rounding adds to the allowance
+
+
+@exact_part
+def risk_over_braking(planned: Floats, braking: Floats, count: int) -> tuple[float, float]:
+    """A command's risk, and the whole R of its plan, from each nearby person's R."""
+    risk = whole = 0.0
+    for person in range(count):
+        risk += max(0.0, planned[person] - braking[person])
+        whole += planned[person]
+    return risk, whole
+
+
+@exact_part
+def may_spend(account: Account, tuning: Tuning, tick: float, seconds_to_exit: float) -> float:
+    """What this tick may take of the allowance, so that some is left for the rest of the way."""
+    share = tuning.pace * (1 + account.held_up) * tick / (seconds_to_exit + tuning.reserve_seconds)
+    return account.allowance * min(min(share, tuning.most_at_once), 1.0)
+
+
+@exact_part
+def pay(account: Account, risk: float) -> None:
+    if risk > 0:
+        account.allowance = (account.allowance - risk) * _ROUNDING

@@ -1,0 +1,1 @@
+"""Simulated drivers of the powered chair, and their rounds in bulk."""

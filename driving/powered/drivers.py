@@ -1,0 +1,185 @@
+"""Simulated drivers of the powered chair: `steady`, `shaky` and `late`.
+
+Each follows the way to their goal at full speed, and is blind to people and vacuums. They slow for
+a bend, and back off a wall that has stopped them.
+"""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from world.arrays import Floats, Mask
+from world.chairs.fleet import Fleet
+from world.chairs.motion import Motion, angle_to, delayed, motion_in
+from world.chairs.stick import ChairState, Stick
+from world.chairs.terrain import Terrain, clearance, figures_in, terrain_of
+from world.chairs.ways import Way, ahead_on, way_to
+from world.machine.compiled import exact_kernel, exact_part, with_fixed_types
+from world.rooms.chair_figures import Dynamics
+from world.rooms.room import Room
+
+
+class Style(NamedTuple):
+    """How someone drives. A stick's full throw is 1."""
+
+    gain: float = 2.5  # of the stick to the side, for each radian off the way
+    tremor: float = 0.04  # the standard deviation of the hand's wandering
+    pull: float = 0.0  # to one side, which is the same all through a round
+    reaction: float = 0.0  # seconds from seeing to steering
+
+
+STYLES = {
+    "steady": Style(),
+    "shaky": Style(gain=1.5, tremor=0.35, pull=0.35),
+    "late": Style(gain=1.2, tremor=0.08, reaction=0.5),
+}
+
+_AIM, _BEND = 0.6, 1.2  # m along the way: the point steered for, and the one slowed for
+_FULL_SPEED_WITHIN, _STANDS_FROM = 0.25, 1.0  # rad off the way
+_DAMPING = 0.15  # s by which they foresee their own turn
+_WAVES = 6  # sine waves, which add up to a tremor
+_SLOWEST_WAVE, _FASTEST_WAVE = 0.1, 1.5  # Hz
+_STUCK_SPEED, _STUCK_TURN = 0.05, 0.2  # m/s and rad/s
+_AT_A_WALL = 0.15  # m
+_PATIENCE, _BACKS_OFF = 0.8, 1.0  # s
+
+_HAND = np.dtype(
+    [
+        ("goal", "i8"),  # its number among those that have been asked for
+        ("seconds", "f8"),
+        ("pull", "f8"),
+        ("stuck", "f8"),  # s
+        ("backing", "f8"),  # s still to go
+        ("backing_way", "f8"),  # 1 is forward, and -1 backward
+    ]
+)
+
+
+class WayFollower:
+    """A simulated driver in one room."""
+
+    def __init__(self, room: Room, name: str):
+        self.room, self.name, self.style = room, name, STYLES[name]
+
+    def begin(self, rng: np.random.Generator, goal: str | None = None) -> "_OneRound":
+        return _OneRound(self.hands(1), rng, goal)
+
+    def hands(self, rounds: int) -> "FollowingHands":
+        return FollowingHands(self.room, self.style, rounds)
+
+
+class FollowingHands:
+    """One driver at the sticks of n rounds."""
+
+    def __init__(self, room: Room, style: Style, rounds: int):
+        chair = figures_in(room).dynamics
+        self._room, self._style, self._ground = room, style, (terrain_of(room), chair, style)
+        self._ways: dict[str | None, Way] = {}
+        self._hands, self._steer_all = np.zeros(rounds, _HAND), with_fixed_types(_steer_all)
+        self._waves = np.zeros((rounds, 2, _WAVES, 2))  # for each axis: rad/s, and the phase
+        self._seen = np.zeros((rounds, round(style.reaction / chair.tick), 2))
+
+    def restart(self, k: int, rng: np.random.Generator, goal: str | None) -> None:
+        self._ways[goal] = way_to(self._room, goal)
+        pull = math.copysign(self._style.pull, rng.random() - 0.5)
+        self._hands[k], self._seen[k] = (list(self._ways).index(goal), 0, pull, 0, 0, 0), 0
+        shares = rng.random(self._waves.shape[1:])
+        hertz = _SLOWEST_WAVE * (_FASTEST_WAVE / _SLOWEST_WAVE) ** shares[..., 0]
+        self._waves[k, ..., 0], self._waves[k, ..., 1] = math.tau * hertz, math.tau * shares[..., 1]
+
+    def sticks(self, fleet: Fleet) -> Floats:
+        return self.sticks_at(fleet.motions, fleet.live)
+
+    def sticks_at(self, motions: Floats, live: Mask) -> Floats:
+        sticks, kept = np.zeros((len(live), 2)), (self._hands, self._waves, self._seen)
+        for goal, way in enumerate(self._ways.values()):
+            self._steer_all(*self._ground, way, goal, *kept, motions, live, sticks)
+        return sticks
+
+
+class _OneRound:
+    def __init__(self, hands: FollowingHands, rng: np.random.Generator, goal: str | None):
+        self._hands, self._live = hands, np.ones(1, bool)
+        hands.restart(0, rng, goal)
+
+    def steer(self, state: ChairState) -> Stick:
+        return Stick(*self._hands.sticks_at(np.array([state.row], float), self._live)[0].tolist())
+
+
+@exact_kernel
+def _steer_all(
+    terrain: Terrain,
+    chair: Dynamics,
+    style: Style,
+    way: Way,
+    goal: int,
+    hands: np.ndarray,
+    waves: Floats,
+    seen: Floats,
+    motions: Floats,
+    live: Mask,
+    sticks: Floats,
+) -> None:
+    for k in range(len(live)):
+        hand, now = hands[k], motion_in(motions, k)
+        if not live[k] or hand.goal != goal:
+            continue
+        forward, left = _meant(terrain, chair, style, way, now)
+        forward, left = _unstuck(terrain, chair, style, hand, now, forward, left)
+        forward, left = delayed(seen[k], forward, left)
+        forward *= 1 - min(1.0, abs(style.tremor * _tremor(waves[k, 0], hand.seconds)) / 2)
+        left += hand.pull + style.tremor * _tremor(waves[k, 1], hand.seconds)
+        sticks[k, 0], sticks[k, 1] = forward, max(-1.0, min(left, 1.0))
+        hand.seconds += chair.tick
+
+
+@exact_part
+def _meant(
+    terrain: Terrain, chair: Dynamics, style: Style, way: Way, now: Motion
+) -> tuple[float, float]:
+    """Toward the way. With the goal behind them and no room to turn round, they go backward."""
+    aim_x, aim_y = ahead_on(way, now.x, now.y, _AIM)
+    bend_x, bend_y = ahead_on(way, aim_x, aim_y, _BEND - _AIM)
+    onward, facing, sign = math.atan2(aim_y - now.y, aim_x - now.x), now.heading, 1.0
+    across = clearance(terrain, chair, now.x, now.y, onward + math.pi / 2)
+    if across < 0 and abs(angle_to(facing, onward)) > math.pi / 2:
+        facing, sign = facing + math.pi, -1.0
+    off = angle_to(facing + _DAMPING * now.turn, onward)
+    bend = abs(angle_to(facing, math.atan2(bend_y - now.y, bend_x - now.x)))
+    slowing = (max(abs(off), min(bend, 0.8 * _STANDS_FROM)) - _FULL_SPEED_WITHIN) / (
+        _STANDS_FROM - _FULL_SPEED_WITHIN
+    )
+    return sign * max(0.0, min(1 - slowing, 1.0)), max(-1.5, min(style.gain * off, 1.5))
+
+
+@exact_part
+def _unstuck(
+    terrain: Terrain,
+    chair: Dynamics,
+    style: Style,
+    hand: Any,
+    now: Motion,
+    forward: float,
+    left: float,
+) -> tuple[float, float]:
+    """Whoever has stood at a wall for a while drives off it, whichever way is freer."""
+    stands = abs(now.speed) < _STUCK_SPEED and abs(now.turn) < _STUCK_TURN
+    at_wall = stands and clearance(terrain, chair, now.x, now.y, now.heading) < _AT_A_WALL
+    hand.stuck = hand.stuck + chair.tick if at_wall else max(0.0, hand.stuck - chair.tick)
+    hand.backing -= chair.tick
+    if hand.stuck > _PATIENCE + style.reaction + chair.lag * chair.tick:
+        east, north = _AT_A_WALL * math.cos(now.heading), _AT_A_WALL * math.sin(now.heading)
+        ahead = clearance(terrain, chair, now.x + east, now.y + north, now.heading)
+        behind = clearance(terrain, chair, now.x - east, now.y - north, now.heading)
+        hand.stuck, hand.backing, hand.backing_way = 0.0, _BACKS_OFF, 1 if ahead > behind else -1
+    return (hand.backing_way / 2, left / 3) if hand.backing > 0 else (forward, left)
+
+
+@exact_part
+def _tremor(waves: Floats, seconds: float) -> float:
+    """A smooth wandering, with a standard deviation of 1."""
+    total = 0.0
+    for wave in range(len(waves)):
+        total += math.sin(waves[wave, 0] * seconds + waves[wave, 1])
+    return total * math.sqrt(2 / len(waves))
