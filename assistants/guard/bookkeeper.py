@@ -2,8 +2,6 @@
 
 from typing import NamedTuple
 
-import numpy as np
-
 from assistants.guard.last_resort import dangers, nearest_positions, safest_instead
 from assistants.guard.step import RESUMED
 from assistants.guard.stepper import Books, Stepper
@@ -11,7 +9,6 @@ from world.errors import InputError, log
 from world.models.ground import RoomGround, Situation
 from world.models.nearby import OPEN
 
-_THE_ONE = np.ones(1, dtype=bool)
 _GO_ON = "To go on without the promise, use begin(strict=False)."
 
 
@@ -46,15 +43,13 @@ class Bookkeeper:
         self.arrival: Arrival | None = None
         self._last: tuple[Situation, int] | None = None  # the last step's state and command
         self._memory, self._verdict, self._left = 0, OPEN, stepper.terms.allowance
-        self._spots, self._keys, self._commands = np.zeros((3, 1), np.intp)
-        self._positions = np.zeros((1, len(self._ground.movers)), np.intp)
 
     def pay(self, arrival: Arrival, key: int, command: int) -> None:
         """Take the step from the state that was last looked at."""
-        accounts = self.books.accounts
-        self._spots[0], self._keys[0], self._commands[0] = arrival.situation[0], key, command
+        accounts, turn = self.books.accounts, self.books.turn
+        turn.spots[0], turn.keys[0], turn.commands[0] = arrival.situation[0], key, command
         if arrival.node is not None and (arrival.foreseen or command == accounts.answers[0, key]):
-            self.books.pay(_THE_ONE, self._keys, self._commands, self._positions)
+            self.books.pay()
             self._memory = accounts.paid["memory"].item(0)
         if not arrival.foreseen:
             self.covered, self._last = False, None
@@ -67,8 +62,8 @@ class Bookkeeper:
 
     def see_key(self) -> None:
         """Take the last step's key as evidence of the person's goal."""
-        if self._spots.item(0) >= 0:
-            self.books.see_keys(self._spots, self._keys)
+        if self.books.turn.spots.item(0) >= 0:
+            self.books.see_keys()
 
     def _forget_command(self) -> None:
         """Let any state come next, with the allowance that was left."""
@@ -113,8 +108,8 @@ class Bookkeeper:
         return bool(self._stepper.nearby.live.item(self._memory * self._ground.spots + spot))
 
     def _by_tables(self, situation: Situation, positions: list[int]) -> Arrival:
-        self._spots[0], self._positions[0] = situation[0], positions
-        self.books.arrive(_THE_ONE, self._spots, self._positions)
+        self.books.turn.spots[0], self.books.turn.positions[0] = situation[0], positions
+        self.books.arrive()
         accounts = self.books.accounts
         node, verdict, allowance = accounts.now.item(0)[:3]
         risks, answers = accounts.risks[0].tolist(), accounts.answers[0].tolist()

@@ -1,11 +1,14 @@
 """What an override was for. It is found by asking the guard what else it would have done."""
 
-from typing import NamedTuple
+from collections.abc import Iterator, Mapping
+from functools import cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from assistants.guard.last_resort import nearest_positions, threats
 from assistants.guard.stepper import Stepper, supposing
+from world.arrays import Floats, Ints, Mask
 from world.models.ground import RoomGround
 from world.models.nearby import OPEN
 from world.rooms.room import Cell
@@ -24,6 +27,59 @@ class Override(NamedTuple):
     node: int | None  # None where the guard's tables told nothing
     allowance: float  # before the command
     goal: int  # the number of the plans that were followed
+
+
+def facts_of(stepper: Stepper, override: Override | None, led: bool) -> dict[str, Any]:
+    """An overridden step's `cause` and `led`. `override` is the last that was for a key's risk."""
+    facts = {"cause": override and cause_of(stepper, override), "led": led}
+    return {name: fact for name, fact in facts.items() if fact}
+
+
+class Overrides(NamedTuple):
+    """What an `Override` needs beside the states and keys, for each step of many rounds."""
+
+    stepper: Stepper
+    nodes: Ints
+    allowances: Floats
+    goals: Ints
+    led: Mask
+
+
+class RoundFacts(Mapping[str, list[Any]]):
+    """`facts_of` each step of one of those rounds, as columns. They are found when asked for."""
+
+    def __init__(self, overrides: Overrides, own: slice, states: Ints, keys: Ints, commands: Ints):
+        self._overrides, self._own, self._steps = overrides, own, (states, keys, commands)
+
+    @cached_property
+    def _columns(self) -> dict[str, list[Any]]:
+        stepper, (states, keys, commands) = self._overrides.stepper, self._steps
+        nodes, allowances, goals, led = (column[self._own] for column in self._overrides[1:])
+        columns, override = dict[str, list[Any]](), None
+        for n in np.flatnonzero(keys != commands).tolist():
+            if not led[n]:
+                vacuums, node = (
+                    tuple(map(tuple, states[n, 2:].reshape(-1, 2).tolist())),
+                    nodes.item(n),
+                )
+                situation = node % stepper.nearby.ground.spots, vacuums
+                given = keys.item(n), commands.item(n), node, allowances.item(n), goals.item(n)
+                override = Override(*situation, *given)
+            for name, fact in facts_of(stepper, override, led.item(n)).items():
+                columns.setdefault(name, [None] * len(keys))[n] = fact
+        return columns
+
+    def __getitem__(self, name: str) -> list[Any]:
+        return self._columns[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._columns)
+
+    def __len__(self) -> int:
+        return len(self._columns)
+
+    def __reduce__(self) -> tuple:
+        return dict, (self._columns,)
 
 
 def cause_of(stepper: Stepper, override: Override) -> str | None:

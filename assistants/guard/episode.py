@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from assistants.guard.bookkeeper import Bookkeeper
-from assistants.guard.causes import Override, cause_of
+from assistants.guard.causes import Override, facts_of
 from assistants.guard.stepper import Stepper
 from assistants.interface import AssistedEpisode, Display, Facts, key_number
 from world.errors import InputError
@@ -111,11 +111,7 @@ class GuardEpisode(AssistedEpisode):
         """
         if not self._overridden:
             return self._facts
-        own = {
-            "cause": self._override and cause_of(self._stepper, self._override),
-            "led": self._led,
-        }
-        return self._facts._replace(own={name: fact for name, fact in own.items() if fact})
+        return self._facts._replace(own=facts_of(self._stepper, self._override, self._led))
 
     def display(self, state: StateLike) -> Display:
         return Display(allowance=self._keeper.look_at(self._situation(state)).allowance)

@@ -10,19 +10,25 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from assistants.guard.guard import Guard
+from assistants.guard.step import Accounts, Turn, blank_turn
 from assistants.guard.stepper import Books
 from assistants.interface import Assistant
 from world.arrays import Floats, Ints, Mask
 from world.errors import InputError
-from world.machine.compiled import exact_kernel, exact_part
+from world.machine.compiled import exact_kernel, exact_part, with_fixed_types
+from world.machine.draws import drawn
 from world.models.ground import Ground, RoomGround
-from world.rooms.room import Room
+from world.rooms.movers.vacuums import Walks, move_vacuums, vacuum_at
+from world.rooms.room import Action, Room
 
 CRASHED, GOING, ARRIVED = -1, 0, 1
+_WAIT = int(Action.WAIT)  # in a room, a spot's edges are the five moves in order
+_AT_ONCE = 4000  # rounds
+_MOST_COUNTERS = 2**27  # of a guard's overrides, in the rounds that are played at once
 
 
 class Stepped(NamedTuple):
-    """One step of n rounds. For a round that had already ended, only the outcome means anything."""
+    """One step of n rounds. For a round that took no part, only the outcome means anything."""
 
     commands: Ints  # that were executed
     risks: Floats  # of the keys; 0 with no guard
@@ -31,21 +37,27 @@ class Stepped(NamedTuple):
 
 
 class _World(NamedTuple):
-    """A `Ground` as flat tables, with the moves in the order in which `Rules.step` draws them."""
+    """A `Ground` as flat tables."""
 
     first_edge: Ints  # (A·B + 1,): where the moves of each command and spot start
     edge_spot: Ints
     edge_chance: Floats
     outcome: Ints  # (B,): of coming to each spot
-    first_position: Ints  # (vacuums,): where each one's positions start in the next two
-    spot_at: Ints  # (positions,)
-    to: Ints  # (positions, 5)
-    odds: Floats  # (vacuums, 5)
+    cell: Ints  # (B, 2): x and y of each spot, in a room
+    walks: Walks
+    start_spot: int
+    start_positions: Ints
 
 
 def can_play(room: Room, assistant: Assistant | None) -> bool:
     """Whether `Rounds` takes a room and its help: no people, and a guard or no help at all."""
     return not room.people and (assistant is None or isinstance(assistant, Guard))
+
+
+def most_at_once(guard: Guard | None) -> int:
+    """How many rounds to play side by side, for speed and within memory."""
+    counters = guard.nearby.nodes * guard.nearby.width if guard else 1
+    return max(1, min(_AT_ONCE, _MOST_COUNTERS // counters))
 
 
 class Rounds:
@@ -62,6 +74,11 @@ class Rounds:
     ----------
     outcomes : (n,), CRASHED (−1), GOING (0) or ARRIVED (1). An ended round stays until its `reset`
     spots, positions : (n,) and (n, vacuums), the state as the numbers of a `Ground`
+    states : (n, 2 + 2·vacuums), the same as x and y of the wheelchair and then of each vacuum
+    keys, playing : (n,) each. `press` reads them
+    bumped, led : (n,) each, whether a wall stopped the last move, and whether it was an override
+        with no less risk than its key
+    stepped : the last step. Like all of these arrays, it is overwritten by the next
 
     Examples
     --------
@@ -83,74 +100,77 @@ class Rounds:
             room = guard.for_room(room).nearby.ground if guard else RoomGround(room)
         self._ground, self._world = room, _world_of(room)
         self._books = Books(guard.stepper, count) if guard else None
-        self._start = room.start[0], room.positions(room.start[1])
-        self._rows, self.rng = np.arange(count), np.random.default_rng(seed)
-        self.spots, self.outcomes = np.zeros((2, count), np.intp)
-        self.positions = np.zeros((count, len(room.movers)), np.intp)
+        self._turn = self._books.turn if self._books else blank_turn(count, len(room.movers))
+        self.playing, self.spots, self.positions, self.keys, commands = self._turn
+        self.outcomes, self.rng = np.zeros(count, np.intp), np.random.default_rng(seed)
+        self.stepped = Stepped(commands, np.zeros(count), np.zeros(count), self.outcomes)
+        self.states = np.zeros((count, 2 + 2 * len(room.movers)), np.int64)
+        self.bumped, self.led = np.zeros((2, count), bool)
+        self._own = np.tile(np.arange(room.width), (count, 1))  # each key as its own answer
+        self._luck = np.zeros((count, 1 + len(room.movers)))
+        self._restart, self._answer, self._move = map(with_fixed_types, (_restart, _answer, _move))
         self.reset()
 
-    def reset(self, which: Mask | None = None) -> None:
+    def reset(self, which: Mask | bool = True) -> None:
         """Begin all the rounds anew, or those of a mask."""
-        which = self._rows >= 0 if which is None else np.array(which, dtype=bool)
-        self.spots[which], self.positions[which] = self._start
-        self.outcomes[which] = GOING
+        self.playing[:] = which
+        self._restart(self._world, self._turn, self.outcomes, self.states)
         if self._books:
-            self._books.reopen(which)
-            self._books.arrive(which, self.spots, self.positions)
+            self._books.reopen()
+            self._books.arrive()
 
-    def step(self, keys: ArrayLike, which: Mask | None = None) -> Stepped:
+    def step(self, keys: ArrayLike, which: Mask | bool = True) -> Stepped:
         """Press a key, by number, in each round that goes on, or only in those of a mask."""
-        keys, books = self._checked(keys), self._books
-        going = self.outcomes == GOING if which is None else (self.outcomes == GOING) & which
-        if books:
-            accounts = books.accounts
-            commands = accounts.answers[self._rows, keys]
-            risks = np.minimum(accounts.risks[self._rows, keys], 1.0)
-            books.pay(going, keys, commands, self.positions)
-            books.see_keys(self.spots, keys)
-            allowances = accounts.paid["left"].copy()
-        else:
-            commands, (risks, allowances) = keys, np.zeros((2, len(keys)))
-        draws = self.rng.random((np.count_nonzero(going), 1 + self.positions.shape[1]))
-        _move(self._world, going, commands, draws, self.spots, self.positions, self.outcomes)
-        if books:
-            books.arrive(going, self.spots, self.positions)
-        return Stepped(commands, risks, allowances, self.outcomes.copy())
+        self.keys[:], self.playing[:] = self.checked(keys), (self.outcomes == GOING) & which
+        self.press()
+        return Stepped(*map(np.copy, self.stepped))
 
-    def _checked(self, keys: ArrayLike) -> Ints:
+    def press(self) -> None:
+        """`step` with no checks and no copies, for the `keys` of the rounds that are `playing`."""
+        books, turn = self._books, self._turn
+        if books:
+            count = self._answer(books.accounts, turn, self.stepped, self.led)
+            books.pay()
+            books.see_keys()
+        else:
+            count, turn.commands[:] = np.count_nonzero(turn.which), turn.keys
+        self.rng.random(out=self._luck[:count])
+        self._move(self._world, turn, self._luck, self.outcomes, self.states, self.bumped)
+        if books:
+            books.arrive()
+
+    def checked(self, keys: ArrayLike) -> Ints:
+        """A key for each round. Anything else is refused."""
         keys, width = np.asarray(keys), self._ground.width
-        fits = keys.shape == self._rows.shape and keys.dtype.kind in "iu"
-        if not (fits and keys.min() >= 0 and keys.max() < width):
-            raise InputError(
-                f"Give {len(self._rows)} keys, as whole numbers from 0 to {width - 1}."
-            )
-        return keys.astype(np.intp)
+        fits = keys.shape == self.keys.shape and keys.dtype.kind in "iu"
+        if not (fits and keys.astype(np.uintp).max() < width):  # one below 0 turns huge
+            raise InputError(f"Give {len(self.keys)} keys, as whole numbers from 0 to {width - 1}.")
+        return keys
 
     @property
     def cells(self) -> Ints:
         """(n, 2): x and y of each round's wheelchair."""
-        return self._cells_of(self.spots)
+        return self.states[:, :2].copy()
 
     @property
     def vacuums(self) -> Ints:
         """(n, vacuums, 2): x and y of each round's vacuums."""
-        return self._cells_of(self._world.spot_at[self.positions + self._world.first_position])
+        return self.states[:, 2:].reshape(len(self.states), -1, 2).copy()
 
-    def _cells_of(self, spots: Ints) -> Ints:
-        assert isinstance(self._ground, RoomGround)
-        return self._ground.rules.floor.cells.take(spots, axis=0)
+    @property
+    def accounts(self) -> Accounts | None:
+        """The guard's accounts, if there is a guard. They are only to be read."""
+        return self._books.accounts if self._books else None
 
     @property
     def answers(self) -> Ints:
         """(n, keys): the command that each key would bring now."""
-        if self._books:
-            return self._books.accounts.answers.copy()
-        return np.tile(np.arange(self._ground.width), (len(self._rows), 1))
+        return (self._books.accounts.answers if self._books else self._own).copy()
 
     @property
     def open_keys(self) -> Mask:
         """(n, keys): whether each key would be kept now."""
-        return np.asarray(self.answers == np.arange(self._ground.width))
+        return (self._books.accounts.answers if self._books else self._own) == self._own
 
     @property
     def risks(self) -> Floats:
@@ -174,63 +194,71 @@ class Rounds:
 def _world_of(ground: Ground) -> _World:
     movers, matrix = ground.movers, ground.matrix
     starts, spots, chances = matrix.indptr, matrix.indices, matrix.data
-    outcome = np.zeros(ground.spots, np.intp)
+    outcome, cell = np.zeros(ground.spots, np.intp), np.zeros((ground.spots, 2), np.intp)
     if isinstance(ground, RoomGround):
         rules, moves = ground.rules, ground.rules.floor.moves
         starts = np.arange(ground.width * ground.spots + 1) * len(moves)
         spots = np.tile(moves.T.ravel(), ground.width)
         chances = np.repeat(rules.heading, ground.spots, axis=0).ravel()
         outcome += ARRIVED * rules.target + CRASHED * rules.hazard
-    sizes = np.array([len(mover) for mover in movers], dtype=np.intp)
-    first = np.cumsum(sizes) - sizes
-    spot_at, to = np.zeros(sizes.sum(), np.intp), np.zeros((sizes.sum(), 5), np.intp)
-    odds = np.zeros((len(movers), 5))
-    for number, mover in enumerate(movers):
-        own, tried = slice(first[number], first[number] + len(mover)), slice(len(mover.odds))
-        spot_at[own], to[own, tried], odds[number, tried] = mover.spots, mover.to, mover.odds
+        cell[:] = rules.floor.cells
     edges = starts.astype(np.intp), spots.astype(np.intp), chances.astype(np.float64)
-    return _World(*edges, outcome, first, spot_at, to, odds)
+    walks = Walks.of([(mover.spots, mover.to, mover.odds) for mover in movers])
+    positions = np.array(ground.positions(ground.start[1]), np.intp)
+    return _World(*edges, outcome, cell, walks, int(ground.start[0]), positions)
+
+
+@exact_kernel
+def _restart(world: _World, turn: Turn, outcomes: Ints, states: Ints) -> None:
+    for n in range(len(outcomes)):
+        if turn.which[n]:
+            turn.spots[n], outcomes[n] = world.start_spot, GOING
+            for vacuum in range(len(world.start_positions)):
+                turn.positions[n, vacuum] = world.start_positions[vacuum]
+            _write_state(world, turn.spots[n], turn.positions[n], states[n])
+
+
+@exact_kernel
+def _answer(accounts: Accounts, turn: Turn, stepped: Stepped, led: Mask) -> int:
+    """Look up the guard's answer to each key. Return how many rounds are playing."""
+    count = 0
+    for n in range(len(turn.which)):
+        key, risks = turn.keys[n], accounts.risks[n]
+        turn.commands[n] = command = accounts.answers[n, key]
+        stepped.risks[n] = min(risks[key], 1.0)
+        stepped.allowances[n] = max(0.0, accounts.now[n]["allowance"] - risks[command])
+        led[n] = command != key and risks[command] >= risks[key]
+        count += turn.which[n]
+    return count
 
 
 @exact_kernel
 def _move(
-    world: _World,
-    which: Mask,
-    commands: Ints,
-    draws: Floats,
-    spots: Ints,
-    positions: Ints,
-    outcomes: Ints,
+    world: _World, turn: Turn, luck: Floats, outcomes: Ints, states: Ints, bumped: Mask
 ) -> None:
     """The wheelchair moves and then, unless that ends the round, the vacuums do."""
     used = 0
-    for n in range(len(which)):
-        if not which[n]:
+    for n in range(len(outcomes)):
+        if not turn.which[n]:
             continue
-        row = commands[n] * len(world.outcome) + spots[n]
+        spot, positions = turn.spots[n], turn.positions[n]
+        row = turn.commands[n] * len(world.outcome) + spot
         low, high = world.first_edge[row], world.first_edge[row + 1]
         if low < high:
-            spots[n] = world.edge_spot[low + _drawn(world.edge_chance[low:high], draws[used, 0])]
-        outcome = world.outcome[spots[n]]
-        for vacuum in range(positions.shape[1]):
-            if world.spot_at[world.first_position[vacuum] + positions[n, vacuum]] == spots[n]:
-                outcome = CRASHED
-        for vacuum in range(positions.shape[1] if outcome == GOING else 0):
-            first, move = (
-                world.first_position[vacuum],
-                _drawn(world.odds[vacuum], draws[used, 1 + vacuum]),
-            )
-            positions[n, vacuum] = world.to[first + positions[n, vacuum], move]
-            if world.spot_at[first + positions[n, vacuum]] == spots[n]:
-                outcome = CRASHED
-        outcomes[n], used = outcome, used + 1
+            tried = drawn(world.edge_chance[low:high], luck[used, 0])
+            spot = world.edge_spot[low + tried]
+            bumped[n] = spot == turn.spots[n] and tried != _WAIT
+        outcome = CRASHED if vacuum_at(world.walks, positions, spot) else world.outcome[spot]
+        if outcome == GOING:
+            move_vacuums(world.walks, positions, luck[used, 1:])
+            outcome = CRASHED if vacuum_at(world.walks, positions, spot) else GOING
+        turn.spots[n], outcomes[n], used = spot, outcome, used + 1
+        _write_state(world, spot, positions, states[n])
 
 
 @exact_part
-def _drawn(odds: Floats, left: float) -> int:
-    """The index that a uniform number picks. One with odds of 0 is never picked."""
-    picked = 0
-    for index in range(len(odds)):
-        if odds[index] > 0 and left >= 0:
-            picked, left = index, left - odds[index]
-    return picked
+def _write_state(world: _World, spot: int, positions: Ints, state: Ints) -> None:
+    state[0], state[1] = world.cell[spot, 0], world.cell[spot, 1]
+    for vacuum in range(len(positions)):
+        under = world.walks.spot_at[world.walks.first[vacuum] + positions[vacuum]]
+        state[2 + 2 * vacuum], state[3 + 2 * vacuum] = world.cell[under, 0], world.cell[under, 1]

@@ -59,6 +59,21 @@ class Tables(NamedTuple):
     holding: Mask  # from `holding_commands`
 
 
+class Turn(NamedTuple):
+    """What goes into the step of n episodes. `blank_turn` makes one, which is then filled in."""
+
+    which: Mask  # (n,): the episodes that take part
+    spots: Ints  # (n,): with the next, the state
+    positions: Ints  # (n, vacuums)
+    keys: Ints  # (n,)
+    commands: Ints  # (n,)
+
+
+def blank_turn(count: int, vacuums: int) -> Turn:
+    spots, keys, commands = np.zeros((3, count), np.intp)
+    return Turn(np.ones(count, bool), spots, np.zeros((count, vacuums), np.intp), keys, commands)
+
+
 class Accounts(NamedTuple):
     """Where each of n episodes stands. `open_accounts` makes them."""
 
@@ -103,11 +118,10 @@ def make_scratch(width: int, most_successors: int) -> Scratch:
 
 
 @exact_kernel
-def arrive(
-    guard: Tables, accounts: Accounts, scratch: Scratch, which: Mask, spots: Ints, positions: Ints
-) -> None:
+def arrive(guard: Tables, accounts: Accounts, scratch: Scratch, turn: Turn) -> None:
     """Bring some episodes to their next states: a spot, and a position for each vacuum."""
     wishes, ways = guard.wishes, guard.ways
+    which, spots, positions = turn.which, turn.spots, turn.positions
     for n in range(len(which)):
         now, paid, spot, likeliest = accounts.now[n], accounts.paid[n], spots[n], accounts.goal[n]
         if not which[n] or paid["command"] == SETTLED:
@@ -247,16 +261,13 @@ def pay(
     holding: Mask,
     memory_after: Ints,
     rounding: float,
-    which: Mask,
-    keys: Ints,
-    commands: Ints,
-    positions: Ints,
+    turn: Turn,
 ) -> int:
     """Charge some episodes for the commands that answer their keys, in the states arrived in.
 
     Return how many were refused, as the allowance does not cover them.
     """
-    refused = 0
+    (which, _, positions, keys, commands), refused = turn, 0
     for n in range(len(which)):
         now, paid, key, command = accounts.now[n], accounts.paid[n], keys[n], commands[n]
         if not which[n]:
@@ -279,3 +290,17 @@ def pay(
                 tried[other] += other == command or (holds[other] and holds[command])
         note_key(ways, accounts.trouble, n, node, key, command != key, now["spent"])
     return refused
+
+
+@exact_kernel
+def reopen(accounts: Accounts, which: Mask) -> None:
+    """Let some episodes begin anew."""
+    for n in range(len(which)):
+        if which[n]:
+            accounts.paid[n]["command"], accounts.paid[n]["memory"] = BEGUN, 0
+            accounts.paid[n]["level"] = accounts.goal[n] = 0
+            for node in range(accounts.tried.shape[1]):
+                for command in range(accounts.tried.shape[2]):
+                    accounts.tried[n, node, command] = 0
+            for goal in range(accounts.trouble.held.shape[1]):
+                accounts.trouble.held[n, goal] = accounts.trouble.others[n, goal] = 0

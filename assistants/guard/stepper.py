@@ -7,11 +7,12 @@ from assistants.guard import step
 from assistants.guard.leading import ways_of
 from assistants.guard.ledger import Ledger
 from assistants.guard.preferences import holding_commands, override_costs, preferences_for
-from assistants.guard.step import Accounts, Scratch, Tables
+from assistants.guard.step import Accounts, Scratch, Tables, Turn
 from assistants.guard.successors import most_successors, successors_of
 from assistants.guard.terms import GuardTerms
-from world.arrays import Floats, Ints, Mask
+from world.arrays import Floats, Ints
 from world.errors import InputError
+from world.machine.compiled import with_fixed_types
 from world.models.ground import RoomGround
 from world.models.nearby import Nearby
 
@@ -45,6 +46,8 @@ class Stepper:
             holding=holding_commands(ground, terms.objective),
         )
         self.most_successors = most_successors(self.tables.successors)
+        self.arrive, self.pay = with_fixed_types(step.arrive), with_fixed_types(step.pay)
+        self.reopen = with_fixed_types(step.reopen)
         self.causes: dict[tuple, str | None] = {}  # that `cause_of` has worked out
         self.belief: Belief | None = None  # as at the start, if there are plans for several exits
         if len(terms.goals) > 1 and isinstance(ground, RoomGround):
@@ -60,6 +63,7 @@ class Books:
 
     Attributes
     ----------
+    turn : the caller writes the states, keys and commands into it
     accounts : as of the last `arrive` and `pay`
     chances : (episodes, exits), each episode's belief, if the guard has plans for several exits
     """
@@ -70,33 +74,32 @@ class Books:
         self.accounts: Accounts = step.open_accounts(
             count, nearby.nodes, nearby.width, len(ground.movers), len(stepper.tables.ways.worth)
         )
+        self.turn: Turn = step.blank_turn(count, len(ground.movers))
         self._scratch: Scratch = step.make_scratch(nearby.width, stepper.most_successors)
         if stepper.belief:
             self.chances: Floats = np.tile(stepper.belief.chances, (count, 1))
 
-    def reopen(self, which: Mask) -> None:
-        """Begin some of the episodes anew."""
-        accounts = self.accounts
-        accounts.paid[which] = step.UNOPENED
-        accounts.tried[which] = accounts.goal[which] = accounts.trouble.held[which] = 0
+    def reopen(self) -> None:
+        """Begin the episodes of the `turn` anew."""
+        self._stepper.reopen(self.accounts, self.turn.which)
         if belief := self._stepper.belief:
-            self.chances[which] = belief.chances
+            self.chances[self.turn.which] = belief.chances
 
-    def arrive(self, which: Mask, spots: Ints, positions: Ints) -> None:
+    def arrive(self) -> None:
         """See `step.arrive`."""
-        step.arrive(self._stepper.tables, self.accounts, self._scratch, which, spots, positions)
+        self._stepper.arrive(self._stepper.tables, self.accounts, self._scratch, self.turn)
 
-    def pay(self, which: Mask, keys: Ints, commands: Ints, positions: Ints) -> None:
+    def pay(self) -> None:
         """See `step.pay`. Only a guard with a false bound can have an answer of its own refused."""
         tables = self._stepper.tables
-        given = tables.memory_after, tables.ledger.rounding, which, keys, commands, positions
-        if step.pay(self.accounts, tables.ways, tables.holding, *given):
+        given = tables.ways, tables.holding, tables.memory_after, tables.ledger.rounding
+        if self._stepper.pay(self.accounts, *given, self.turn):
             raise InputError("This guard does not keep its own bound. Build it again.")
 
-    def see_keys(self, spots: Ints, keys: Ints) -> None:
-        """Take in a pressed key for every episode, as evidence of its goal."""
+    def see_keys(self) -> None:
+        """Take in every episode's key of the `turn`, as evidence of its goal."""
         if belief := self._stepper.belief:
-            self.believe(belief.updated(self.chances, spots, keys))
+            self.believe(belief.updated(self.chances, self.turn.spots, self.turn.keys))
 
     def believe(self, chances: Floats) -> None:
         """Follow the plans for the likeliest goal from now on, or for the first among equals."""
@@ -112,5 +115,6 @@ def supposing(
     paid, (memories, spots) = books.accounts.paid, np.divmod(nodes, stepper.nearby.ground.spots)
     paid["command"], paid["memory"], books.accounts.goal[:] = step.RESUMED, memories, goal
     paid["left"], paid["reserve"] = allowance, stepper.tables.wishes.reserve
-    books.arrive(np.ones(len(nodes), dtype=bool), spots, np.ascontiguousarray(positions))
+    paid["led_to"], books.turn.spots[:], books.turn.positions[:] = -1, spots, positions
+    books.arrive()
     return books.accounts

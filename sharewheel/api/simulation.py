@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from assistants.human import Human
+from driving.batches import can_batch, play_batches
 from driving.drive import Course, Drive
 from driving.loop import MAX_STEPS, play_episode
 from driving.measures import mean_measures
@@ -168,8 +169,7 @@ def simulate(
         folder=None if out is None else Path(out),
         course=Course(goals, auto_wait=auto_wait, tracks=tracks, habit=vacuums),
     ) as drive:
-        for _ in range(episodes):
-            play(drive)
+        play(drive, episodes)
     recording = drive.recording()
     outcomes = [episode.outcome for episode in recording.episodes]
     if unfinished := outcomes.count("unfinished"):
@@ -195,7 +195,15 @@ def _own_goals(human: Human, room: Room, episodes: int, seed: int) -> list[str]:
 
 def player(
     human: Human, room: Room, key_errors: float = 0.0, max_steps: int = MAX_STEPS
-) -> Callable[[Drive], None]:
-    """A function that lets a simulated person play one episode of a drive."""
+) -> Callable[..., None]:
+    """A function that lets a simulated person play so many episodes of a drive."""
     driver = simulated_person(human, room, key_errors)
-    return lambda drive: play_episode(drive, driver, max_steps)
+
+    def play(drive: Drive, count: int = 1) -> None:
+        if can_batch(drive):
+            play_batches(drive, human, count, key_errors, max_steps)
+        else:
+            for _ in range(count):
+                play_episode(drive, driver, max_steps)
+
+    return play

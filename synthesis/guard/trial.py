@@ -1,15 +1,18 @@
 """Simulating people under a guard, for the figures that are estimates and not promises."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
 from assistants.guard.guard import Guard
-from assistants.guard.rounds import GOING, Rounds
+from assistants.guard.rounds import GOING, Rounds, most_at_once
 from assistants.human import Human
-from world.arrays import Floats, Ints
+from driving.batches import BatchDriver as Driver
+from driving.batches import draw_each, heading_for
+from world.arrays import Ints
 from world.machine.clock import Clock
 from world.models.ground import Ground, RoomGround
 from world.models.model import Model
@@ -17,17 +20,13 @@ from world.models.nearby import FAILED, OPEN
 from world.rooms.exits import exits_of, steps_to_exit
 
 _PRECISION = 0.03  # the standard error to aim for, as a share of the overrides and of the steps
-_FIRST, _AT_ONCE = 400, 4000  # episodes
+_FIRST = 400  # episodes
 _MOST_STEPS = 600_000  # after which no more episodes begin, unless their number is given
-_MOST_COUNTERS = 2**27  # of overrides, in the episodes that are played at once
 _CUT_OFF_IN_ROOM, _CUT_OFF = 10_000, 1000  # steps
 _WAIT_EPISODES, _WAIT_EXITS = 200, 8
 _STRANDED = 10  # times the median steps, beyond which an episode counts as stranded
 _GLANCE, _STRANDING_EPISODES = 500, 4000  # the second number are played if the first raise doubt
 _TOO_MANY_STRANDED = 3  # of those
-
-# From the rounds, the numbers of some of them and their last commands (or -1), key odds (A, k)
-Driver = Callable[[Rounds, Ints, Ints], Floats]
 
 
 class Played(NamedTuple):
@@ -94,7 +93,7 @@ def try_out(guard: Guard, driver: Driver, clock: Clock, episodes: int | None = N
     longest = _CUT_OFF_IN_ROOM if isinstance(nearby.ground, RoomGround) else _CUT_OFF
     wanted, done = episodes or _FIRST, 0
     while True:
-        batches.append(play(guard, driver, min(_at_once(guard), wanted - done), longest, rng))
+        batches.append(play(guard, driver, min(most_at_once(guard), wanted - done), longest, rng))
         trial = GuardTrial.of(Played(*map(np.concatenate, zip(*batches, strict=True))))
         done = trial.episodes
         if not episodes:
@@ -103,10 +102,6 @@ def try_out(guard: Guard, driver: Driver, clock: Clock, episodes: int | None = N
             wanted = 0 if enough else int(min(needed, _MOST_STEPS / (1 + trial.steps)))
         if done >= wanted or clock.remaining <= 0:
             return trial
-
-
-def _at_once(guard: Guard) -> int:
-    return max(1, min(_AT_ONCE, _MOST_COUNTERS // (guard.nearby.nodes * guard.nearby.width)))
 
 
 def play(
@@ -120,8 +115,7 @@ def play(
         going = (rounds.verdicts == OPEN) & (rounds.outcomes == GOING)
         if not len(some := np.flatnonzero(going)):
             break
-        shares = driver(rounds, some, last[some]).cumsum(axis=0)
-        keys[some] = (shares <= rng.random(len(some)) * shares[-1]).sum(axis=0)
+        keys[some] = draw_each(driver(rounds, some, last[some]), rng)
         last = rounds.step(keys, going).commands
         overridden = last[some] != keys[some]
         run[some] = (run[some] + 1) * overridden
@@ -141,28 +135,14 @@ def driver_in(ground: Ground, human: Human, asked: Sequence[str] = ()) -> Driver
     """A human's keys in a room. The rounds share the goals asked for evenly, or else its own."""
     assert isinstance(ground, RoomGround)
     goals = dict.fromkeys(asked, 1.0) or human.goals_in(ground.room)
-    people = [human.for_goal(goal) for goal in goals] or [human]
-    look_ups, shares = (
-        [one.near(ground.room) for one in people],
-        np.cumsum([*goals.values()] or [1]),
-    )
-    first = np.cumsum([0, *map(len, ground.movers)])[:-1].astype(np.intp)
-    numbers = np.concatenate([np.zeros(0, np.intp), *(mover.numbers for mover in ground.movers)])
+    names, shares = list(goals) or [None], np.cumsum([*goals.values()] or [1])
 
-    def driver(rounds: Rounds, some: Ints, last: Ints) -> Floats:
-        poses = human.momentum * (1 + last) * ground.spots + rounds.spots[some]
-        positions = numbers[rounds.positions[some] + first]
-        vacuums = np.broadcast_to(np.arange(len(first)), positions.shape)
-        if len(people) == 1:
-            return look_ups[0](poses, vacuums, positions)
-        odds = np.empty((ground.width, len(some)))
-        whose = np.searchsorted(shares, (some + 0.5) / len(rounds.spots) * shares[-1])
-        for number in np.unique(whose).tolist():
-            own = whose == number
-            odds[:, own] = look_ups[number](poses[own], vacuums[own], positions[own])
-        return odds
+    @cache
+    def for_so_many(count: int) -> Driver:
+        whose = np.searchsorted(shares, (np.arange(count) + 0.5) / count * shares[-1])
+        return heading_for(ground, human, [names[number] for number in whose])
 
-    return driver
+    return lambda rounds, some, last: for_so_many(len(rounds.keys))(rounds, some, last)
 
 
 def straight_for(ground: RoomGround, goal: str) -> Driver:
@@ -203,7 +183,7 @@ def stranded_steps(guard: Guard, humans: Sequence[Human], clock: Clock) -> int |
     for human in humans if ground.room.slip or ground.doubt else ():
         if clock.remaining <= 0:
             return None
-        driver, at_once = driver_in(ground, human), _at_once(guard)
+        driver, at_once = driver_in(ground, human), most_at_once(guard)
         steps = play(guard, driver, min(_GLANCE, at_once), _CUT_OFF, rng).steps
         limit = int(_STRANDED * np.median(steps))
         if steps.max() < limit / 3:

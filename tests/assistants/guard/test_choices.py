@@ -133,7 +133,7 @@ def test_an_override_takes_at_most_a_tenth_of_the_ceiling():
 def test_a_refused_gamble_is_refused_again():
     """Each of these keys would crash one time in four, or for certain."""
     room, guard = sharewheel.load_room("living-room"), guard_of("living-room", 0.9)
-    played = episodes_of(guard, room, stubborn(room), 40)
+    played = episodes_of(guard, room, stubborn(room), 80)
     steps = [step for episode in played for step in episode.steps]
     again = [b for a, b in itertools.pairwise(steps) if a.overridden and a.key == b.key and b.risk]
     assert len(again) > 10 and all(step.overridden for step in again)

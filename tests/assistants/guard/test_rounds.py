@@ -15,6 +15,16 @@ from world.rooms.room import Action, Room
 OUTCOMES = {None: GOING, "crash": CRASHED, "target": ARRIVED}
 
 
+class DrawsOfADrive:
+    """A drive has one random stream for the wheelchair, and one for the vacuums."""
+
+    def __init__(self, *seed):
+        self.chair, self.vacuums = np.random.default_rng(seed), np.random.default_rng([*seed, 2])
+
+    def random(self, out):
+        out[0, 0], out[0, 1:] = self.chair.random(), self.vacuums.random(out.shape[1] - 1)
+
+
 @pytest.mark.parametrize(
     ("name", "options"),
     [
@@ -36,7 +46,7 @@ def test_a_round_is_step_for_step_that_of_the_plain_loop(name, options):
 
     played, middle = episodes_of(guard, room, driver, 6, seed=7, longest=120), np.arange(3) == 1
     for episode in played:
-        rounds.rng = np.random.default_rng([7, episode.number])
+        rounds.rng = DrawsOfADrive(7, episode.number)
         rounds.reset(middle)
         for step in episode.steps:
             assert tuple(rounds.open_keys[1]) == shown.pop(0)
@@ -45,6 +55,7 @@ def test_a_round_is_step_for_step_that_of_the_plain_loop(name, options):
             assert stepped == pytest.approx([step.command, *figures, OUTCOMES[step.outcome]])
             assert np.array_equal(rounds.cells, [room.start, step.after.cell, room.start])
             assert np.array_equal(rounds.vacuums[1], step.after.vacuums)
+            assert rounds.bumped[1] == step.bumped
 
 
 def test_an_ended_round_stands_still_until_it_is_reset():

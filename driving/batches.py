@@ -1,0 +1,184 @@
+"""Simulated people who play many episodes at once, on compiled code and straight into columns.
+
+This is the quick form of `loop.py`, for the grid among vacuums. A test holds the two together.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
+from itertools import cycle, islice
+from typing import NamedTuple
+
+import numpy as np
+
+from assistants.guard.causes import Overrides, RoundFacts
+from assistants.guard.guard import Guard
+from assistants.guard.rounds import ARRIVED, CRASHED, GOING, Rounds, most_at_once
+from assistants.human import Human
+from assistants.protocol.protocol import Protocol
+from driving.drive import Drive
+from world.arrays import Floats, Ints
+from world.chairs.columns import Columns
+from world.models.ground import RoomGround
+from world.rooms.rules import Outcome
+from world.rooms.states import RoomStates
+
+_OUTCOMES: dict[int, Outcome | None] = {CRASHED: "crash", GOING: None, ARRIVED: "target"}
+
+# From the rounds, the numbers of some of them and their last commands (or -1), key odds (A, k)
+BatchDriver = Callable[[Rounds, Ints, Ints], Floats]
+_Table = dict[str, np.ndarray]  # columns with a row for each step
+
+
+def can_batch(drive: Drive) -> bool:
+    """Whether all that a drive asks for is within what `play_batches` does."""
+    room, helper, course = drive.room, drive.assistant, drive.course
+    blends = isinstance(helper, Protocol) and helper.terms.memory is None
+    return (
+        room.chair is None
+        and room.movers.has_model
+        and (helper is None or isinstance(helper, Guard) or blends)
+        and not (course.habit or course.worlds or drive.header.auto_wait or drive.steps)
+    )
+
+
+def play_batches(drive: Drive, human: Human, count: int, key_errors: float, longest: int) -> None:
+    """Add so many episodes to a drive. A share `key_errors` of the presses hits another key."""
+    guard = drive.assistant if isinstance(drive.assistant, Guard) else None
+    ground = guard.nearby.ground if guard else RoomGround(drive.room)
+    assert isinstance(ground, RoomGround)
+    rng, at_once = np.random.default_rng([drive.seed, drive.episode]), most_at_once(guard)
+    in_turn = islice(cycle(drive.course.goals or [None]), len(drive.recording().episodes), None)
+    for done in range(0, count, at_once):
+        goals = list(islice(in_turn, min(at_once, count - done)))
+        batch = _Batch(Rounds(ground, guard, len(goals), rng), ground, drive.assistant)
+        batch.play(with_slips(heading_for(ground, human, goals), key_errors), longest)
+        drive.add(batch.episodes())
+
+
+def heading_for(ground: RoomGround, human: Human, goals: Sequence[str | None]) -> BatchDriver:
+    """A human's keys in a room, with a goal or None for each round."""
+    names = list(dict.fromkeys(goals))
+    look_ups = [(human.for_goal(name) if name else human).near(ground.room) for name in names]
+    whose, zones = np.array(list(map(names.index, goals))), _Zones.of(ground)
+
+    def driver(rounds: Rounds, some: Ints, last: Ints) -> Floats:
+        poses = human.momentum * (1 + last) * ground.spots + rounds.spots[some]
+        positions = zones.numbered(rounds.positions[some])
+        vacuums = np.broadcast_to(np.arange(len(ground.movers)), positions.shape)
+        if len(look_ups) == 1:
+            return look_ups[0](poses, vacuums, positions)
+        odds = np.empty((ground.width, len(some)))
+        for number in np.unique(whose[some]).tolist():
+            own = whose[some] == number
+            odds[:, own] = look_ups[number](poses[own], vacuums[own], positions[own])
+        return odds
+
+    return driver
+
+
+def with_slips(driver: BatchDriver, share: float) -> BatchDriver:
+    """A driver of whose presses a share hits any other key."""
+
+    def slipping(rounds: Rounds, some: Ints, last: Ints) -> Floats:
+        meant = driver(rounds, some, last)
+        return (1 - share) * meant + share * (1 - meant) / (len(meant) - 1)
+
+    return slipping if share else driver
+
+
+def draw_each(odds: Floats, rng: np.random.Generator) -> Ints:
+    """An index drawn for each column of (A, k) odds."""
+    shares = odds.cumsum(axis=0)
+    return np.count_nonzero(shares <= rng.random(odds.shape[1]) * shares[-1], axis=0)
+
+
+class _Zones(NamedTuple):
+    """Turns a ground's positions of vacuums into the numbers of their zones' cells."""
+
+    first: Ints
+    numbers: Ints
+
+    @classmethod
+    def of(cls, ground: RoomGround) -> "_Zones":
+        numbers = [np.zeros(0, np.intp), *(mover.numbers for mover in ground.movers)]
+        return cls(np.cumsum(list(map(len, numbers)))[:-1], np.concatenate(numbers))
+
+    def numbered(self, positions: Ints) -> Ints:
+        return self.numbers[positions + self.first]
+
+
+class _Batch:
+    """Rounds that begin together, and all that they have done."""
+
+    def __init__(self, rounds: Rounds, ground: RoomGround, helper: object):
+        self._rounds, self._ground, self._zones = rounds, ground, _Zones.of(ground)
+        self._guard = helper if isinstance(helper, Guard) else None
+        self._protocol = helper if isinstance(helper, Protocol) else None
+        self._last = np.full(len(rounds.keys), -1)  # each round's last command
+        self._steps: list[_Table] = []
+
+    def play(self, driver: BatchDriver, longest: int) -> None:
+        rounds = self._rounds
+        for _ in range(longest):
+            rounds.playing[:] = rounds.outcomes == GOING
+            if not len(some := np.flatnonzero(rounds.playing)):
+                return
+            keys = draw_each(driver(rounds, some, self._last[some]), rounds.rng)
+            self._steps.append(self._step(some, keys))
+
+    def _step(self, some: Ints, keys: Ints) -> _Table:
+        rounds = self._rounds
+        row = {"round": some, "state": rounds.states[some], "key": keys}
+        rounds.keys[some] = self._blend(self._protocol, row) if self._protocol else keys
+        if accounts := rounds.accounts:
+            row |= {"node": accounts.now["node"][some], "had": accounts.now["allowance"][some]}
+            row["goal"] = accounts.goal[some]
+        rounds.press()
+        row["command"] = self._last[some] = rounds.stepped.commands[some]
+        row["bumped"] = rounds.bumped[some]
+        if accounts:
+            row["risk"], row["allowance"] = (
+                rounds.stepped.risks[some],
+                rounds.stepped.allowances[some],
+            )
+            row["led"] = rounds.led[some]
+        return row
+
+    def _blend(self, protocol: Protocol, row: _Table) -> Ints:
+        """The protocol's commands for the row's keys. What it says of them goes into the row."""
+        rounds, some, keys = self._rounds, row["round"], row["key"]
+        space = RoomStates(self._ground.room, protocol.terms.momentum)
+        memories = np.append(space.remembered, 0)[self._last[some]]
+        positions = self._zones.numbered(rounds.positions[some])
+        states = np.ravel_multi_index((memories, rounds.spots[some], *positions.T), space.shape)
+        rule, expected = protocol.arbitration(states), protocol.human[:, states]
+        row["confidence"], row["expected"] = protocol.confidence[states], expected.T
+        row["trust"] = (expected * rule.keep).sum(axis=0)
+        kept = rounds.rng.random(len(some)) < rule.keep[keys, np.arange(len(some))]
+        return np.where(kept, keys, draw_each(rule.instead, rounds.rng))
+
+    def episodes(self) -> Iterator[Columns]:
+        """Each round's steps, as views of one table."""
+        rounds = self._rounds
+        table = {
+            name: np.concatenate([row[name] for row in self._steps]) for name in self._steps[0]
+        }
+        ends = np.bincount(table["round"]).cumsum()
+        order = np.argsort(table.pop("round").astype(np.uint16), kind="stable")
+        table = {name: column[order] for name, column in table.items()}
+        states = np.insert(table.pop("state"), ends, rounds.states, axis=0)
+        keys, commands = table.pop("key"), table.pop("command")
+        overrides = None
+        if self._guard:
+            overrides = Overrides(
+                self._guard.stepper, *map(table.pop, ("node", "had", "goal", "led"))
+            )
+        start = 0
+        for number, (end, outcome) in enumerate(
+            zip(ends.tolist(), rounds.outcomes.tolist(), strict=True)
+        ):
+            own = slice(start, end)
+            steps = states[start + number : end + number + 1], keys[own], commands[own]
+            notes = {name: column[own] for name, column in table.items()}
+            facts = RoundFacts(overrides, own, *steps) if overrides else {}
+            yield Columns(*steps, _OUTCOMES[outcome], notes=notes, facts=facts)
+            start = end
