@@ -13,7 +13,7 @@ from scipy import sparse
 from assistants.interface import AssistedEpisode
 from sharewheel.api.inputs import ProtocolLike, as_protocol
 from world.arrays import Mask
-from world.errors import InputError
+from world.errors import InputError, log
 from world.models.mdp import Mdp
 from world.models.mdp_file import mdp_from_arrays
 
@@ -28,9 +28,11 @@ def mdp_from_table(
 
     Parameters
     ----------
-    table : `table[state][action]` lists (probability, next state, ...), all numbered from 0
-    labels : for each name that a specification uses, a mask or a list of state numbers
-    initial : the state in which episodes begin
+    table : `table[state][action]` lists (probability, next state, reward, whether that ends the
+        episode), all numbered from 0. The last two may be left out
+    labels : for each name that a specification uses, a mask or a list of state numbers. One that
+        no step leads to is refused, as a guard against it would do nothing
+    initial : the state for which a guard's figures are given. Episodes may begin in others
     name : what messages call it
 
     Returns
@@ -46,12 +48,15 @@ def mdp_from_table(
     """
     try:
         count, width = len(table), 1 + max(max(table[state]) for state in range(len(table)))
-        entries = [
-            (action * count + state, int(to), float(chance))
+        steps = [
+            (action * count + state, int(to), float(chance), any(more[1:2]))
             for state in range(count)
             for action, outcomes in table[state].items()
-            for chance, to, *_ in outcomes
+            for chance, to, *more in outcomes
         ]
+        going_on = {to for row, to, _, ends in steps if not ends and to != row % count}
+        final = {to for _, to, _, ends in steps if ends} - going_on - {initial}
+        entries = [(row, row % count if row % count in final else to, p) for row, to, p, _ in steps]
         rows, columns, chances = zip(*entries, strict=True)
         matrix = sparse.csr_array((chances, (rows, columns)), (width * count, count))
     except (AttributeError, LookupError, TypeError, ValueError):
@@ -60,7 +65,27 @@ def mdp_from_table(
             "actions numbered from 0, as `env.unwrapped.P` of FrozenLake does."
         ) from None
     by_action = [matrix[action * count : (action + 1) * count] for action in range(width)]
-    return mdp_from_arrays(by_action, labels, initial=initial, name=name)
+    model = mdp_from_arrays(by_action, labels, initial=initial, name=name)
+    entered = np.arange(count) == initial
+    entered[[to for row, to, chance in entries if chance > 0 and to != row % count]] = True
+    for label in labels:
+        _require_entered(label, model.labels[label], entered)
+    return model
+
+
+def _require_entered(label: str, states: Mask, entered: Mask) -> None:
+    cause = (
+        "If coming there sends the agent elsewhere at once, as a fall does in CliffWalking, change "
+        "the table so that those steps lead to a labelled state, and end the episode there."
+    )
+    if not (states & entered).any():
+        raise InputError(
+            f"No step of the table leads to {label!r}, so none can be guarded. {cause}"
+        )
+    if missed := np.count_nonzero(states & ~entered):
+        log.warning(
+            "No step of the table leads to %d of the states in %r. %s", missed, label, cause
+        )
 
 
 class GuardWrapper(gymnasium.Wrapper, RecordConstructorArgs):
@@ -112,7 +137,7 @@ class GuardWrapper(gymnasium.Wrapper, RecordConstructorArgs):
         if len(set(self._words)) != space.n:
             raise InputError(f"`actions` must name each of the {space.n} actions once.")
         self._episode: AssistedEpisode | None = None
-        self._state = ""
+        self._state, self._own_mask = "", None
 
     def reset(
         self, *, seed: int | None = None, options: dict[str, Any] | None = None
@@ -121,7 +146,7 @@ class GuardWrapper(gymnasium.Wrapper, RecordConstructorArgs):
         observation, info = self.env.reset(seed=seed, options=options)
         self._episode = self._guard.begin(strict=self._strict)
         self._state = str(self._state_of(observation))
-        return observation, info | {"action_mask": self.action_masks().astype(np.int8)}
+        return observation, info | self._mask_beside(info)
 
     def step(self, action: Any) -> tuple[Any, SupportsFloat, bool, bool, dict[str, Any]]:
         """Execute the guard's command for an action."""
@@ -141,12 +166,16 @@ class GuardWrapper(gymnasium.Wrapper, RecordConstructorArgs):
             "risk": facts.risk,
             "allowance": facts.allowance,
             "covered": episode.covered,
-            "action_mask": self.action_masks().astype(np.int8),
         }
-        return observation, reward, ended, cut_off, info | ours
+        return observation, reward, ended, cut_off, info | ours | self._mask_beside(info)
+
+    def _mask_beside(self, info: dict[str, Any]) -> dict[str, Any]:
+        self._own_mask = info.get("action_mask")
+        return {"action_mask": self.action_masks().astype(np.int8)}
 
     def action_masks(self) -> Mask:
-        """For each action, whether the guard would keep it now."""
-        if (episode := self._episode) is None:
-            return np.ones(len(self._words), dtype=bool)
-        return np.array(episode.open_keys(self._state, self._words))
+        """For each action, whether the guard would keep it now, and the environment allows it."""
+        kept = np.ones(len(self._words), dtype=bool)
+        if self._episode is not None:
+            kept[:] = self._episode.open_keys(self._state, self._words)
+        return kept if self._own_mask is None else kept & np.asarray(self._own_mask, dtype=bool)

@@ -1,5 +1,7 @@
 """A room as a Gymnasium environment, whose actions are keys."""
 
+import operator
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 from typing import Any, ClassVar
@@ -8,13 +10,14 @@ import gymnasium
 import numpy as np
 from gymnasium import spaces
 
+from assistants.guard.rounds import can_play
 from driving.drive import Course, Drive
 from sharewheel.api.help_choice import HelpChoice
 from sharewheel.api.inputs import ProtocolLike, RoomLike, as_room
 from sharewheel.environment import views
+from sharewheel.environment.episodes import CompiledEpisodes, DrivenEpisodes
 from world.arrays import Mask
 from world.errors import InputError
-from world.rooms.room import Action
 
 
 class RoomEnv(gymnasium.Env[np.ndarray, int]):
@@ -58,7 +61,7 @@ class RoomEnv(gymnasium.Env[np.ndarray, int]):
         self.help = HelpChoice(safety=safety, protocol=protocol, **other_help).made_for(self.room)
         self.action_space = spaces.Discrete(len(self.room.actions))  # type: ignore[assignment]
         self.observation_space = views.observation_space(self.room)
-        self._new_drive = partial(
+        new_drive = partial(
             Drive,
             self.room,
             "agent",
@@ -66,7 +69,12 @@ class RoomEnv(gymnasium.Env[np.ndarray, int]):
             assistant=self.help,
             course=Course(habit=vacuums, tracks=tracks),
         )
-        self._drive = self._new_drive()
+        self._episodes: CompiledEpisodes | DrivenEpisodes
+        if vacuums is None and tracks is None and can_play(self.room, self.help):
+            self._episodes = CompiledEpisodes(self.room, self.help)
+        else:
+            self._episodes = DrivenEpisodes(new_drive)
+        self._keys, self._ended = range(len(self.room.actions)), False
 
     def reset(
         self, *, seed: int | None = None, options: dict[str, Any] | None = None
@@ -74,39 +82,28 @@ class RoomEnv(gymnasium.Env[np.ndarray, int]):
         """Begin an episode. There are no `options`, and any is refused."""
         views.refuse_reset_options(options)
         super().reset(seed=seed)
-        self._drive = drive = self._new_drive(seed=int(self.np_random.integers(2**63)))
-        return views.observe(self.room, drive.state, drive.state), self._about_now()
+        self._ended = False
+        return self._episodes.reset(self.np_random)
 
     def step(self, action: int) -> tuple[np.ndarray, float, bool, bool, dict[str, Any]]:
         """Press a key."""
-        if self._drive.outcome:
+        if self._ended:
             raise InputError("The episode has ended. Call reset() for the next.")
-        if not self.action_space.contains(action):
-            last = len(self.room.actions) - 1
-            raise InputError(f"There is no key {action!r}. Use a whole number from 0 to {last}.")
-        step = self._drive.press(Action(int(action)))
-        info = {"command": int(step.command), "overridden": step.overridden} | self._about_now()
-        if step.risk is not None:
-            info["risk"] = step.risk
-        if step.outcome and step.allowance is not None:
-            info["allowance"] = step.allowance
-        if step.facts:
-            info["facts"] = dict(step.facts)
-        if self.room.people:
-            info["in_the_way"] = step.in_the_way
-        observation = views.observe(self.room, step.after, step.state)
-        return observation, views.REWARDS[step.outcome], step.outcome is not None, False, info
+        stepped = self._episodes.step(self._key(action))
+        self._ended = stepped[2]
+        return stepped
+
+    def _key(self, action: Any) -> int:
+        with suppress(TypeError):
+            if (key := operator.index(action)) in self._keys:
+                return key
+        last = self._keys[-1]
+        raise InputError(f"There is no key {action!r}. Use a whole number from 0 to {last}.")
 
     def action_masks(self) -> Mask:
         """For each key, whether a guard would keep it now. With no guard, all are open."""
-        return np.array(self._drive.open_keys)
+        return self._episodes.open_keys()
 
     def render(self) -> Any:
         """A frame in the `render_mode`: an RGB array, or the map as text."""
-        return views.render(self.room, self._drive.state, self.render_mode)
-
-    def _about_now(self) -> dict[str, Any]:
-        info: dict[str, Any] = {"action_mask": self.action_masks().astype(np.int8)}
-        if (allowance := self._drive.display.allowance) is not None:
-            info["allowance"] = allowance
-        return info
+        return views.render(self.room, self._episodes.state, self.render_mode)

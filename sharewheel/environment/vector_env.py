@@ -1,6 +1,7 @@
 """Many rooms at once, for `gymnasium.make_vec`. They all take their step in compiled code."""
 
 import copy
+import sys
 from collections.abc import Sequence
 from typing import Any, ClassVar
 
@@ -20,7 +21,6 @@ from sharewheel.environment.room_env import RoomEnv
 from world.arrays import Mask
 from world.errors import InputError
 from world.rooms.room import Room
-from world.rooms.rules import State
 
 
 def make_rooms(
@@ -32,7 +32,8 @@ def make_rooms(
     *,
     doubt: float = 0.0,
     objective: str | None = None,
-    max_episode_steps: int = MAX_STEPS,
+    max_episode_steps: int | None = None,
+    autoreset_mode: AutoresetMode | str = AutoresetMode.NEXT_STEP,
     **others: Any,
 ) -> VectorEnv:
     """The vector environment for the arguments of `RoomEnv`. The help is built only once.
@@ -44,14 +45,32 @@ def make_rooms(
     where = as_room(room)
     guard = HelpChoice(safety=safety, protocol=protocol, doubt=doubt, objective=objective)
     helper = guard.made_for(where)
-    if not others and can_play(where, helper):
-        return RoomVectorEnv(where, helper, num_envs, max_episode_steps, render_mode)
+    longest = _longest(max_episode_steps)
+    others = {name: value for name, value in others.items() if value is not None}
+    mode = AutoresetMode(autoreset_mode)
+    if not others and mode == AutoresetMode.NEXT_STEP and can_play(where, helper):
+        return RoomVectorEnv(where, helper, num_envs, longest, render_mode)
 
     def make() -> TimeLimit:
         own = copy.deepcopy(others)  # an assistant that is already made may keep state
-        return TimeLimit(RoomEnv(where, None, helper, render_mode, **own), max_episode_steps)
+        return TimeLimit(RoomEnv(where, None, helper, render_mode, **own), longest)
 
-    return SyncVectorEnv([make] * num_envs)
+    return RoomsInTurn([make] * num_envs, autoreset_mode=mode)
+
+
+def _longest(steps: int | None) -> int:
+    """As for `gymnasium.make`, None is the usual limit, and −1 is none."""
+    if steps is not None and steps < 1 and steps != -1:
+        raise InputError(f"`max_episode_steps` is {steps}. Use 1 or more, or -1 for no limit.")
+    return MAX_STEPS if steps is None else sys.maxsize if steps == -1 else steps
+
+
+class RoomsInTurn(SyncVectorEnv):
+    """Rooms that step one after the other."""
+
+    def action_masks(self) -> Mask:
+        """(rooms, keys): whether a guard would keep each key now."""
+        return np.array(self.call("action_masks"))
 
 
 class RoomVectorEnv(VectorEnv):
@@ -85,56 +104,50 @@ class RoomVectorEnv(VectorEnv):
             seed = int(np.random.default_rng(given).integers(2**63)) if given else None
         super().reset(seed=seed)
         self._rounds.rng = self.np_random
-        self._begin(which)
-        return self._observations(), self._about_now()
-
-    def _begin(self, which: Mask) -> None:
         self._rounds.reset(which)
         self._steps[which], self._over[which] = 0, False
+        info = _for_some(self._about_now(), which)
+        return self._rounds.states.copy(), info
 
     def step(self, actions: Any) -> tuple[np.ndarray, np.ndarray, Mask, Mask, dict[str, Any]]:
         """Press a key in each room. The key of a room that is being reset is passed over."""
-        keys, over = np.asarray(actions), self._over
-        playing = ~over
-        stepped = self._rounds.step(keys, playing)
-        self._steps += playing
-        rewards = (stepped.outcomes * playing).astype(np.float64)  # a crash is −1, an arrival 1
-        ended, cut_off = (
-            (stepped.outcomes != GOING) & playing,
-            (self._steps >= self._longest) & playing,
-        )
+        rounds, over = self._rounds, self._over
+        rounds.keys[:] = rounds.checked(actions)
+        rounds.playing[:] = playing = ~over
+        rounds.press()
         if over.any():
-            self._begin(over.copy())
+            rounds.reset(over)
+        commands, risks, left, outcomes = rounds.stepped
+        self._steps = (self._steps + 1) * playing
+        ended, cut_off = outcomes != GOING, self._steps >= self._longest
         self._over = ended | cut_off
-        info = self._about_now()
-        told = {"command": stepped.commands, "overridden": stepped.commands != keys}
+        told, info = {"command": commands, "overridden": commands != rounds.keys}, self._about_now()
         if self.help:
-            told["risk"] = stepped.risks
-            info["allowance"] = np.where(ended, stepped.allowances, info["allowance"])
-        for name, values in told.items():
-            info[name], info[f"_{name}"] = values * playing, playing
-        return self._observations(), rewards, ended, cut_off, info
+            told["risk"] = risks
+            np.copyto(info["allowance"], left, where=ended)
+        info |= {f"_{name}": np.ones(self.num_envs, bool) for name in info}
+        rewards = outcomes.astype(np.float64)  # a crash is −1, and an arrival 1
+        return rounds.states.copy(), rewards, ended, cut_off, info | _for_some(told, playing)
 
     def action_masks(self) -> Mask:
         """(rooms, keys): whether a guard would keep each key now."""
-        return self._rounds.open_keys | (self._rounds.outcomes != GOING)[:, None]
+        masks = self._rounds.open_keys
+        masks[self._rounds.outcomes != GOING] = True
+        return masks
 
     def render(self) -> tuple | None:
         """A frame of each room, in the `render_mode`."""
         if self.render_mode is None:
             return None
-        rows = self._observations().reshape(self.num_envs, -1, 2).tolist()
-        states = (State(tuple(chair), tuple(map(tuple, vacuums))) for chair, *vacuums in rows)
+        states = map(views.state_seen, self._rounds.states)
         return tuple(views.render(self.room, state, self.render_mode) for state in states)
 
-    def _observations(self) -> np.ndarray:
-        vacuums = self._rounds.vacuums.reshape(self.num_envs, -1)
-        return np.concatenate([self._rounds.cells, vacuums], axis=1, dtype=np.int64)
-
     def _about_now(self) -> dict[str, Any]:
-        """Gymnasium pairs each entry with a mask, under its name after an underscore."""
-        everywhere = np.ones(self.num_envs, bool)
-        info = {"action_mask": self.action_masks().astype(np.int8), "_action_mask": everywhere}
-        if self.help:
-            info |= {"allowance": self._rounds.allowances, "_allowance": everywhere}
-        return info
+        info = {"action_mask": self.action_masks().view(np.int8)}
+        return info | ({"allowance": self._rounds.allowances} if self.help else {})
+
+
+def _for_some(entries: dict[str, Any], which: Mask) -> dict[str, Any]:
+    """Gymnasium pairs each entry with a mask of the rooms that it is for. The others' are 0."""
+    info = {name: (values.T * which).T for name, values in entries.items()}
+    return info | {f"_{name}": which.copy() for name in entries}

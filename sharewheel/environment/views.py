@@ -45,6 +45,12 @@ def observe(room: Room, state: State, before: State) -> np.ndarray:
     return np.concatenate([state.cell, slots.ravel()]).astype(np.float32)
 
 
+def state_seen(observation: np.ndarray) -> State:
+    """The state that an observation among vacuums stands for."""
+    chair, *vacuums = observation.reshape(-1, 2).tolist()
+    return State(tuple(chair), tuple(map(tuple, vacuums)))
+
+
 def render(room: Room, state: State, mode: str | None) -> Any:
     """A picture, or the map as text: W is the wheelchair, V a vacuum and P a person."""
     if mode == "rgb_array":

@@ -60,7 +60,7 @@ class Nearby:
     nodes, width, count : the numbers of nodes, commands and states
     leads : where each command leads from each node; see `Aim.leads`
     graph : (N, N), which nodes any command joins
-    live : (N,), the nodes that an episode can come to from the start
+    live : (N,), the nodes that an episode can come to. Outside a room it may begin anywhere
     views, shapes : the different views, and for each the numbers of its vacuums' positions
     view : (N,), the number of each node's view. One that is not live tracks nothing
     """
@@ -71,7 +71,9 @@ class Nearby:
         entries = self.leads.tocoo()
         pairs = entries.row % self.nodes, entries.col
         self.graph = sparse.csr_array((entries.data, pairs), (self.nodes,) * 2)
-        self.live = steps_from(self.graph, np.arange(self.nodes) == ground.start[0]) >= 0
+        numbers, is_room = np.arange(self.nodes), isinstance(ground, RoomGround)
+        starts = numbers == ground.start[0] if is_room else numbers < ground.spots
+        self.live = steps_from(self.graph, starts) >= 0
         self.views, self.view = self._views(clock or Clock())
         sizes = [len(mover) for mover in ground.movers]
         self.shapes = [tuple(map(sizes.__getitem__, view)) for view in self.views]

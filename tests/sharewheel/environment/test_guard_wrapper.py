@@ -48,3 +48,32 @@ def test_what_is_no_guard_or_table_is_refused():
         GuardWrapper(gymnasium.make("FrozenLake-v1"), None)
     with pytest.raises(sharewheel.InputError, match="numbered from 0"):
         mdp_from_table({"a": {}}, {})
+
+
+def test_a_label_that_nothing_reaches_is_refused():
+    cliff = gymnasium.make("CliffWalking-v1").unwrapped
+    with pytest.raises(sharewheel.InputError, match="leads to 'cliff'"):
+        mdp_from_table(cliff.P, {"cliff": cliff._cliff.ravel()}, initial=36)
+
+
+def test_no_way_leads_on_from_where_the_episode_ends():
+    table = {
+        0: {0: [(1.0, 1, 0, True)]},
+        1: {0: [(1.0, 2, 0, False)]},
+        2: {0: [(1.0, 0, 0, False)]},
+    }
+    table[0][1] = [(0.5, 1, 0, True), (0.5, 2, 0, False)]
+    model = mdp_from_table(table, {"goal": [2]})
+    assert sharewheel.guard(model, spec='P>=0.9 [F "goal"]', storm=False).status == "infeasible"
+
+
+def test_a_taxi_keeps_its_own_mask_and_may_begin_anywhere():
+    taxi = gymnasium.make(max(name for name in gymnasium.registry if name.startswith("Taxi")))
+    start, own = taxi.reset(seed=1)
+    bad = [state for state in range(500) if tuple(taxi.unwrapped.decode(state))[:2] == (2, 0)]
+    model = mdp_from_table(taxi.unwrapped.P, {"bad": bad}, initial=int(start))
+    guard = sharewheel.guard(model, spec='P<=0.1 [F "bad"]', storm=False, episodes=1).protocol
+    taxi = GuardWrapper(taxi, guard)
+    assert taxi.reset(seed=1)[1]["action_mask"].tolist() == own["action_mask"].tolist()
+    taxi.reset(seed=2)
+    assert taxi.step(0)[4]["covered"]

@@ -68,6 +68,30 @@ def test_a_seed_repeats_and_frames_are_drawn(guard):
         rooms.step([9, 0, 0, 0])
 
 
+@pytest.mark.parametrize("limit", [-1, None])
+def test_a_limit_of_steps_means_what_it_does_for_one_room(limit):
+    rooms = gymnasium.make_vec(ROOM, 2, max_episode_steps=limit)
+    rooms.reset(seed=1)
+    assert not rooms.step([0, 0])[3].any()
+
+
+def test_a_partial_reset_answers_as_gymnasiums_own_loop_does():
+    infos = []
+    for mode in (None, "sync"):
+        rooms = gymnasium.make_vec(ROOM, 2, mode, room=CORRIDOR, safety=0.9)
+        rooms.reset(seed=0)
+        rooms.step([3, 3])
+        infos.append(rooms.reset(options={"reset_mask": np.array([False, True])}))
+    np.testing.assert_equal(*infos)
+
+
+def test_rooms_that_step_in_turn_have_masks_and_any_mode_of_reset():
+    rooms = gymnasium.make_vec(ROOM, 2, room=CORRIDOR, autoreset_mode="SameStep")
+    rooms.reset(seed=0)
+    assert [rooms.step([3, 3])[0][0, 0] for _ in range(4)] == [1, 2, 0, 1]
+    assert rooms.action_masks().shape == (2, 4)
+
+
 def test_other_help_is_played_room_by_room(guard):
     options = {"assistant": write_cautious(), "options": {"reach": 99}, "protocol": guard}
     rooms = gymnasium.make_vec(ROOM, 2, room="ward", **options)
