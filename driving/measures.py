@@ -102,10 +102,6 @@ def _powered(header: Header) -> bool:
     return header.room.chair is not None
 
 
-def _on_a_map(header: Header) -> bool:
-    return not header.mapless
-
-
 def _among_people(header: Header) -> bool:
     return not header.room.movers.has_model
 
@@ -151,10 +147,11 @@ _STICK = "On the powered chair, the mean over the ticks in which the stick is no
 MEASURES = {
     "success": Measure(
         "Success",
-        "1 if the episode reached a target, 0 if it crashed, and empty if it was cut off.",
+        "1 if the episode reached a target, and 0 if it crashed. Empty if it was cut off, or is a "
+        "real chair's log.",
         lambda some: some.each(lambda episode: episode.arrived),
         "%",
-        _on_a_map,
+        lambda header: not header.imported_log,
         decimals=1,
     ),
     "reached_goal": Measure(
@@ -207,7 +204,7 @@ MEASURES = {
         "Bumps into walls",
         "How often a wall stopped the chair. Empty for a real drive with no map.",
         lambda some: some.count("bumped"),
-        applies=_on_a_map,
+        applies=lambda header: not header.mapless,
     ),
     "steps": Measure(
         "Steps an episode",

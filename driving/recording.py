@@ -144,6 +144,7 @@ class Header(Schema):
     tracks: str | None = None  # the name of the file driven among, if it was not the room's own
     give_way: bool = False  # whether people stepped round the chair
     crash_rule: CrashRule = "bodies"  # among people. Rounds by two rules are never pooled
+    imported_log: bool = False  # of a real chair, whose episodes are whole however they end
     mapless: bool = False  # a real drive that came with no map, so that its room is a bare floor
     imported_help: HelpKind | None = None  # as a table said, which does not carry the terms
     imported_safety: Probability | None = None
@@ -226,7 +227,9 @@ class Recording:
 
     @property
     def finished(self) -> list[Episode]:
-        return [episode for episode in self.episodes if episode.outcome != "unfinished"]
+        """The episodes that were not cut off."""
+        whole = self.header.imported_log
+        return [episode for episode in self.episodes if whole or episode.outcome != "unfinished"]
 
     @property
     def participant(self) -> str:
