@@ -6,6 +6,7 @@ cause was recorded, a reason states a fact about the key and the command, and gu
 
 import math
 import re
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import lru_cache
@@ -21,6 +22,7 @@ from world.rooms.room import HAZARD, TARGET, Action, Cell, Room
 from world.rooms.rules import Rules, State, rules_of
 
 NEAR = 3  # steps from where a key leads, within which a vacuum or a hazard counts
+_FORESIGHT = 12  # steps along the way, in which a danger further on is looked for
 _TIE = 1e-12
 
 Kind = Literal[
@@ -37,6 +39,8 @@ Kind = Literal[
     "near_hazard",  # the same, on a slippery floor
     "vacuum_first",  # the chair is held until one has moved off
     "vacuum_ahead",  # a guard found it risky because of one, with no crash in this step
+    "vacuum_further",  # either of those, where it can be said on which cell they may meet
+    "exit_taken",  # someone stands in the exit's cell, and another is free
     "person",  # someone may walk into the cell
     "led",  # a guard takes the chair round what has long barred its way
     "toward",  # the assistant steers for the exit that it believes in
@@ -55,6 +59,8 @@ class Reason:
     vacuum: int | None = None  # the number of the one to blame
     place: str = ""
     person: str | None = None  # the id of the one to blame
+    way: tuple[Cell, ...] = ()  # from the chair to a danger that lies further on
+    free: Cell | None = None  # of an exit in which someone stands
 
 
 def explain(room: Room, step: Step, errand: Errand | None = None) -> Reason:
@@ -81,7 +87,7 @@ def explain(room: Room, step: Step, errand: Errand | None = None) -> Reason:
     if held and state.vacuums and found and found.vacuum is None:
         # Only vacuums move, so a wait is never for a hazard.
         gaps = [math.dist(state.cell, vacuum) for vacuum in state.vacuums]
-        return Reason("vacuum_first", vacuum=gaps.index(min(gaps)))
+        return _further_on(rules, step, Reason("vacuum_first", vacuum=gaps.index(min(gaps))))
     otherwise: Kind = "plan" if room.movers.has_model else "unexplained"
     return found or Reason("further_on" if by_guard and step.risk else otherwise)
 
@@ -94,13 +100,15 @@ def _recorded(rules: Rules, step: Step, threats: list[Reason], by_guard: bool) -
     state, room = step.state, rules.room
     what, _, which = str(step.facts.get("cause", "")).partition(":")
     if what == "person" and which in state.people:
-        return Reason("person", rules.floor.moved(state.cell, step.key), person=which)
+        free = _cell_named(step.facts.get("free_cell"))
+        aimed = rules.floor.moved(state.cell, step.key)
+        return Reason("exit_taken" if free else "person", aimed, person=which, free=free)
     if what == "vacuum" and which in map(str, range(len(state.vacuums))):
         held = carried_out(room, step) == Action.WAIT
         later = Reason("vacuum_first" if held else "vacuum_ahead", vacuum=int(which))
-        return next((threat for threat in threats if threat.vacuum == later.vacuum), later)
-    if what == "hazard" and (named := re.fullmatch(r"(\d{1,9}),(\d{1,9})", which)):
-        cell = int(named[1]), int(named[2])
+        at_once = next((threat for threat in threats if threat.vacuum == later.vacuum), None)
+        return at_once or _further_on(rules, step, later)
+    if what == "hazard" and (cell := _cell_named(which)):
         near = Reason("near_hazard", cell) if room.slip and room.at(cell) == HAZARD else None
         return next((t for t in threats if t.cell == cell and t.vacuum is None), near)
     goal = step.facts.get("likeliest_goal")
@@ -114,6 +122,37 @@ def _recorded(rules: Rules, step: Step, threats: list[Reason], by_guard: bool) -
             Reason("toward", place=goal if goal in room.places else EXIT) if taken < keyed else None
         )
     return None
+
+
+def _cell_named(text: object) -> Cell | None:
+    named = re.fullmatch(r"(\d{1,9}),(\d{1,9})", str(text))
+    return (int(named[1]), int(named[2])) if named else None
+
+
+def _further_on(rules: Rules, step: Step, reason: Reason) -> Reason:
+    """With the cell in which its vacuum is likeliest to meet a chair that goes on as keyed."""
+    assert reason.vacuum is not None
+    way, where = _way_on(rules, step.state.cell, step.key), {step.state.vacuums[reason.vacuum]: 1.0}
+    chances = [0.0]
+    for cell in way[1:]:
+        met, before, where = where.get(cell, 0.0), where, defaultdict(float)
+        for at, chance in before.items():
+            for landing, odds in rules.vacuum_landings(reason.vacuum, at).items():
+                where[landing] += chance * odds
+        chances.append(met + where.get(cell, 0.0))
+    if (worst := int(np.argmax(chances))) < 2 or way[0] == way[1]:
+        return reason
+    return replace(reason, kind="vacuum_further", cell=way[worst], way=tuple(way[: worst + 1]))
+
+
+def _way_on(rules: Rules, start: Cell, key: Action) -> list[Cell]:
+    """The key's move, and then a shortest way to an exit that goes straight on where it can."""
+    floor, way = rules.floor, [start, rules.floor.moved(start, key)]
+    while len(way) <= _FORESIGHT and rules.room.at(way[-1]) != TARGET:
+        ahead = {move: floor.moved(way[-1], move) for move in (key, *Action)}
+        key = min(ahead, key=lambda move: _walk(rules, ahead[move], EXIT))
+        way.append(ahead[key])
+    return way
 
 
 def carried_out(room: Room, step: Step) -> Action:

@@ -46,6 +46,7 @@ class Session:
     Attributes
     ----------
     result : None while it runs, True once all rounds are done, and False if they have left
+    round_trip : the seconds to a distant screen and back, which each press then records
     """
 
     def __init__(
@@ -58,6 +59,7 @@ class Session:
         self.drive, self.sitting, self._words = drive, sitting, words
         self.result: bool | None = None
         self.paused = self.away = False
+        self.round_trip: float | None = None
         self._explaining, self._begun = sitting.instructions, False
         self._cockpit = Cockpit(drive, sitting, words, settings or Settings())
         self._highlight = Highlight[Control]()
@@ -133,7 +135,7 @@ class Session:
             self.settings = self.settings.paced(_PACES[name])
         elif _MOVES.get(name) in self.drive.room.actions:
             reordered, self._explaining = cockpit.offered, False
-            cockpit.press(_MOVES[name], given.reaction, given.device, now)
+            cockpit.press(_MOVES[name], given.reaction, given.device, self.round_trip, now)
             if reordered or cockpit.offered or self.drive.outcome:
                 self._highlight.go_to(0)
 

@@ -1,6 +1,27 @@
 """What a sitting asks of the player. It is plain data, so a procedure needs no window."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import NamedTuple, Self
+
+from driving.recording import Recording
+
+
+class Tally(NamedTuple):
+    """How some rounds went. One that ended at another exit than its goal has not `arrived`."""
+
+    arrived: int = 0
+    crashed: int = 0
+    contacts: int = 0  # that were no crash
+
+    @classmethod
+    def of(cls, recordings: Iterable[Recording]) -> Self:
+        played = [(episode, one.room) for one in recordings for episode in one.episodes]
+        return cls(
+            sum(e.arrived and e.reached_goal(room) is not False for e, room in played),
+            sum(e.outcome == "crash" for e, _ in played),
+            sum(e.contacts for e, _ in played),
+        )
 
 
 @dataclass(frozen=True)
@@ -16,3 +37,4 @@ class Sitting:
     open_moves: bool = False  # mark the moves that a guard would keep
     instructions: bool = False  # show how to drive beside the room, until the first move
     step_seconds: float | None = None  # of the chair's own steps, if not the person's setting
+    earlier: Tally = Tally()  # noqa: RUF009  (of the rounds that are `done`)

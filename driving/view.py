@@ -11,7 +11,8 @@ from typing import ClassVar, Literal, NamedTuple
 from world.rooms.scale import Point
 
 Placing = tuple[float, float, float]  # x, y and the turn
-SoundName = Literal["override", "crash", "arrival"]
+SoundName = Literal["override", "bump", "crash", "arrival"]
+WALKER_SIZE = 0.64  # m, a side of the picture
 
 
 @dataclass(slots=True)
@@ -37,7 +38,8 @@ class Walker(NamedTuple):
     y0: float
     x1: float
     y1: float
-    faint: bool  # coming into sight, or going out of it
+    faint: bool  # coming into sight
+    turn: float
 
 
 @dataclass(slots=True)

@@ -2,18 +2,19 @@
 
 import math
 from collections.abc import Sequence
-from itertools import pairwise, product
+from itertools import pairwise
 
 import pygame
 from pygame import FRect
 
 from driving.view import Place
+from driving.viewing.bodies import is_to_scale
 from driving.viewing.signs import places
 from game import sprites, theme
 from game.canvas import Canvas, Point
 from game.lettering import Style, label, tag
 from game.minimap import Minimap
-from game.scenery import extent, patch, patch_side, prepare
+from game.scenery import extent, patches
 from game.theme import Colour
 from world.rooms.room import Cell, Room
 from world.rooms.rules import rules_of
@@ -21,6 +22,7 @@ from world.rooms.rules import rules_of
 _FRAME = 7
 _LARGEST_TILE, _SMALLEST_TILE = 110, 28
 _CLOSE_TILE = 40  # when only a part of the room is in view
+_CLOSE_METRE, _SMALLEST_METRE = 54, 44  # likewise, where bodies are drawn to scale
 _SMALLEST_BADGE = 22
 _SMALLEST_FURNISHED = 8  # below which a whole room is drawn as a plan
 
@@ -37,11 +39,7 @@ class Board:
         self.canvas, self.room = canvas, rules_of(room).room  # an equal room is slow to look up
         inner = canvas.rect(area.inflate(-2 * _FRAME, -2 * _FRAME))
         cells = extent(self.room)
-        if not tile:
-            tile = max(1, min(inner.width // cells.width, inner.height // cells.height))
-            if centre and tile < canvas.pixels(_SMALLEST_TILE):
-                tile = canvas.pixels(_CLOSE_TILE)
-        self.tile = tile = min(tile, canvas.pixels(_LARGEST_TILE))
+        self.tile = tile = tile or _tile(canvas, inner, self.room, may_scroll=centre is not None)
         width, height = cells.width * tile, cells.height * tile
         self.view = view = pygame.Rect(0, 0, min(width, inner.width), min(height, inner.height))
         view.center = inner.center
@@ -61,14 +59,10 @@ class Board:
         canvas.panel(self.area.inflate(2 * _FRAME, 2 * _FRAME), theme.WALL, _FRAME + 1, hollow=True)
         self._surface = canvas.surface.subsurface(canvas.surface.get_rect())
         self._surface.set_clip(view)
-        prepare(self.room, tile)
-        side = patch_side(tile)
-        corners = (
-            range(r.start - r.start % side, r.stop, side) for r in (self._columns, self._rows)
-        )
-        for x, y in product(*corners):
-            image = patch(self.room, tile, (x, y), canvas.high_contrast)
-            self._surface.blit(image, image.get_rect(bottomleft=self.box((x, y)).bottomleft))
+        for corner, image in patches(
+            self.room, tile, self._columns, self._rows, canvas.high_contrast
+        ):
+            self._surface.blit(image, image.get_rect(bottomleft=self.box(corner).bottomleft))
 
     def cell(self, metres: Sequence[float]) -> Point:
         """A point as the board counts: a cell's middle is at its whole x and y."""
@@ -81,9 +75,12 @@ class Board:
         columns, rows = self._columns, self._rows
         return columns.start - 1 <= x <= columns.stop and rows.start - 1 <= y <= rows.stop
 
-    def name_places(self, places: Sequence[Place]) -> None:
-        """Each name stays at the top of what can be seen of its place. Some are framed."""
-        canvas, named = self.canvas, list[pygame.Rect]()
+    def name_places(self, places: Sequence[Place], taken: Sequence[pygame.Rect] = ()) -> None:
+        """Each name stays at the top of what can be seen of its place. Some are framed.
+
+        It keeps clear of exits, of other names, and of what is `taken`.
+        """
+        canvas, in_the_way = self.canvas, [*self._exits_in_view(), *taken] if places else []
         size = min(max(self.tile / canvas.scale * 0.3, 9), 16)
         for place in places:
             corners = (self.box(self.cell(at)) for at in (place.box[:2], place.box[2:]))
@@ -98,13 +95,10 @@ class Board:
             colours = canvas.shade(ink), canvas.shade(paper)
             image = tag(place.text, canvas.style(size, True), *colours, width)
             box = image.get_rect(midtop=seen.midtop).move(0, canvas.pixels(2))
-            exits = self._exits_in_view()
-            if (covered := box.collidelist(exits)) >= 0:
-                box.top = exits[covered].bottom
             box.clamp_ip(self.view)
-            if (other := box.collidelist(named)) >= 0:
-                box.top = named[other].bottom + canvas.pixels(2)
-            named.append(box)
+            while (covered := box.collidelist(in_the_way)) >= 0:
+                box.top = in_the_way[covered].bottom + canvas.pixels(1)
+            in_the_way.append(box)
             self._surface.blit(image, box)
 
     def _exits_in_view(self) -> list[pygame.Rect]:
@@ -125,37 +119,62 @@ class Board:
     ) -> None:
         self.picture(sprites.posed(name, round(self.tile * size), mirrored, turn, faint), at)
 
+    def _pixel(self, at: Point) -> Point:
+        left, bottom = self._origin
+        return left + (at[0] + 0.5) * self.tile, bottom - (at[1] + 0.5) * self.tile
+
     def picture(self, image: pygame.Surface, at: Point) -> None:
-        x = self._origin[0] + (at[0] + 0.5) * self.tile - image.width / 2
-        y = self._origin[1] - (at[1] + 0.5) * self.tile - image.height / 2
-        self._surface.blit(image, (x + 0.5, y + 0.5))
+        x, y = self._pixel(at)
+        self._surface.blit(image, (x - image.width / 2 + 0.5, y - image.height / 2 + 0.5))
 
     def star(self, cell: Cell, size: float) -> None:
         """Where a crash was. It stays large enough to see on a whole floor."""
         self.sprite("crash", cell, size * max(1, self.canvas.pixels(24) / self.tile))
 
-    def nearest_in_view(self, at: Point) -> Point:
-        """The nearest place at which a whole cell would be in view."""
-        box = self.box(at)
-        inside = box.clamp(self.view)
-        return at[0] + (inside.x - box.x) / self.tile, at[1] - (inside.y - box.y) / self.tile
+    def leaves_view(self, way: Sequence[Point], margin: int) -> tuple[Point, float] | None:
+        """Where a way out of the view comes within `margin` pixels of the edge, and its turn."""
+        inner = self.view.inflate(-2 * margin, -2 * margin)
+        points = [self.box(point).center for point in way]
+        for number, (start, end) in enumerate(pairwise(points)):
+            if not self.view.collidepoint(end):
+                crossings = (inner.clipline(*pair) for pair in pairwise(points[: number + 2]))
+                x, y = next(filter(None, reversed(list(crossings))), (start, start))[1]
+                at = (
+                    (x - self._origin[0]) / self.tile - 0.5,
+                    (self._origin[1] - y) / self.tile - 0.5,
+                )
+                return at, math.atan2(start[1] - end[1], end[0] - start[0])
+        return None
 
-    def badge(self, name: str, at: Point, colour: Colour, size: float = 0.42) -> None:
+    def badge(
+        self, name: str, at: Point, colour: Colour, size: float = 0.42, turn: int = 0
+    ) -> None:
         """An icon on a disc. It keeps to the edge of the view if its place is beyond it."""
         side = max(round(self.tile * size), self.canvas.pixels(_SMALLEST_BADGE))
         box = pygame.Rect(0, 0, side, side).move_to(center=self.box(at).center)
         box.clamp_ip(self.view.inflate(-4, -4))
         rim = sprites.disc(side // 2 + self.canvas.pixels(1), theme.TAG)
         disc = sprites.disc(max(side // 2, 1), self.canvas.shade(colour))
-        for image in (rim, disc, sprites.icon(name, round(side * 0.7), theme.TEXT)):
+        for image in (rim, disc, sprites.turned_icon(name, round(side * 0.7), theme.TEXT, turn)):
             self._surface.blit(image, image.get_rect(center=box.center))
 
     def trail(self, cells: Sequence[Point]) -> None:
-        dot = sprites.disc(max(1, round(self.tile / 18)), self.canvas.shade(theme.TRAIL))
+        self.line(cells, theme.TRAIL, max(self.room.scale.cell, 1) / 9, dotted=True)
+
+    def line(self, cells: Sequence[Point], colour: Colour, metres: float, dotted: bool) -> None:
+        """So many `metres` wide."""
+        width, colour = metres / self.room.scale.cell, self.canvas.shade(colour)
+        dot = sprites.disc(max(1, round(self.tile * width / 2)), colour)
         for start, end in set(pairwise(cells)):
-            for share in (0, 1 / 3, 2 / 3) if self.shows(start) else ():
-                at = self.box(between(start, end, share)).center
-                self._surface.blit(dot, dot.get_rect(center=at))
+            if not (self.shows(start) or self.shows(end)):
+                continue
+            if dotted:
+                dots = max(1, round(math.dist(start, end) / (3 * width)))
+                for number in range(dots):
+                    self.picture(dot, between(start, end, number / dots))
+            else:
+                ends = self._pixel(start), self._pixel(end)
+                pygame.draw.aaline(self._surface, colour, *ends, max(1, round(self.tile * width)))
 
     def heat(self, risks: Sequence[tuple[float, float, float]]) -> None:
         """Each cell's risk as a shade, and as a percentage where there is space."""
@@ -171,6 +190,17 @@ class Board:
                 style = Style(self.canvas.words.fonts, int(self.tile * 0.3))
                 image = label(self.canvas.words.percent(risk), style, ink, self.tile - 2)
                 self._surface.blit(image, image.get_rect(center=box.center))
+
+
+def _tile(canvas: Canvas, area: pygame.Rect, room: Room, may_scroll: bool) -> int:
+    """A cell's side in pixels: so that all fits the area, unless that is too small to see."""
+    cells, to_scale = extent(room), is_to_scale(room)
+    fitting = max(1, min(area.width // cells.width, area.height // cells.height))
+    unit = room.scale.cell if to_scale else 1
+    close, smallest = (_CLOSE_METRE, _SMALLEST_METRE) if to_scale else (_CLOSE_TILE, _SMALLEST_TILE)
+    if may_scroll and fitting < canvas.pixels(smallest * unit):
+        return canvas.pixels(close * unit)
+    return min(fitting, canvas.pixels(_LARGEST_TILE * unit))
 
 
 def overview(canvas: Canvas, area: FRect, room: Room) -> Board | Minimap:

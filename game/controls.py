@@ -54,7 +54,7 @@ _BUTTONS = {
     pygame.CONTROLLER_BUTTON_DPAD_LEFT: Intent.LEFT,
     pygame.CONTROLLER_BUTTON_DPAD_RIGHT: Intent.RIGHT,
 }
-_UNMAPPED = _BUTTONS | dict.fromkeys((7, 9), Intent.PAUSE)  # Start, on one make or another
+_UNMAPPED = {button: _BUTTONS[button] for button in range(4)}
 _HAT = {(0, 1): Intent.UP, (0, -1): Intent.DOWN, (-1, 0): Intent.LEFT, (1, 0): Intent.RIGHT}
 _PUSHED, _RELEASED = 0.6, 0.3
 _FULL_TILT = 32767  # of a mapped stick

@@ -1,5 +1,6 @@
 """Drawing a View: the room, and all that stands around it but the buttons."""
 
+import math
 from collections.abc import Sequence
 from functools import partial
 from typing import NamedTuple
@@ -14,7 +15,7 @@ from game.scene import draw_minimap, draw_scene
 from world.rooms.room import Room
 
 LEGEND = 76  # the height that its pictures take, with their margin
-_CAPTION, _METER, _SLIDER = 64, 70, 22  # likewise
+_CAPTION, _METER, _SLIDER, _TALLY = 64, 70, 22, 22  # likewise
 _BANNER_BUTTON = 64
 
 
@@ -96,10 +97,13 @@ def _draw_counts(canvas: Canvas, side: FRect, view: View) -> float:
     for left, counter in zip(columns, view.counters, strict=False):
         canvas.text(counter.title, (left, side.top + 8), 13, theme.MUTED, width=width)
         canvas.text(counter.value, (left, side.top + 34), 22, bold=True, width=width)
-    for left, tally in zip(columns, view.tallies, strict=False):
-        canvas.icon(tally.icon, (left + 7, side.top + 68), 15, theme.of(tally.tone))
-        canvas.text(tally.text, (left + 20, side.top + 68), 14, width=width - 18)
-    return side.top + (88 if view.tallies else 60)
+    for number, tally in enumerate(view.tallies):
+        left, line = columns[number % 2], side.top + 68 + _TALLY * (number // 2)
+        is_alone = number % 2 == 0 and tally is view.tallies[-1]
+        canvas.icon(tally.icon, (left + 7, line), 15, theme.of(tally.tone))
+        canvas.text(tally.text, (left + 20, line), 14, width=(side.w if is_alone else width) - 18)
+    rows = math.ceil(len(view.tallies) / 2)
+    return side.top + (66 + _TALLY * rows if rows else 60)
 
 
 def _draw_meter(canvas: Canvas, area: FRect, meter: Meter) -> None:
@@ -135,9 +139,11 @@ def _draw_caption(canvas: Canvas, area: FRect, caption: Notice) -> None:
 def _draw_banner(canvas: Canvas, board: Board, view: View, told: Notice) -> FRect:
     """How the episode ended, in the half where the wheelchair is not."""
     banner = FRect(0, 0, 460, 64 + 24 * len(told.lines) + _BANNER_BUTTON * bool(view.controls))
-    is_high = board.box(board.cell(view.scene.camera.at)).centery < board.view.centery
-    shift, colour, left = 36 + banner.height / 2, theme.of(told.tone), board.area.centerx - 142
+    star = next((mark for mark in view.scene.over if mark.picture == "crash"), view.scene.camera)
+    is_high = board.box(board.cell(star.at)).centery < board.view.centery
+    shift = max(36 + banner.height / 2, (board.area.height - banner.height) / 2 - 10)
     banner.center = board.area.centerx, board.area.centery + (shift if is_high else -shift)
+    colour, left = theme.of(told.tone), banner.left + 88
     canvas.panel(banner.inflate(6, 6), colour, 17)
     canvas.panel(banner, theme.BACKGROUND)
     canvas.icon(told.icon, (left - 40, banner.top + 44), 42, colour)

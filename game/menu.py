@@ -166,7 +166,8 @@ class Menu:
     def _drive(self, wish: Wish, files: OwnFiles, helper: Assistant | None, episodes: int) -> None:
         window, room = self.window, files.room
         goes_on = wish == "going" or (wish == "assisted" and window.settings.auto_wait)
-        if not window.show(HowToDrive(room, helper is not None, escapes=True, goes_on=goes_on)):
+        more = {"helped": helper is not None, "goes_on": goes_on, "asks": wish == "going"}
+        if not window.show(HowToDrive(room, escapes=True, **more)):
             return
         if not room.movers.has_model:  # reading their tracks takes a while
             window.show(OneMoment())

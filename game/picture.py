@@ -6,6 +6,7 @@ from numpy.typing import NDArray
 from pygame import FRect
 
 from driving.viewing.moment import Moment
+from driving.viewing.walkers import Headings
 from game import theme
 from game.board import Board
 from game.canvas import Canvas
@@ -41,7 +42,7 @@ def picture(room: Room, state: State) -> NDArray[np.uint8]:
     canvas = Canvas(surface, scale=1.0)
     area = FRect(canvas.whole).inflate(-2, -2)
     board = Board(canvas, area, room, state.cell, tile=_TILE)
-    draw_movers(board, Moment(board.room, state).scene(ENGLISH), 1.0)
+    draw_movers(board, Moment(board.room, state).scene(ENGLISH, Headings()), 1.0)
     if rules_of(room).outcome(state) == "crash":
         board.sprite("crash", state.cell, 0.9)
     pixels = bytearray(pygame.image.tobytes(surface, "RGB"))

@@ -2,17 +2,17 @@
 
 import math
 
-from pygame import FRect
+from pygame import FRect, Rect
 
 from driving.view import Mark, Onward, Scene
 from game import people, theme
 from game.board import Board, between
 from game.canvas import Canvas, Point
 from game.minimap import Minimap
-from world.rooms.room import Action, Room
+from world.rooms.room import Room
 
 _SMALLEST_SIGN = 30  # units, so that it can be read on a floor
-_WORDS = {action.offset: action.word for action in Action}
+_ARROW, _AIM = 32, 22  # units: the arrow at the edge, and what it points to
 
 
 def draw_scene(canvas: Canvas, area: FRect, room: Room, scene: Scene, progress: float) -> Board:
@@ -21,11 +21,10 @@ def draw_scene(canvas: Canvas, area: FRect, room: Room, scene: Scene, progress: 
     for mark in scene.under:
         _draw_mark(board, scene, mark, progress)
     for line in scene.lines:
-        board.trail([board.cell(point) for point in line.points])
-    board.name_places(scene.places)
+        board.line(list(map(board.cell, line.points)), theme.of(line.tone), line.width, line.dotted)
+    arrow = _point_onward(board, scene.onward) if scene.onward and not board.is_whole else []
+    board.name_places(scene.places, arrow)
     draw_movers(board, scene, progress)
-    if scene.onward and not board.is_whole:
-        _point_onward(board, scene.onward)
     return board
 
 
@@ -41,7 +40,7 @@ def draw_minimap(canvas: Canvas, area: FRect, scene: Scene, board: Board, progre
         minimap.flag(board.cell(flag.at), flag.picture, theme.of(flag.tone))
     minimap.people([board.cell((walker.x1, walker.y1)) for walker in scene.people])
     vacuums = [board.cell(m.at) for m in scene.over if m.picture == "vacuum" and not m.faint]
-    chair = next(mark for mark in scene.over if mark.picture == "wheelchair")
+    chair = next(mark for mark in scene.over if mark.picture.startswith(("wheelchair", "chair")))
     minimap.mark(board.seen, _place(board.room, scene, chair, progress), vacuums)
 
 
@@ -57,7 +56,7 @@ def _place(room: Room, scene: Scene, mark: Mark, progress: float) -> Point:
 
 def _draw_mark(board: Board, scene: Scene, mark: Mark, progress: float) -> None:
     at, size = _place(board.room, scene, mark, progress), mark.size / board.room.scale.cell
-    if progress < mark.after or not board.view.colliderect(board.box(at)):
+    if progress < mark.after or not board.view.colliderect(board.box(at).scale_by(max(size, 1))):
         return
     if mark.picture in ("refused", "refused-wait"):
         size = max(size, board.canvas.pixels(_SMALLEST_SIGN) / board.tile)
@@ -68,18 +67,16 @@ def _draw_mark(board: Board, scene: Scene, mark: Mark, progress: float) -> None:
         board.sprite(mark.picture, at, size, mark.mirrored, degrees, mark.faint)
 
 
-def _point_onward(board: Board, onward: Onward) -> None:
-    """An arrow where the way leaves the view, with what it points to behind it."""
-    x, y = board.cell(onward.points[0])
-    for cell in map(board.cell, onward.points[1:]):
-        if not board.view.colliderect(board.box(cell)):
-            dx, dy = way = round(cell[0] - x), round(cell[1] - y)
-            x, y = board.nearest_in_view(cell)
-            board.badge(_WORDS[way], (x, y), theme.of(onward.tone), 0.8)
-            behind = x - 0.72 * dx, y - 0.72 * dy
-            if onward.picture == "flag":
-                board.badge("flag", behind, theme.of(onward.tone), 0.55)
-            else:
-                board.sprite(onward.picture, behind, 0.55)
-            return
-        x, y = cell
+def _point_onward(board: Board, onward: Onward) -> list[Rect]:
+    """An arrow where the way leaves the view, and behind it what it points to. Give their boxes."""
+    side, tone = board.canvas.pixels(_ARROW), theme.of(onward.tone)
+    if not (edge := board.leaves_view(list(map(board.cell, onward.points)), round(0.62 * side))):
+        return []
+    (x, y), turn, size = *edge, side / board.tile
+    board.badge("right", (x, y), tone, size, 5 * round(math.degrees(turn) / 5))
+    behind = x - 0.9 * size * math.cos(turn), y - 0.9 * size * math.sin(turn)
+    if onward.picture == "flag":
+        board.badge("flag", behind, tone, size * _AIM / _ARROW)
+    else:
+        board.sprite(onward.picture, behind, size * _AIM / _ARROW)
+    return [Rect(0, 0, side, side).move_to(center=board.box(at).center) for at in ((x, y), behind)]

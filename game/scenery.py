@@ -1,6 +1,7 @@
 """What never moves in a room, drawn in square patches that are kept from frame to frame."""
 
 from collections import defaultdict
+from collections.abc import Iterator
 from functools import lru_cache
 from itertools import product
 
@@ -16,7 +17,7 @@ from world.rooms.rules import rules_of
 _PATCH_PIXELS = 320  # a side: small enough that a new row of them does not hold up a frame
 
 
-def patch_side(tile: int) -> int:
+def _patch_side(tile: int) -> int:
     """In cells."""
     return max(2, _PATCH_PIXELS // tile)
 
@@ -56,7 +57,7 @@ def _fences(room: Room) -> dict[Cell, set[Action]]:
 class _Patch:
     def __init__(self, room: Room, tile: int, corner: Cell, high_contrast: bool):
         self._high_contrast = high_contrast
-        self._room, self._tile, side = room, tile, patch_side(tile)
+        self._room, self._tile, side = room, tile, _patch_side(tile)
         self._columns = range(corner[0], min(corner[0] + side, room.width))
         self._rows = range(corner[1], min(corner[1] + side, room.height))
         self._covered = furnish(room)[1]
@@ -107,8 +108,18 @@ class _Patch:
                 self.surface.blit(image, self._box(*cell))
 
 
+def patches(
+    room: Room, tile: int, columns: range, rows: range, high_contrast: bool
+) -> Iterator[tuple[Cell, pygame.Surface]]:
+    """Those that cover some cells, each with its lower left cell."""
+    _prepare(room, tile)
+    side = _patch_side(tile)
+    for x, y in product(*(range(r.start - r.start % side, r.stop, side) for r in (columns, rows))):
+        yield (x, y), _patch(room, tile, (x, y), high_contrast)
+
+
 @lru_cache(maxsize=128)
-def patch(room: Room, tile: int, corner: Cell, high_contrast: bool) -> pygame.Surface:
+def _patch(room: Room, tile: int, corner: Cell, high_contrast: bool) -> pygame.Surface:
     """The patch with this lower left cell, at `tile` pixels a cell."""
     drawing = _Patch(room, tile, corner, high_contrast)
     drawing.draw_cells()
@@ -117,7 +128,7 @@ def patch(room: Room, tile: int, corner: Cell, high_contrast: bool) -> pygame.Su
 
 
 @lru_cache(maxsize=32)
-def prepare(room: Room, tile: int) -> None:
+def _prepare(room: Room, tile: int) -> None:
     """Draw the room's pictures now, which would each cost a late frame on coming into view."""
     for piece in set(furnish(room)[0].values()):
         turned = piece.height > piece.width

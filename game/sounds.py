@@ -1,8 +1,10 @@
-"""The game's three sounds, made from sine waves. With no audio device the game is silent."""
+"""The game's sounds, made from sine waves. With no audio device the game is silent."""
 
 import os
+import wave
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from io import BytesIO
 from pathlib import Path
 from typing import NamedTuple, Self
 
@@ -30,6 +32,7 @@ class Note(NamedTuple):
 _TUNES: dict[SoundName, tuple[Note, ...]] = {
     "override": (Note(0, 0.09, 494, 494, 0.5), Note(0.07, 0.14, 392, 392, 0.5)),  # a soft nudge
     "crash": (Note(0, 0.35, 190, 60), Note(0, 0.2, 277, 110, 0.6), Note(0, 0.06, 830, 300, 0.4)),
+    "bump": (Note(0, 0.12, 140, 80, 0.7),),
     "arrival": tuple(
         Note(0.09 * n, 0.4, hertz, hertz, 0.6) for n, hertz in enumerate((523, 659, 784, 1047))
     ),
@@ -39,15 +42,23 @@ _TUNES: dict[SoundName, tuple[Note, ...]] = {
 def samples(name: SoundName) -> NDArray[np.int16]:
     """One channel of a sound, at `RATE`."""
     notes = _TUNES[name]
-    wave = np.zeros(round(RATE * max(note.start + note.seconds for note in notes)) + 1)
+    signal = np.zeros(round(RATE * max(note.start + note.seconds for note in notes)) + 1)
     for note in notes:
         time = np.arange(int(RATE * note.seconds)) / RATE
         phase = 2 * np.pi * np.cumsum(np.geomspace(note.hertz, note.to_hertz, len(time))) / RATE
         envelope = np.minimum(time / _ATTACK, 1) * (1 - time / note.seconds) ** 3
         first = int(RATE * note.start)
         tone = np.sin(phase) + 0.25 * np.sin(2 * phase)
-        wave[first : first + len(time)] += note.strength * envelope * tone
-    return (wave * _LOUDNESS / max(1, np.abs(wave).max()) * 32767).astype(np.int16)
+        signal[first : first + len(time)] += note.strength * envelope * tone
+    return (signal * _LOUDNESS / max(1, np.abs(signal).max()) * 32767).astype(np.int16)
+
+
+def wav(name: SoundName) -> bytes:
+    """A sound as a file, for a screen that is not the window."""
+    with wave.open(file := BytesIO(), "wb") as written:
+        written.setparams((1, 2, RATE, 0, "NONE", ""))
+        written.writeframes(samples(name).tobytes())
+    return file.getvalue()
 
 
 class Speaker:

@@ -1,6 +1,7 @@
 """Pictures, drawn at the size asked for and kept."""
 
-from functools import lru_cache
+import re
+from functools import cache, lru_cache
 from io import BytesIO
 
 import pygame
@@ -9,6 +10,32 @@ import assets
 from game.theme import Colour
 
 FOLDER = assets.FOLDER / "sprites"
+_LOOKS = (  # coat, skin and hair; the first is the picture's own. Blue is the driver's.
+    ("#d9552f", "#e0ac82", "#4a2f20"),
+    ("#2e9c6a", "#8d5a3b", "#17171c"),
+    ("#e3a81c", "#f3cfae", "#a5532a"),
+    ("#c2408a", "#c68a5e", "#17171c"),
+    ("#148f9c", "#f3cfae", "#d9d9de"),
+    ("#f2f2ec", "#6b422b", "#17171c"),
+    ("#8a5a3c", "#f0c6a0", "#d8b25a"),
+    ("#7d9b2a", "#d39c6e", "#2c2220"),
+)
+_CHAIR_LENGTH, _CHAIR_WIDTH = 108, 63  # of the outline in chair.svg, inside its stroke
+
+
+@cache
+def svg(name: str) -> str:
+    """A sprite's drawing. "person-3" has other colours, and "chair-50" is half as wide as long."""
+    kind, _, number = name.rpartition("-")
+    if kind == "person":
+        colours = dict(zip(_LOOKS[0], _LOOKS[int(number)], strict=True))
+        return re.sub(r"#\w{6}", lambda found: colours.get(found[0], found[0]), svg(kind))
+    if kind == "chair":
+        half = ((_CHAIR_LENGTH + 2) * int(number) / 100 - 2) / 2
+        outline = f'y="{-half}" width="{_CHAIR_LENGTH}" height="{2 * half}" rx="{half}"'
+        text = re.sub(r'y="\S+ width="108" \S+ rx="\S+', outline, svg(kind), count=1)
+        return text.replace("scale(1 1)", f"scale(1 {min(2 * half / _CHAIR_WIDTH, 1.2):.3f})")
+    return (FOLDER / f"{name}.svg").read_text(encoding="utf-8")
 
 
 @lru_cache(maxsize=256)
@@ -16,21 +43,18 @@ def sprite(name: str, width: int, height: int, turned: bool = False) -> pygame.S
     """A picture of the given size. One that is `turned` is rotated a quarter clockwise."""
     if turned:
         return pygame.transform.rotate(sprite(name, height, width), -90)
-    return from_svg((FOLDER / f"{name}.svg").read_bytes(), width, height)
+    return from_svg(svg(name).encode(), width, height)
 
 
-@lru_cache(maxsize=64)
+@lru_cache(maxsize=512)
 def posed(name: str, size: int, mirrored: bool, turn: int, faint: bool) -> pygame.Surface:
     """A square picture, mirrored and then turned anticlockwise by so many degrees."""
-    return pygame.transform.rotate(varied(sprite(name, size, size), mirrored, faint), turn)
-
-
-def varied(original: pygame.Surface, mirrored: bool, faint: bool) -> pygame.Surface:
-    """A copy of a picture."""
-    image = pygame.transform.flip(original, mirrored, False)
+    if turn % 90:  # from one of twice the size, or it would blur
+        return pygame.transform.rotozoom(posed(name, 2 * size, mirrored, 0, faint), turn, 0.5)
+    image = pygame.transform.flip(sprite(name, size, size), mirrored, False)
     if faint:
         image.fill((255, 255, 255, 110), special_flags=pygame.BLEND_RGBA_MULT)
-    return image
+    return pygame.transform.rotate(image, turn)
 
 
 @lru_cache(maxsize=256)
@@ -38,6 +62,12 @@ def icon(name: str, size: int, colour: Colour) -> pygame.Surface:
     image = from_svg((assets.FOLDER / "icons" / f"{name}.svg").read_bytes(), size, size)
     image.fill(colour, special_flags=pygame.BLEND_RGB_MULT)
     return image
+
+
+@lru_cache(maxsize=128)
+def turned_icon(name: str, size: int, colour: Colour, degrees: int) -> pygame.Surface:
+    image = icon(name, size, colour)
+    return pygame.transform.rotozoom(image, degrees, 1) if degrees else image
 
 
 @lru_cache(maxsize=256)

@@ -38,6 +38,12 @@ RISKY = (140, 84, 0)  # a move that may crash; DANGER is one that well may
 BELIEF = (180, 146, 255)
 RISK = ((255, 247, 214), (248, 166, 84), (150, 24, 48))  # from none to certain, ever darker
 
+TONES: dict[str, Colour] = {  # each plain colour above, by its name in lower case
+    name.lower(): value
+    for name, value in dict(globals()).items()
+    if name.isupper() and isinstance(value[0], int)
+}
+
 _BLACK, _WHITE = (0, 0, 0), (255, 255, 255)
 HIGH_CONTRAST: dict[Colour, Colour] = {  # what stands in for each; text has at least 7 to 1
     BACKGROUND: _BLACK,
@@ -68,7 +74,7 @@ HIGH_CONTRAST: dict[Colour, Colour] = {  # what stands in for each; text has at 
 
 def of(tone: str) -> Colour:
     """The colour that a view names."""
-    return globals()[tone.upper()]
+    return TONES[tone]
 
 
 def shade(colour: Colour, high_contrast: bool) -> Colour:

@@ -6,13 +6,15 @@ from driving.drive import Drive
 from driving.errand import Errand, Errands
 from driving.reasons import Reason, danger, explain
 from driving.settings import Settings
-from driving.sitting import Sitting
+from driving.sitting import Sitting, Tally
 from driving.steps import Step
-from driving.view import Chip, Control, Counter, Meter, Notice, SoundName, View
+from driving.view import Control, Counter, Meter, Notice, SoundName, View
 from driving.viewing import story
 from driving.viewing.moment import Moment
+from driving.viewing.walkers import Headings
 from world.language.words import Words
 from world.rooms.room import Action
+from world.rooms.seen_people import NOBODY
 
 _MOVE_SECONDS = 0.15
 _WALK_SECONDS = 0.35  # among people, who are hard to follow if they are quicker
@@ -27,7 +29,7 @@ class Cockpit:
     def __init__(self, drive: Drive, sitting: Sitting, words: Words, settings: Settings):
         self.drive, self.sitting, self.words, self.settings = drive, sitting, words, settings
         self.moved = -math.inf  # when the last step was taken
-        self._outcomes: list[str] = []  # "target", "other" (an exit that was not the goal), "crash"
+        self._finished, self._tally = 0, sitting.earlier
         self._shows_help = (drive.header.assisted or sitting.in_study) and not sitting.blind
         described = drive.header.description
         self._promise = described.promise if described and self._shows_help else None
@@ -37,6 +39,7 @@ class Cockpit:
     def begin_episode(self) -> None:
         self.stopped = True  # the chair takes no step of its own until the next press
         self._reason: Reason | None = None  # for the last step
+        self._headings = Headings()
         self._errands = Errands(self.drive.header, self.drive.start, self.drive.steps)
         self._look_ahead()
 
@@ -47,6 +50,7 @@ class Cockpit:
         self._next_key, self._belief = drive.next_key, drive.belief
         asks = display.asking if self._next_key is None else ()
         self._asked = tuple(Action[word.upper()] for word in asks)
+        self._ways_to = ()
         self._trust = drive.steps[-1].trust if self._reason or drive.outcome else display.trust
         # Figures change how someone drives, which only a promise for any keys can bear.
         guarded = self._promise is not None and self._promise.any_keys and not drive.outcome
@@ -59,7 +63,7 @@ class Cockpit:
 
     @property
     def complete(self) -> bool:
-        return self.sitting.done + len(self._outcomes) == self.sitting.episodes
+        return self.sitting.done + self._finished == self.sitting.episodes
 
     @property
     def going(self) -> bool:
@@ -82,9 +86,11 @@ class Cockpit:
     def go_on(self, now: float) -> None:
         self._follow(self.drive.go_on(), now)
 
-    def press(self, key: Action, reaction: float | None, device: str, now: float) -> None:
+    def press(
+        self, key: Action, reaction: float | None, device: str, round_trip: float | None, now: float
+    ) -> None:
         self.stopped = key == Action.WAIT
-        self._follow(self.drive.press(key, reaction, device=device), now)
+        self._follow(self.drive.press(key, reaction, device, round_trip), now)
 
     def _follow(self, step: Step, now: float) -> None:
         explains, room = self._shows_help and step.overridden, self.drive.rules.room
@@ -92,9 +98,13 @@ class Cockpit:
         self._errands.advance(step)
         self.moved = now
         self._look_ahead()
-        if step.outcome:
-            missed = step.outcome == "target" and not self._moment().reached_goal
-            self._outcomes.append("other" if missed else step.outcome)
+        arrived, (arrivals, crashes, contacts) = self._has_arrived(), self._tally
+        crashed = step.outcome == "crash"
+        self._tally = Tally(arrivals + arrived, crashes + crashed, contacts + step.contacts)
+        self._finished += step.outcome is not None
+
+    def _has_arrived(self) -> bool:
+        return self.drive.outcome == "target" and self._moment().reached_goal
 
     def _moment(self) -> Moment:
         drive, shown, room = self.drive, self._shows_help, self.drive.rules.room
@@ -103,7 +113,15 @@ class Cockpit:
         believed = story.likeliest(room, self._belief) if believes else None
         errand = self._errands.after[-1] if shown else Errand()
         return Moment(
-            room, drive.start, drive.steps, errand, drive.goal, believed, self._reason, int(shown)
+            room,
+            drive.start,
+            drive.steps,
+            errand,
+            drive.goal,
+            believed,
+            self._reason,
+            int(shown),
+            NOBODY,
         )
 
     def controls(self) -> list[Control]:
@@ -126,12 +144,12 @@ class Cockpit:
 
     def view(self) -> View:
         drive, sitting, words, moment = self.drive, self.sitting, self.words, self._moment()
-        scene, room = moment.scene(words, self._open, self.offered), moment.room
+        scene, room = moment.scene(words, self._headings, self._open, self.offered), moment.room
         if drive.steps and not self.settings.reduced_motion:
             pressed = _MOVE_SECONDS if room.movers.has_model else _WALK_SECONDS
             scene.seconds = min(self._pace, _LONGEST_GLIDE) if self.going else pressed
-        scene.steady = self.going
-        number = sitting.done + len(self._outcomes) + (drive.outcome is None)
+        scene.steady = self.going or not room.movers.has_model  # as people do
+        number = sitting.done + self._finished + (drive.outcome is None)
         episode = f"{number}/{sitting.episodes}" if sitting.episodes else str(number)
         about_dangers = words("help.danger" if room.movers.has_model else "help.danger_estimated")
         return View(
@@ -143,10 +161,7 @@ class Cockpit:
                 Counter(words("drive.round"), episode),
                 Counter(words("drive.step"), str(len(drive.steps))),
             ],
-            tallies=[
-                Chip("check", words("drive.arrived", count=self._outcomes.count("target")), "good"),
-                Chip("cross", words("drive.crashed", count=self._outcomes.count("crash")), "bad"),
-            ],
+            tallies=story.tallies(words, room, self._tally),
             meter=self._meter(),
             moves=story.moves(words, room, moment.step, helped=True) if self._shows_help else (),
             caption=self._caption(moment),
@@ -161,7 +176,9 @@ class Cockpit:
         if step and step.outcome == "crash":
             return "crash"
         if step and step.outcome:
-            return "arrival" if self._outcomes[-1] == "target" else "override"
+            return "arrival" if self._has_arrived() else "override"
+        if step and step.contacts:
+            return "bump"
         goes_on_overriding = step and step.automatic and self.drive.steps[-2].overridden
         return "override" if self._reason and not goes_on_overriding else None
 
@@ -180,7 +197,7 @@ class Cockpit:
     def _coming(self, moment: Moment) -> str:
         words, key, held = self.words, self._next_key, self.drive.held_key
         if self._asked:
-            return story.question(words, moment.room, moment.state.cell, self._asked)
+            return story.question(words, moment.room, moment.state.cell, self._asked, self._ways_to)
         if key is not None and self.stopped:
             return words("going.stopped", key=words(f"keys.{key.word}"))
         if key is None or not self._shows_help:
@@ -202,6 +219,6 @@ class Cockpit:
             return story.trust(words, self._trust, self._reason is not None)
         if not self.sitting.enough:
             return None
-        have, enough = self.sitting.enough[0] + len(self._outcomes), self.sitting.enough[1]
+        have, enough = self.sitting.enough[0] + self._finished, self.sitting.enough[1]
         said = words("drive.out_of" if have <= enough else "home.enough", number=have, total=enough)
         return Meter(words("drive.recorded"), have / enough, said)

@@ -2,6 +2,7 @@
 
 from driving.drive import Drive
 from driving.view import Chip, Instructions
+from driving.viewing.bodies import chair_picture, is_to_scale
 from world.language.words import Words
 from world.rooms.room import HAZARD, Room
 
@@ -14,11 +15,12 @@ def instructions(
     helped: bool = False,
     goals: bool = False,
     goes_on: bool = False,
+    asks: bool = False,
 ) -> Instructions:
     """The sentences that hold in this room, for someone with so many switches, and its things.
 
-    There is one more if they are `helped`, if each round has one of several `goals`, and if the
-    chair `goes_on` or waits by itself.
+    There is one more if they are `helped`, if each round has one of several `goals`, if the chair
+    `goes_on` or waits by itself, and if it `asks` the way.
     """
     has_zones = any(vacuum.zone for vacuum in room.vacuum)
     holds = {
@@ -28,13 +30,14 @@ def instructions(
         "wait": room.wait and not switches,
         "vacuums": bool(room.vacuum),
         "zones": has_zones,
-        "people": room.movers.word == "people",
+        "contacts": room.movers.word == "people",
         "slip": room.slip > 0,
         "helped": helped,
         "goes_on": goes_on,
+        "asks": asks,
     }
     present = {
-        ("wheelchair", "you"): True,
+        (chair_picture(room) if is_to_scale(room) else "wheelchair", "you"): True,
         ("exit", "exit"): True,
         ("vacuum", "vacuum"): bool(room.vacuum),
         ("zone", "zone"): has_zones,
@@ -52,8 +55,7 @@ def instructions(
 
 def instructions_for(words: Words, drive: Drive, switches: int) -> Instructions:
     """For a drive that is about to begin."""
-    header = drive.header
-    goes_on = header.auto_wait or drive.next_key is not None or bool(drive.display.asking)
-    return instructions(
-        words, drive.room, switches, helped=header.assisted, goals=bool(drive.goal), goes_on=goes_on
-    )
+    header, leads = drive.header, drive.next_key is not None and drive.held_key is None
+    asks = leads or bool(drive.display.asking)
+    more = {"goals": bool(drive.goal), "goes_on": header.auto_wait or asks, "asks": asks}
+    return instructions(words, drive.room, switches, helped=header.assisted, **more)

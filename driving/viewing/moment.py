@@ -8,13 +8,15 @@ from typing import Any
 from driving.errand import Errand
 from driving.reasons import Reason, carried_out
 from driving.steps import Step
-from driving.view import Line, Mark, Point, Scene
-from driving.viewing import signs
-from driving.viewing.walkers import ring, walkers
+from driving.view import Line, Mark, Scene
+from driving.viewing import bodies, signs
+from driving.viewing.walkers import Headings, rings
 from world.language.words import Words
 from world.rooms.exits import exit_at
-from world.rooms.room import WALL, Action, Room
+from world.rooms.room import WALL, Action, Cell, Room
 from world.rooms.rules import State
+from world.rooms.scale import Point
+from world.rooms.seen_people import NOBODY, People
 
 _TURNS = {(0, -1): math.pi, (-1, 0): math.pi / 2, (1, 0): -math.pi / 2}  # of what points up
 _TRAIL = 200  # steps
@@ -34,6 +36,7 @@ class Moment:
     believed: str | None = None  # the exit that the assistant thinks they want
     reason: Reason | None = None  # for the last step
     overrides: int = 0  # among so many of the last steps, they are marked
+    soon: People = NOBODY  # where people will be after the first step
 
     @property
     def step(self) -> Step | None:
@@ -48,24 +51,33 @@ class Moment:
         return self.goal in (None, exit_at(self.room, self.state.cell))
 
     def scene(
-        self, words: Words, is_open: Sequence[bool] = (), offered: Sequence[Action] = ()
+        self,
+        words: Words,
+        headings: Headings,
+        is_open: Sequence[bool] = (),
+        offered: Sequence[Action] = (),
     ) -> Scene:
         """With a tick or a cross on each move if `is_open`, and an arrow on those `offered`."""
-        room, scale, reason, chair = self.room, self.room.scale, self.reason, self._chair()
-        under = signs.exit_marks(room, self.goal, self.believed)
-        if reason and reason.cell:
-            under.insert(0, self._mark("refused-cell", reason.cell))
-        before, after = (self.step.state if self.step else self.start).people, self.state.people
-        blamed = self.state.met or (reason.person if reason else None)
-        under += ring(before, after, blamed, 1.3 * scale.cell)
+        room, step, reason = self.room, self.step, self.reason or Reason("unexplained")
+        before, touched = (step.state if step else self.start).people, bool(step and step.contacts)
+        chair, after, ringed, stars = bodies.meeting(
+            room, self._chair(), before, self.state.people, self.state.met, touched
+        )
+        under = [self._mark("refused-cell", reason.cell)] if reason.cell else []
+        under += signs.exit_marks(room, self.goal, self.believed)
+        under += ringed + rings("danger", [reason.person], before, after)
         trail = [*(step.state.cell for step in self.steps[-_TRAIL:]), self.state.cell]
+        if step:
+            people = headings.walkers(before, after, room.scale.step)
+        else:
+            people = headings.at_start(after, self.soon, room.scale.step)
         return Scene(
             chair,
             under,
-            [Line(list(map(scale.centre, trail)), "trail", scale.cell / 9, dotted=True)],
+            [self._dotted(trail, "trail"), self._dotted(reason.way, "danger")],
             signs.places(words, room, self.errand),
-            walkers(before, after),
-            [*self._movers(chair), *self._overrides(), *self._moves(is_open, offered)],
+            people,
+            [*self._movers(chair), *stars, *self._overrides(), *self._moves(is_open, offered)],
             signs.onward(room, self.state.cell, self.errand, self.goal, self.believed),
             signs.flags(room, self.errand, self.goal, self.believed),
         )
@@ -74,7 +86,20 @@ class Moment:
         scale = self.room.scale
         return Mark(picture, (*scale.centre(at), turn), size * scale.cell, **how)
 
+    def _dotted(self, cells: Sequence[Cell], tone: str) -> Line:
+        scale = self.room.scale
+        return Line(list(map(scale.centre, cells)), tone, scale.cell / 9, dotted=True)
+
     def _chair(self) -> Mark:
+        """Among people it has its body, and faces its last move, as the rule for a crash says."""
+        if bodies.is_to_scale(self.room):
+            moves = ((s.state.cell, s.after.cell) for s in reversed(self.steps))
+            (x0, y0), (x, y) = next((m for m in moves if m[0] != m[1]), ((0, 0), (1, 0)))
+            turn, centre = math.atan2(y - y0, x - x0), self.room.scale.centre
+            start = (self.step.state if self.step else self.start).cell
+            return bodies.chair_mark(
+                self.room, (*centre(start), turn), (*centre(self.state.cell), turn)
+            )
         sideways = (step.command for step in reversed(self.steps) if step.command.offset[0])
         faces_left = next(sideways, Action.RIGHT) == Action.LEFT
         chair = self._mark("wheelchair", self.state.cell, 0.96, mirrored=faces_left)
@@ -97,7 +122,7 @@ class Moment:
                 yield self._mark("danger", new, 1.2, before=(*start, 0))
             yield self._mark("vacuum", new, 0.92, turn, before=(*start, turn))
         outcome, (x, y) = self.step and self.step.outcome, self.state.cell
-        if outcome == "crash":
+        if outcome == "crash" and self.state.met is None:
             yield self._mark("crash", (x, y), 1.5, before=chair.before, after=_ENDS_AFTER)
         yield chair
         if outcome == "target" and self.reached_goal:
@@ -110,6 +135,8 @@ class Moment:
                 done = carried_out(self.room, step)
                 where = _toward(step.state.cell, done, 0.3)
                 yield self._mark(done.word, where, 0.38, tone="help_on_floor")
+        if self.reason and self.reason.free:
+            yield self._mark("check", self.reason.free, 0.6, tone="exit")
         if self.reason:
             (x, y), key = self.steps[-1].state.cell, self.steps[-1].key
             if key == Action.WAIT:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 
 from driving.errand import Errand, Errands
@@ -12,6 +12,7 @@ from driving.steps import Step
 from driving.view import Counter, Mark, View
 from driving.viewing import story
 from driving.viewing.moment import Moment
+from driving.viewing.walkers import Headings
 from world.errors import InputError
 from world.language.words import Words
 from world.rooms.room import Cell, Room
@@ -31,6 +32,7 @@ class Playback:
     risk: bool = False
     overrides: bool = True
     _errands: dict[int, list[Errand]] = field(default_factory=dict, repr=False)  # by episode
+    _headings: Headings = field(default_factory=Headings, repr=False)
 
     @classmethod
     def of(cls, recording: Recording, episode: int | None, risk: bool) -> "Playback":
@@ -78,7 +80,8 @@ class Playback:
         believed = _believed(room, step) if step else None
         shown = (believed, reason, taken) if self.overrides else ()
         moment = Moment(room, start, steps, errands[taken], goal, *shown)
-        scene = moment.scene(words)
+        moment = replace(moment, soon=self.steps[0].after.people)
+        scene = moment.scene(words, self._headings)
         scene.steady = self.moving == 1
         if self.risk:
             odds = _crash_odds(rules, moment.state).items()
@@ -88,7 +91,7 @@ class Playback:
 
         who, described = header.participant, header.description
         who = words("replay.simulated", who=who) if header.source == "simulated" else who
-        how = words("replay.helped" if header.assisted else "replay.alone")
+        how = story.help_name(words, header)
         view = View(
             words("replay.title"),
             "  ·  ".join((who, words.name(header.room.name), how)),
@@ -98,6 +101,7 @@ class Playback:
                 Counter(words("drive.round"), f"{self.index + 1}/{len(self.recording.episodes)}"),
                 Counter(words("drive.step"), f"{taken}/{self.length}"),
             ],
+            tallies=story.contacts(words, room, sum(step.contacts for step in steps)),
             moves=story.moves(words, room, step, header.assisted),
             hint=words("replay.risk_about") if self.risk and room.vacuum else "",
             note=story.note(words, room, described.promise if described else None),

@@ -7,12 +7,14 @@ from functools import lru_cache
 import numpy as np
 
 from assistants.description import Assurance
-from assistants.keep_going import LIKELY
 from assistants.protocol.protocol import promised_percent
 from driving.errand import EXIT, Errand
 from driving.reasons import Reason, carried_out, slid
+from driving.recording import Header
+from driving.sitting import Tally
 from driving.steps import Step
 from driving.view import Chip, Meter, Notice
+from driving.viewing.bodies import is_to_scale
 from driving.viewing.walkers import is_robot
 from world.language.words import Words
 from world.rooms.exits import exit_at, exits_of
@@ -20,6 +22,7 @@ from world.rooms.room import TARGET, Action, Cell, Room
 from world.rooms.rules import rules_of
 
 _SURE_ENOUGH = 0.55  # the belief in an exit from which it is named
+_HELP_NAMES = {"none": "alone", "protocol": "blended", "blend": "blended", "keep-going": "going"}
 
 
 def place_name(words: Words, place: str) -> str:
@@ -42,10 +45,8 @@ def likeliest(room: Room, goals: Mapping[str, float] | None) -> str | None:
     """The exit that an assistant believes in, if there is a choice and it is fairly sure."""
     if not goals or not has_choice_of_exits(room):
         return None
-    best, *others = sorted(goals, key=goals.__getitem__, reverse=True)
-    stands_out = bool(others) and goals[others[0]] < LIKELY * goals[best]  # as for keep-going
-    is_clear = stands_out or goals[best] >= _SURE_ENOUGH
-    return best if is_clear and best in exits_of(room) else None
+    best = max(goals, key=goals.__getitem__)
+    return best if goals[best] >= _SURE_ENOUGH and best in exits_of(room) else None
 
 
 def opening(words: Words, trust: float | None) -> str:
@@ -65,20 +66,32 @@ def last_step(words: Words, room: Room, step: Step, reason: Reason | None) -> st
     done = carried_out(room, step)
     is_no_wait = done not in room.actions or (done == Action.WAIT and reason.kind == "hazard")
     did = "stayed" if is_no_wait else done.word  # a hazard will not go away
-    kind = "robot" if reason.person and is_robot(reason.person) else reason.kind
-    why = words(f"why.{kind}", place=place_name(words, reason.place))
+    kind = "robot" if reason.kind == "person" and is_robot(reason.person or "") else reason.kind
+    why = words(f"why.{kind}", place=place_name(words, reason.place), count=len(reason.way) - 1)
     return words("help.because", did=words(f"did.{did}"), why=why)
 
 
-def question(words: Words, room: Room, cell: Cell, keys: Sequence[Action]) -> str:
-    """What a chair that has stopped to ask wants to know."""
-    *first, last = named = [words(f"keys.{key.word}") for key in keys]
+def question(
+    words: Words, room: Room, cell: Cell, keys: Sequence[Action], ways_to: Sequence[Sequence[str]]
+) -> str:
+    """What a chair that has stopped to ask wants to know, with the exits that each key leads to."""
+    named = [words(f"keys.{key.word}") for key in keys]
     ahead = rules_of(room).floor.moved(cell, keys[0])
     if room.at(ahead) == TARGET:
         return words("going.ask_exit", key=named[0])
-    listed = f"{words('going.comma')} ".join(first)
-    ways = f"{listed} {words('going.or')} {last}" if first else last
-    return words("going.ask", ways=ways)
+    return which_way(words, room, named, ways_to)
+
+
+def which_way(
+    words: Words, room: Room, named: Sequence[str], ways_to: Sequence[Sequence[str]]
+) -> str:
+    comma, ways = f"{words('going.comma')} ", list(named)
+    for number, exits in enumerate(ways_to):
+        if places := comma.join(words.name(name) for name in exits if name in room.places):
+            ways[number] = words("going.way_to", key=named[number], places=places)
+    *first, last = ways
+    listed = f"{comma.join(first)} {words('going.or')} {last}" if first else last
+    return words("going.ask", ways=listed)
 
 
 def ending(
@@ -102,8 +115,32 @@ def ending(
     else:
         met = "slid_hazard" if slid(room, step) else "met_hazard"
     whose = "its_move" if step.overridden else "no_press" if step.automatic else "your_move"
+    if slid(room, step):
+        whose = "you_slid" if whose == "your_move" else "it_slid"
     lines = (met,) if blind else (met, whose)
     return Notice("cross", "bad", [words(f"drive.{line}") for line in lines], words("drive.crash"))
+
+
+def tallies(words: Words, room: Room, tally: Tally) -> list[Chip]:
+    """Other contacts stand beside crashes, wherever bodies decide what a crash is."""
+    return [
+        Chip("check", words("drive.arrived", count=tally.arrived), "good"),
+        Chip("cross", words("drive.crashed", count=tally.crashed), "bad"),
+        *contacts(words, room, tally.contacts),
+    ]
+
+
+def contacts(words: Words, room: Room, count: int) -> list[Chip]:
+    return [Chip("touch", words("drive.contacts", count=count), "focus")] * is_to_scale(room)
+
+
+def help_name(words: Words, header: Header) -> str:
+    """What a drive is called, after its help. An assistant of anyone's own goes by its name."""
+    if header.source == "imported":
+        return words("replay.imported")
+    if header.assistant and header.help not in _HELP_NAMES:
+        return header.assistant.short_name
+    return words(f"replay.{_HELP_NAMES.get(header.help, 'helped')}")
 
 
 def paused(words: Words, saved: bool, away: bool = False) -> Notice:

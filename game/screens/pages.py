@@ -54,22 +54,14 @@ def pause(window: Host, saved: bool) -> bool:
 class HowToDrive(Page):
     """The rules of one room, and its things with their meanings. Esc leaves if it `escapes`.
 
-    `helped`, `goals` and `goes_on` add the sentences that `instructions` names.
+    `more` adds the sentences that `instructions` names.
     """
 
     foot = LEGEND
 
-    def __init__(
-        self,
-        room: Room,
-        helped: bool = False,
-        escapes: bool = False,
-        goals: bool = False,
-        goes_on: bool = False,
-    ):
+    def __init__(self, room: Room, escapes: bool = False, **more: bool):
         super().__init__("", "")
-        self._room, self.escapes = room, escapes
-        self._more = {"helped": helped, "goals": goals, "goes_on": goes_on}
+        self._room, self.escapes, self._more = room, escapes, more
 
     def draw(self, canvas: Canvas, now: float) -> list[Button]:
         switches = self.window.settings.switches

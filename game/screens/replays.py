@@ -9,6 +9,8 @@ from functools import partial
 from pygame import FRect
 
 from driving.recording import Recording
+from driving.sitting import Tally
+from driving.viewing.story import help_name
 from game import theme
 from game.buttons import Button
 from game.canvas import Canvas
@@ -34,13 +36,14 @@ class Replays(Screen[Recording]):
         for index, recording in enumerate(self._recordings[self._page * _PER_PAGE :][:_PER_PAGE]):
             header = recording.header
             area = FRect(48 + index // 5 * 474, 122 + index % 5 * 78, 454, 63)
-            arrived = sum(episode.arrived for episode in recording.episodes)
-            detail = words("replay.arrived", number=arrived, total=len(recording.finished))
+            arrived, total = Tally.of([recording]).arrived, len(recording.finished)
+            detail = words(
+                "replay.arrived" if total else "replay.none_ended", number=arrived, total=total
+            )
             with suppress(ValueError, OverflowError):
                 started = datetime.fromisoformat(header.started).astimezone()
                 detail += f"  ·  {started:%Y-%m-%d %H:%M}"
-            how = words("replay.helped" if header.assisted else "replay.alone")
-            label = f"{words.name(header.room.name)}  ·  {how}"
+            label = f"{words.name(header.room.name)}  ·  {help_name(words, header)}"
             icon = "shield" if header.assisted else "record"
             buttons.append(Button(area, label, partial(self.finish, recording), icon, detail))
         if pages > 1:

@@ -7,7 +7,9 @@ from statistics import fmean
 from pygame import FRect
 
 from driving.recording import Recording
+from driving.sitting import Tally
 from driving.viewing import story
+from driving.viewing.bodies import is_to_scale
 from game import theme
 from game.board import overview
 from game.buttons import Button
@@ -28,11 +30,13 @@ class Results(Screen[None]):
         words, episodes, header = canvas.words, self._recording.finished, self._recording.header
         saved = words("results.saved" if self._recording.path else "results.practice")
         canvas.heading(words("results.title"), f"{words.name(header.room.name)}  ·  {saved}")
-        arrived = sum(e.arrived and e.reached_goal(header.room) is not False for e in episodes)
+        arrived = Tally.of([self._recording]).arrived
         figures = {
             "arrived": words("drive.out_of", number=arrived, total=len(episodes)),
             "steps": words.number(round(fmean(len(episode.steps) for episode in episodes), 1)),
         }
+        if is_to_scale(header.room):
+            figures["contacts"] = words.number(round(fmean(e.contacts for e in episodes), 1))
         if header.assisted:
             figures["overrides"] = words.number(round(fmean(e.overrides for e in episodes), 1))
         if any(episode.presses < len(episode.steps) for episode in episodes):

@@ -43,18 +43,21 @@ class Safety(Screen[float]):
         return Button(area, words(f"safety.{name}"), press, icon, words(f"safety.{name}_about"))
 
     def _pace(self, canvas: Canvas, area: FRect) -> list[Button]:
-        words = canvas.words
-        said = words("safety.pace", seconds=words.number(self.window.settings.step_seconds))
+        """Each button says which pace it would give."""
+        words, settings, buttons = canvas.words, self.window.settings, []
         half = area.move_to(width=area.width / 2 - 8)
-        return [
-            Button(
-                box, words(f"options.{name}"), partial(change_pace, self.window, way), icon, said
+        for box, name, way, icon in (
+            (half, "slower", 1, "next"),
+            (half.move_to(right=area.right), "faster", -1, "onward"),
+        ):
+            seconds = settings.paced(way).step_seconds
+            said = words("safety.pace", seconds=words.number(seconds))
+            press = partial(change_pace, self.window, way)
+            is_new = seconds != settings.step_seconds
+            buttons.append(
+                Button(box, words(f"options.{name}"), press if is_new else None, icon, said)
             )
-            for box, name, way, icon in (
-                (half, "slower", 1, "next"),
-                (half.move_to(right=area.right), "faster", -1, "onward"),
-            )
-        ]
+        return buttons
 
     def draw(self, canvas: Canvas, now: float) -> list[Button]:
         words, row = canvas.words, FRect(48, 450, 454, 62)

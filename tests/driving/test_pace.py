@@ -7,7 +7,7 @@ import pytest
 import sharewheel
 from assistants.stack import Stack
 from driving.drive import Course, Drive
-from driving.sitting import Sitting
+from driving.sitting import Sitting, Tally
 from driving.viewing import story
 from tests.sessions import Seat, guard_of
 from world.language.words import ENGLISH
@@ -133,17 +133,31 @@ def test_a_chair_that_stands_says_which_move_sets_it_off_and_a_switch_gets_that_
     assert (seat.give("select").go_on(), seat.drive.state.cell) == (0, (5, 4))
 
 
-def test_a_question_lists_its_ways_as_a_sentence_does():
-    asked = Action.LEFT, Action.RIGHT, Action.DOWN
-    assert story.question(ENGLISH, FORK, (3, 4), asked) == "Which way now? Left, Right or Down"
+def test_a_question_lists_its_ways_as_a_sentence_does_and_names_their_places():
+    asked, ways_to = (Action.LEFT, Action.RIGHT, Action.DOWN), [["kitchen"], ["garden"], ["3,0"]]
+    assert story.question(ENGLISH, FORK, (3, 4), asked, ()) == "Which way now? Left, Right or Down"
+    said = story.question(ENGLISH, FORK, (3, 4), asked, ways_to)
+    assert said == "Which way now? Left (kitchen), Right (garden) or Down"
 
 
-def test_a_chair_that_makes_for_one_exit_never_says_that_it_cannot_tell():
-    room = sharewheel.load_room("home")
-    goals = {"kitchen": 0.45, "garden": 0.25, "bedroom": 0.2, "bathroom": 0.1}
-    assert story.likeliest(room, goals) == "kitchen"
-    assert story.likeliest(room, goals | {"garden": 0.3, "bathroom": 0.05}) is None
-    assert sharewheel.assistant("keep-going", room).likely == story.LIKELY
+def test_the_least_unlikely_exit_is_not_named():
+    assert (
+        story.belief(ENGLISH, FORK, {"kitchen": 0.2, "garden": 0.01}).text == "It cannot tell yet."
+    )
+    assert story.belief(ENGLISH, FORK, {"kitchen": 0.7, "garden": 0.1}).text == "kitchen (70% sure)"
+
+
+def test_the_instructions_tell_of_questions_only_if_there_are_any():
+    asking = going(sitting=Sitting("A", instructions=True))
+    waiting = Seat(held(auto_wait=True).drive, Sitting("A", instructions=True))
+    assert ENGLISH("how.asks") in asking.texts - waiting.texts
+
+
+def test_a_resumed_block_goes_on_counting():
+    before = Seat(Drive(Room(map=["SX", ".T"]), "a", "keyboard"))
+    earlier = Tally.of([before.give("right confirm " * 3 + "down right").drive.recording()])
+    texts = going(sitting=Sitting("A", 6, done=4, earlier=earlier)).texts
+    assert {"5/6", "1 arrived", "3 crashed"} <= texts
 
 
 def test_a_goal_is_shown_even_when_blind_and_another_exit_is_no_success():

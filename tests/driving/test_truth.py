@@ -70,12 +70,23 @@ def test_insisting_in_the_library_ends_in_no_crash():
     assert "Crash!" not in seat.texts
 
 
-@pytest.mark.parametrize("facts", [{}, {"cause": "vacuum:0"}])
-def test_a_wait_names_what_it_is_for(facts):
-    state = State((1, 1), ((5, 1),))
-    step = Step(state, RIGHT, WAIT, state, risk=0.02, facts=facts)
-    said = story.last_step(ENGLISH, WARD, step, explain(WARD, step))
-    assert said == "Waited: the vacuum has to move off first"
+def test_a_wait_shows_where_the_danger_lies():
+    """The vacuum is behind a wall, and can only come up into the corridor, three cells on."""
+    vacuum = {"start": (3, 0), "zone": ((3, 0), (3, 2)), "moves": {"up": 1}}
+    room = Room(map=["S....T", "###.##", "###.##"], wait=True, vacuum=[vacuum])
+    state = State((0, 2), ((3, 0),))
+    step = Step(state, RIGHT, WAIT, state, risk=0.02, facts={"cause": "vacuum:0"})
+    reason = explain(room, step)
+    assert (reason.cell, reason.way) == ((3, 2), ((0, 2), (1, 2), (2, 2), (3, 2)))
+    said = story.last_step(ENGLISH, room, step, reason)
+    assert said == "Waited: 3 steps on, at the red square, you could meet the vacuum"
+
+
+@pytest.mark.parametrize(("key", "said"), [(RIGHT, "You slid"), (LEFT, "The chair slid")])
+def test_a_slide_into_a_vacuum_is_nobodys_move(key, said):
+    before, after = State((3, 1), ((3, 2),)), State((3, 2), ((3, 2),))
+    steps = [Step(before, key, RIGHT, after, outcome="crash")]
+    assert story.ending(ENGLISH, WARD, steps, None, blind=False).lines[1].startswith(said)
 
 
 @pytest.mark.parametrize(

@@ -73,6 +73,12 @@ def test_a_pad_without_a_mapping_plugged_in_and_out_in_mid_episode(window, sdl):
     assert [step.key.word for step in drive.steps] == ["up", "down", "right", "down"]
 
 
+def test_a_box_of_switches_has_only_its_first_four_buttons(window):
+    presses = [pygame.Event(pygame.JOYBUTTONDOWN, instance_id=9, button=n) for n in range(2, 16)]
+    keys, drive = driven(window, *presses)
+    assert (keys, drive.recording().events) == ("wait wait", ())
+
+
 def test_a_pad_follows_its_mapping_and_not_its_raw_numbers(window, sdl):
     class Guid(ctypes.Structure):
         _fields_ = (("data", ctypes.c_uint8 * 16),)

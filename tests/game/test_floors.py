@@ -1,5 +1,7 @@
 """Walls, furniture, the minimap and places."""
 
+from io import BytesIO
+
 import pygame
 import pytest
 
@@ -8,7 +10,8 @@ from driving.drive import Drive
 from driving.sitting import Sitting
 from driving.viewing.moment import Moment
 from driving.viewing.playback import Playback
-from game import theme
+from driving.viewing.walkers import Headings
+from game import art, theme
 from game.board import Board
 from game.canvas import Canvas
 from game.furniture import furnish
@@ -106,9 +109,31 @@ def test_the_arrow_at_the_edge_shows_what_it_points_to(monkeypatch, goal, mark):
     drawn, room = [], sharewheel.load_room("floor")
     for method in ("badge", "sprite"):
         monkeypatch.setattr(Board, method, lambda _, name, at, *a, **k: drawn.append((name, at)))
-    scene = Moment(room, Drive(room, "a", "keyboard").start, goal=goal).scene(ENGLISH)
+    scene = Moment(room, Drive(room, "a", "keyboard").start, goal=goal).scene(ENGLISH, Headings())
     board = draw_scene(
         Canvas(pygame.Surface((1024, 600))), pygame.FRect(0, 0, 700, 430), room, scene, 1
     )
-    name, at = drawn[-1]
+    name, at = drawn[[name for name, _ in drawn].index("right") + 1]
     assert name == mark and board.view.collidepoint(board.box(at).center)
+
+
+def test_a_name_gives_way_to_the_arrow(window, monkeypatch):
+    """The way out leaves the view at the top of the place, where its name would stand."""
+    room = Room(map=["T", *["."] * 40, "S"], places={"corridor": ((0, 0), (0, 41))})
+    red = pygame.Surface((36, 12))
+    red.fill((255, 0, 0))
+    monkeypatch.setattr("game.board.tag", lambda *_: red)
+    show(window, Driving(Drive(room, "a", "keyboard"), Sitting("A")))
+    assert count(window, (0, 0, 740, 600), (255, 0, 0)) == 36 * 12
+    assert count(window, (0, 0, 740, 105), (255, 0, 0)) == 0
+    assert count(window, (0, 0, 740, 105), theme.EXIT) > 300
+
+
+def test_another_screen_gets_the_floor_with_no_display():
+    room = Room(map=["#####", "#S..#", "#..T#", "#####"], cell=0.5, origin=(10, 20))
+    png, box = art.floor_image(room)
+    image = pygame.image.load(BytesIO(png))
+    assert (box, image.size) == ((10, 20, 12.5, 22), (320, 256))
+    assert image.get_at((5, 5))[:3] == theme.WALL
+    assert image.get_at((3 * 64 + 12, 2 * 64 + 12))[:3] == theme.EXIT
+    assert {"chair-59", "person-7", "exit"} <= set(art.sprite_svgs(room))

@@ -15,13 +15,14 @@ from driving.steps import Step
 from driving.viewing import story
 from driving.viewing.moment import Moment
 from driving.viewing.playback import Playback
+from driving.viewing.walkers import Headings
 from game.picture import picture, picture_shape
 from game.screens.driving import Driving
 from game.screens.replay import Replay
 from game.screens.results import Results
 from tests.command import run
 from tests.game.events import texts_of
-from tests.sessions import guard_of
+from tests.sessions import Seat, guard_of, texts_in
 from world.language.words import ENGLISH
 from world.rooms.room import Action, Room, load_room
 from world.rooms.rules import State, rules_of
@@ -35,11 +36,54 @@ def among(positions, cell=CHAIR, met=None):
     return State(cell, (), people=People.of(positions), met=met)
 
 
-def test_a_crash_is_drawn_where_it_was_and_names_a_robot():
+def scene_of(step):
+    return Moment(HALL, step.state, [step]).scene(ENGLISH, Headings())
+
+
+def test_a_crash_is_drawn_at_the_moment_of_contact_and_names_a_robot():
+    """Head on, 2 m apart and closing by 2 m a step: bodies of 0.55 and 0.25 m touch at 0.6."""
     after = among({"robot1": (5.5, 2.5)}, (5, 2), met="robot1")
     step = Step(among({"robot1": (6.5, 2.5)}), Action.RIGHT, Action.RIGHT, after, outcome="crash")
-    assert Moment(HALL, step.state, [step]).scene(ENGLISH).people[0][3:5] == (5.5, 2.5)
+    scene = scene_of(step)
+    assert (scene.camera.at[0], scene.people[0].x1) == pytest.approx((5.1, 5.9), abs=0.03)
     assert "cleaning robot" in story.ending(ENGLISH, HALL, [step], None, False).lines[0]
+
+
+def test_the_chair_has_its_body_and_faces_its_move():
+    chair = scene_of(Step(among({}), Action.UP, Action.UP, among({}, (4, 3)))).camera
+    assert (chair.picture, chair.size, chair.at[2]) == ("chair-59", 1.1, pytest.approx(np.pi / 2))
+
+
+def test_whoever_walks_into_a_standing_chair_is_drawn_there_and_ringed():
+    before, after = among({"7": (4.5, 4.0), "8": (1, 1)}), among({"7": (4.5, 2.7), "8": (1, 1)})
+    scene = scene_of(Step(before, Action.WAIT, Action.WAIT, after, contacts=1))
+    assert [(mark.picture, mark.at[:2]) for mark in scene.under] == [("touch", (4.5, 2.7))]
+    assert scene.people[0][3:5] == (4.5, 2.7)
+
+
+def test_people_face_their_way_before_the_first_move_and_keep_it_when_they_halt():
+    here, there, headings = People.of({"7": (1, 1)}), People.of({"7": (1, 2)}), Headings()
+    assert headings.at_start(here, there, 1)[0][1:] == (1, 1, 1, 1, False, 1.57)
+    assert headings.walkers(there, there, 1)[0].turn == 1.57
+
+
+def test_a_taken_exit_points_to_its_free_cell():
+    state, facts = among({"1": (5.5, 2.5)}), {"cause": "person:1", "free_cell": "8,4"}
+    step = Step(state, Action.RIGHT, Action.WAIT, state, risk=0.9, facts=facts)
+    reason = explain(HALL, step)
+    assert "free at the green tick" in story.last_step(ENGLISH, HALL, step, reason)
+    scene = Moment(HALL, state, [step], reason=reason).scene(ENGLISH, Headings())
+    assert [mark.at for mark in scene.over if mark.picture == "check"] == [(8.5, 4.5, 0)]
+
+
+def test_other_contacts_stand_beside_crashes(window):
+    room = Room(map=["...T", "S..."], people={"simulated": 3})
+    seat = Seat(Drive(room, "a", "keyboard", seed=1)).give("wait " * 60 + "up right right right")
+    count = seat.drive.recording().episodes[0].contacts
+    replayed = Playback(seat.drive.recording(), position=len(seat.drive.steps)).view(ENGLISH)
+    assert count > 1 and f"{count} other contacts" in seat.texts & texts_in(replayed)
+    said = texts_of(window, Results(seat.drive.recording()))
+    assert said[said.index("other contacts in a round, on average") - 1] == str(count)
 
 
 def test_an_override_rings_whom_it_was_for():

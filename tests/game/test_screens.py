@@ -9,7 +9,8 @@ import pytest
 from PIL import Image
 
 import sharewheel
-from assistants.trained import Blend, Rehearsal, Trained
+from assistants.stack import Stack
+from assistants.trained import Blend, Offers, Rehearsal, Trained
 from driving.drive import Drive
 from driving.settings import load_settings
 from driving.sitting import Sitting
@@ -17,12 +18,15 @@ from driving.viewing.playback import Playback
 from game.screens.driving import Driving
 from game.screens.options import Options
 from game.screens.replay import Replay
+from game.screens.replays import Replays
+from game.screens.safety import Safety
 from game.screens.training import WhatChanged
 from game.screens.welcome import Welcome
 from game.window import WindowClosed
 from tests.command import refusal, run, run_apart, without
 from tests.game.events import YARD, click, driven, post, show, texts_of, unseen_window
 from tests.rooms import BUSY
+from tests.sessions import Seat, guard_of
 from world.rooms.room import load_room
 
 
@@ -152,3 +156,23 @@ def test_training_speaks_of_the_copy_and_says_when_it_is_rough(window, episodes)
     said = " ".join(texts_of(window, WhatChanged(YARD, trained, episodes)))
     assert "the copy arrives 78% of the time, and 13% without help" in said
     assert ("With only 6 rounds" in said) == (episodes == 6)
+
+
+def test_each_replay_is_listed_by_the_name_of_its_help(window):
+    guard = guard_of(YARD)
+    blend = sharewheel.synthesize(YARD, "uniform", 'P>=0.5 [F "target"]', storm=False).protocol
+    going, other = (sharewheel.assistant(name, YARD) for name in ("keep-going", "hindsight"))
+    drives = [
+        Seat(Drive(YARD, "a", "keyboard", assistant=helper)).give("up").drive
+        for helper in (None, guard, blend, Stack(going, guard), other)
+    ]
+    texts = texts_of(window, Replays([drive.recording() for drive in drives]))
+    names = {text.removeprefix("yard  ·  ") for text in texts if text.startswith("yard")}
+    assert names == {"no help", "with help", "blended", "keep going", "hindsight"}
+    assert sum(text.startswith("Left unfinished") for text in texts) == 5
+
+
+def test_slower_and_faster_each_say_the_pace_that_they_give(window):
+    screen = Safety(Offers(levels=[{"safety": 0.9}]), 0.9, keeps_going=True)
+    paces = [text for text in texts_of(window, screen) if text.startswith("A step")]
+    assert paces == ["A step every 0.7 s", "A step every 0.5 s"]

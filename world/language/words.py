@@ -18,6 +18,7 @@ _NAMES = "names"  # the one table whose keys are the researcher's own
 _MAX_BYTES = 2**20
 _RETIRED = {  # entries of earlier releases, which a file may still hold
     "help": ("allowance", "allowance_left", "allowance_low", "allowance_spent"),
+    "how": ("people",),
     "home": ("practise_about", "replays_about"),
     "safety": (
         *("own", "own_about", "earlier", "earlier_about"),
