@@ -22,7 +22,7 @@ from world.chairs.terrain import (
 )
 from world.machine.compiled import exact_kernel, exact_part, with_fixed_types
 from world.rooms.chair_figures import Dynamics
-from world.rooms.contact import CONTACT, CRASH, Glide, least_clearance, meet
+from world.rooms.contact import CONTACT, CRASH, Capsule, Glide, least_clearance, meet
 from world.rooms.movers import traffic as traffic_of
 from world.rooms.movers.interface import Movers, gives_way
 from world.rooms.movers.paths import Paths
@@ -187,7 +187,7 @@ def _glide(before: Motion, after: Motion, seconds: float) -> Glide:
 @exact_part
 def _judge(chair: Dynamics, traffic: Traffic, status: Any, glide: Glide) -> None:
     """Hold everyone to the rule. Whoever is plainly farther than the nearest so far is skipped."""
-    radius = traffic.paths.radius
+    body, radius = Capsule(chair.half_spine, chair.radius), traffic.paths.radius
     size = chair.half_spine + chair.radius + radius + abs(glide.speed) * glide.seconds
     status.contacts, status.clearance, status.in_the_way = 0, math.inf, False
     for index in range(traffic.clock[0].count):
@@ -196,12 +196,12 @@ def _judge(chair: Dynamics, traffic: Traffic, status: Any, glide: Glide) -> None
         within = status.clearance + size + abs(one.x - one.last_x) + abs(one.y - one.last_y)
         if not one.present or (one.x - glide.x) ** 2 + (one.y - glide.y) ** 2 > within * within:
             continue
-        gap = least_clearance(chair, glide, radius, one.last_x, one.last_y, one.x, one.y)
+        gap = least_clearance(body, glide, radius, one.last_x, one.last_y, one.x, one.y)
         status.clearance = min(status.clearance, gap)
         if gap > 0:
             continue
         what, one.touching = meet(
-            chair, glide, radius, one.last_x, one.last_y, one.x, one.y, one.in_sight, was_touching
+            body, glide, radius, one.last_x, one.last_y, one.x, one.y, one.in_sight, was_touching
         )
         status.contacts += what == CONTACT
         status.in_the_way |= one.touching

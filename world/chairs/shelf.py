@@ -23,10 +23,8 @@ class Shelf(NamedTuple):
 
 
 def shelf_for(sample: Paths, rounds: int) -> Shelf:
-    arrays = (np.zeros((1, 0, *part.shape[1:]), part.dtype) for part in sample[:5])
-    starts, position, person, earlier, onward = arrays
-    lengths, slot = np.zeros((2, rounds), np.intp)
-    return Shelf(starts, position, person, earlier, onward, lengths, slot - 1, sample)
+    rows, none = np.zeros((1, 0), np.intp), np.zeros(rounds, np.intp)
+    return Shelf(rows, np.zeros((1, 0, 2)), rows, rows, rows, none, none - 1, sample)
 
 
 def with_paths(shelf: Shelf, slot: int, paths: Paths) -> Shelf:
@@ -39,7 +37,8 @@ def with_paths(shelf: Shelf, slot: int, paths: Paths) -> Shelf:
                 (slots, max(held.shape[1], len(part) * 3 // 2), *part.shape[1:]), part.dtype
             )
             grown[: len(held), : held.shape[1]] = held
-            shelf, held = shelf._replace(**{name: grown}), grown
+            held = grown
+            shelf = shelf._replace(**{name: held})
         held[slot, : len(part)] = part
     shelf.lengths[slot] = len(paths.starts)
     return shelf
