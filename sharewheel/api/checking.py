@@ -35,7 +35,8 @@ from synthesis.verdicts import Judge, Verdict
 from synthesis.verification import Subject, unassisted
 from world.arrays import Floats
 from world.errors import InputError, NoAnswerError
-from world.files.storage import atomic_file, write_text
+from world.files.editable import write_editable
+from world.files.storage import atomic_file
 from world.machine.clock import Clock, TimeLimitError
 from world.models.model import Constants, Model, assignments
 from world.models.room_model import RoomModel
@@ -264,7 +265,7 @@ def export_model(
         room = load_model(room, constants)
     if isinstance(room, Model):
         raise InputError("Only rooms are exported in the PRISM language. Export a chain as .drn.")
-    write_text(path, room_as_prism(as_room(room)))
+    write_editable(path, room_as_prism(as_room(room)), comment="//")
 
 
 def _built(

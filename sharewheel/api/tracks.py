@@ -12,7 +12,7 @@ import numpy as np
 
 from world.errors import InputError
 from world.files.storage import all_or_none, atomic_file, require_name
-from world.files.text import straighten
+from world.files.text import read_bytes, straighten
 from world.rooms.floor_plans.check_picture import tracks_picture
 from world.rooms.floor_plans.ends import way_between
 from world.rooms.floor_plans.laid_map import LaidMap
@@ -23,10 +23,9 @@ from world.rooms.people.tracks.evidence import halves, unseen_part
 from world.rooms.people.tracks.layout import METRES_IN, Hints
 from world.rooms.people.tracks.track_files import (
     Sighted,
-    is_ours,
+    file_content,
     read_sighted,
     suffix_for,
-    write_frames,
 )
 from world.rooms.room import Cell, Room
 from world.rooms.rules import Floor, rules_of
@@ -159,10 +158,11 @@ def import_tracks(
     picture = out.with_name(f"{out.stem}-check.png")
     if any(source.resolve() in (out.resolve(), picture.resolve()) for source in sources):
         raise InputError("this or its picture would replace an input. Use another --out.", out)
-    files = [
-        _spare_name(out, f"{role}{suffix_for(each.frames)}", sources)
-        for role, each in zip(("tracks", "evidence"), sighted, strict=False)
-    ]
+    contents: dict[Path, bytes] = {}
+    for role, each in zip(("tracks", "evidence"), sighted, strict=False):
+        content = file_content(each.frames, each.step, suffix := suffix_for(each.frames))
+        contents[_spare_name(out, f"{role}{suffix}", content, notes)] = content
+    files = list(contents)
     people = PeopleSettings.model_validate({
         "origin": lattice.origin, "cell": cell, "step": step,
         "tracks": files[0].name, "evidence": files[1].name if evidence_files else None,
@@ -179,8 +179,9 @@ def import_tracks(
     way = floor.cells[way_between(floor, ends.start, ends.targets)]
     drawn = tracks_picture(room, free, ends, way, moves, strays, laid.shade_at if laid else None)
     with all_or_none():
-        for each, file in zip(sighted, files, strict=True):
-            write_frames(each.frames, each.step, file)
+        for file, content in contents.items():
+            with atomic_file(file) as opened:
+                opened.write(content)
         with atomic_file(picture) as opened:
             drawn.save(opened, "PNG")
         save_room(room, out)
@@ -257,12 +258,20 @@ def _remarks(
     return remarks
 
 
-def _spare_name(out: Path, ending: str, sources: Sequence[Path]) -> Path:
-    """Like `hall-tracks.csv`, with a number in it if that would replace a file of the user's."""
-    inputs = {source.resolve() for source in sources}
+def _spare_name(out: Path, ending: str, content: bytes, notes: list[str]) -> Path:
+    """Like `hall-tracks.csv`, with a number in it if that holds something else.
+
+    No file of tracks is ever replaced, since a copy of the room, wherever it lies, may need it.
+    """
     numbers = ("" if number == 1 else f"-{number}" for number in count(1))
     paths = (out.with_name(f"{out.stem}{number}-{ending}") for number in numbers)
-    return next(p for p in paths if p.resolve() not in inputs and (not p.exists() or is_ours(p)))
+    while (path := next(paths)).exists() and not _holds(path, content):
+        notes.append(f"{path.name} is kept as it was, though this room does not use it.")
+    return path
+
+
+def _holds(path: Path, content: bytes) -> bool:
+    return path.stat().st_size == len(content) and read_bytes(path, len(content)) == content
 
 
 def _paths(given: Files | None) -> list[Path]:

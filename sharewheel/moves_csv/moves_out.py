@@ -14,10 +14,10 @@ from sharewheel.moves_csv.moves_in import COLUMNS
 from sharewheel.moves_csv.own_columns import OPTION, column_for
 from sharewheel.moves_csv.rows import Cells
 from sharewheel.moves_csv.setups import ConditionLabels
-from world.files.storage import all_or_none, file_name, require_name, write_text
+from world.files.storage import all_or_none, file_name, require_name
 from world.files.text import as_seen
 from world.rooms.room import Room
-from world.rooms.writing import room_toml
+from world.rooms.writing import save_room
 
 # Columns are only ever added at the end, for scripts that go by position. Last of all come those
 # that an assistant adds.
@@ -89,7 +89,7 @@ def export(
         for name, table in tables.items():
             write_csv(files[name], table.columns, table.rows)
         for file, (room, name) in layouts.items():
-            write_text(file, room_toml(room, name))
+            save_room(room, file, name)
     return [*(files[name] for name in tables), *layouts]
 
 

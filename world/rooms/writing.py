@@ -1,10 +1,12 @@
 """Writing a room as a file that people can read and edit."""
 
 import json
+from contextlib import suppress
 from pathlib import Path
 
-from world.files.storage import write_text
-from world.rooms.room import Room, Vacuum
+from world.errors import InputError
+from world.files.editable import write_editable
+from world.rooms.room import Room, Vacuum, load_room
 
 _UNITS = {
     "origin": "metres, of the lower left corner of cell 0,0",
@@ -38,9 +40,16 @@ def room_toml(room: Room, name: str | None = None) -> str:
     return "\n".join([*lines, ""])
 
 
-def save_room(room: Room, path: Path | str) -> None:
-    """Write a room file atomically."""
-    write_text(Path(path), room_toml(room))
+def save_room(room: Room, path: Path | str, name: str | None = None) -> None:
+    """Write a room file atomically. A file that its user has changed is never replaced.
+
+    One that already holds this very room is left as it is, with its comments.
+    """
+    text = room_toml(room, name)
+    with suppress(InputError):
+        if Path(path).is_file() and room_toml(load_room(path)) == text:
+            return
+    write_editable(Path(path), text)
 
 
 def _entry(key: str, value: object) -> str:

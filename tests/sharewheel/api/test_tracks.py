@@ -85,6 +85,34 @@ def test_no_file_of_the_users_is_replaced():
     assert Path("hall-tracks.csv").read_bytes() == before
 
 
+@pytest.mark.parametrize("most_rows_as_text", [10**6, 100])
+def test_importing_again_loses_no_edit_and_no_copys_people(most_rows_as_text, monkeypatch):
+    monkeypatch.setattr(track_files, "_MOST_ROWS_AS_TEXT", most_rows_as_text)
+    first = import_tracks(saved(sightings()), "hall.toml")
+    assert import_tracks("tracks.csv", "hall.toml", cell=0.5).tracks == first.tracks
+    Path("copy.toml").write_bytes(Path("hall.toml").read_bytes().replace(b"\n", b"\r\n"))
+    people = as_lists(crowd_of(sharewheel.load_room("copy.toml")).driven())
+    assert import_tracks(saved(sightings(seed=1)), "hall.toml").tracks != first.tracks
+    assert as_lists(crowd_of(sharewheel.load_room("copy.toml")).driven()) == people
+    import_tracks("tracks.csv", "copy.toml")
+
+    with Path("hall.toml").open("a", encoding="utf-8") as file:
+        file.write("[places]\ndesk = [[0, 0], [5, 5]]\n")
+    before = {path: path.read_bytes() for path in Path().glob("hall*")}
+    Path("flat.map").write_text("height 1\nwidth 3\nmap\n...", encoding="utf-8")
+    for command in (("import-tracks", saved(sightings(seed=2))), ("import-map", "flat.map")):
+        assert "changes of yours" in refusal(*command, "--out", "hall.toml")
+    assert {path: path.read_bytes() for path in Path().glob("hall*")} == before
+
+
+def test_an_exported_model_is_replaced_only_while_it_is_as_written():
+    for room in ("kitchen", "ward"):
+        sharewheel.export_model(room, "a.nm")
+    Path("a.nm").write_bytes(b"// mine\n" + Path("a.nm").read_bytes())
+    with pytest.raises(sharewheel.InputError, match="changes of yours"):
+        sharewheel.export_model("ward", "a.nm")
+
+
 @pytest.mark.parametrize("yaw", [0, math.pi / 2, -0.6])
 def test_a_map_lies_by_its_origin_and_yaw(yaw):
     tracks = saved(round_a_corner(yaw, (-4, 7)))

@@ -13,7 +13,7 @@ from tests.tracks import CROSSING, as_lists, lanes, read, saved, sightings, wher
 from world.errors import InputError
 from world.files import text
 from world.rooms.people.tracks import resampling
-from world.rooms.people.tracks.track_files import write_frames
+from world.rooms.people.tracks.track_files import file_content
 
 UNIX = 1_700_000_000
 
@@ -231,6 +231,10 @@ def test_a_bad_row_is_named_by_its_line(row, said):
     Path("tracks.csv").write_text("\n".join([*lines[:4], row, *lines[4:]]), encoding="utf-8")
     with pytest.raises(InputError, match=said):
         read(Path("tracks.csv"))
+
+
+def write_frames(frames, step, path):
+    path.write_bytes(file_content(frames, step, path.suffix))
 
 
 def test_a_blink_is_bridged_but_a_gap_and_a_reused_id_are_not():

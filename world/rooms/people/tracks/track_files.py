@@ -11,7 +11,6 @@ from pathlib import Path
 import numpy as np
 
 from world.errors import InputError
-from world.files.storage import atomic_file
 from world.rooms.people.frames import Frames
 from world.rooms.people.tracks.layout import OWN_HEADER, Hints
 from world.rooms.people.tracks.resampling import MAX_ROWS, resample
@@ -54,7 +53,7 @@ def read_sighted(
 
     Parameters
     ----------
-    paths : text files of any layout, or `.npz` files from `write_frames`
+    paths : text files of any layout, or `.npz` files of `file_content`
     step : the room's, in seconds. Tracks of over five sightings a second are thinned to it
     hints : what the user has said about the files
     notes : gains what the user should know of how they were read
@@ -99,36 +98,25 @@ def suffix_for(frames: Frames) -> str:
     return ".csv" if len(frames.person) <= _MOST_ROWS_AS_TEXT else ".npz"
 
 
-def is_ours(path: Path) -> bool:
-    """Whether `write_frames` made a file, so that another import may replace it."""
-    try:
-        with path.open("rb") as file:
-            head = file.read(64)
-    except OSError:
-        return False
-    return head.startswith(f"{OWN_HEADER}\n".encode()) or b"about.npy" in head
-
-
-def write_frames(frames: Frames, step: float, path: Path) -> None:
-    """Save recorded frames atomically, in the form that the path's suffix names."""
-    with atomic_file(path) as file:
-        if path.suffix == ".npz":
-            about = json.dumps({"version": _VERSION, "step": step, "names": frames.names})
-            np.savez(
-                file, about=np.frombuffer(about.encode(), np.uint8), starts=frames.starts,
-                person=frames.person.astype(np.int32), position=frames.position,
-                times=np.asarray(frames.times),
-            )  # fmt: skip
-            return
-        text = io.StringIO()
-        text.write(f"{OWN_HEADER}\n")
-        times = _times_of_rows(frames, step).round(6).tolist()
-        # A spreadsheet would run an id such as `=A1`.
-        as_text = [f"'{name}" if name.startswith(tuple("=+-@'")) else name for name in frames.names]
-        names = [as_text[person] for person in frames.person.tolist()]
-        rows = zip(times, names, *frames.position.T.tolist(), strict=True)
-        csv.writer(text, lineterminator="\n").writerows(rows)
-        file.write(text.getvalue().encode("utf-8", "replace"))
+def file_content(frames: Frames, step: float, suffix: str) -> bytes:
+    """Recorded frames in the form that a suffix names. The same frames give the same bytes."""
+    if suffix == ".npz":
+        about = json.dumps({"version": _VERSION, "step": step, "names": frames.names})
+        np.savez(
+            packed := io.BytesIO(), about=np.frombuffer(about.encode(), np.uint8),
+            starts=frames.starts, person=frames.person.astype(np.int32), position=frames.position,
+            times=np.asarray(frames.times),
+        )  # fmt: skip
+        return packed.getvalue()
+    text = io.StringIO()
+    text.write(f"{OWN_HEADER}\n")
+    times = _times_of_rows(frames, step).round(6).tolist()
+    # A spreadsheet would run an id such as `=A1`.
+    as_text = [f"'{name}" if name.startswith(tuple("=+-@'")) else name for name in frames.names]
+    names = [as_text[person] for person in frames.person.tolist()]
+    rows = zip(times, names, *frames.position.T.tolist(), strict=True)
+    csv.writer(text, lineterminator="\n").writerows(rows)
+    return text.getvalue().encode("utf-8", "replace")
 
 
 def _times_of_rows(frames: Frames, step: float) -> np.ndarray:
