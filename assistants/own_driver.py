@@ -33,16 +33,16 @@ class OwnDriver(SteeringHuman):
     def __reduce__(self) -> tuple:
         return OwnDriver, (self._given,), {"goal": self.goal}
 
-    def steering(self, room: Room) -> "_OwnSteering":
+    def seated(self, room: Room) -> "_OwnSeated":
         made = self._given
         if isinstance(made, str) or inspect.isclass(made):
             takes_room = bool(inspect.signature(self._make).parameters)
             made = call(self._who, self._make, *[room] * takes_room)
         require_method(self._who, made, "begin", "begin(self, rng)")
-        return _OwnSteering(made, room, self._who)
+        return _OwnSeated(made, room, self._who)
 
 
-class _OwnSteering:
+class _OwnSeated:
     def __init__(self, made: Any, room: Room, who: str):
         self._made, self._chair, self._who = made, chair_of(room), who
         self._takes_goal = "goal" in inspect.signature(made.begin).parameters

@@ -19,7 +19,7 @@ class Hand(Protocol):
         """The key to press, or where the stick is in this tick."""
 
 
-class Steering(Protocol):
+class Seated(Protocol):
     """A driver in one room."""
 
     def begin(self, rng: np.random.Generator, goal: str | None = None) -> Hand: ...
@@ -29,7 +29,7 @@ class SteeringHuman(Human):
     """A driver of the powered chair, or a user's own class."""
 
     @abstractmethod
-    def steering(self, room: Room) -> Steering:
+    def seated(self, room: Room) -> Seated:
         """The driver in a room. One whose chair they cannot drive is refused."""
 
     def for_goal(self, name: str) -> Self:

@@ -46,6 +46,15 @@ class Label(NamedTuple):
     enrolled: str | None = None
 
 
+class Round(NamedTuple):
+    """How one episode is set: its goal, and a random stream of its own for each party."""
+
+    goal: str | None
+    movers: np.random.Generator
+    driver: np.random.Generator
+    help: np.random.Generator  # which on the grid also decides the chair's slips
+
+
 def _gives_way(room: Room, asked: bool | None) -> bool:
     gives = room.chair is not None and gives_way(room, asked)
     if asked and not gives:
@@ -115,16 +124,20 @@ class Drive:
         self.episode, self._started = episode, now()
         self.steps: list[Step] = []
         self._held: Any = None  # the key that the chair is waiting to carry out
-        self._rng = np.random.default_rng([self.seed, episode])
-        world = self._in_turn(self.course.worlds)
-        movers_rng = np.random.default_rng([self.seed, episode, 2] if world is None else world)
+        _, movers_rng, self.driver_rng, self._rng = self.round()
         self._ride = self.chair.begin(self.movers, movers_rng, self.header.give_way)
         self.state = self.start = self._ride.state
         strict = self.header.habit is None
         self.help = self._helper.begin(self._rng, strict=strict) if self._helper else None
 
-    def _in_turn(self, choices: Sequence[Any]) -> Any:
-        return choices[len(self._episodes) % len(choices)] if choices else None
+    def round(self, ahead: int = 0) -> Round:
+        """This episode as it begins, or one so many later."""
+        own, world = [self.seed, self.episode + ahead], self._in_turn(self.course.worlds, ahead)
+        seeds = [*own, 2] if world is None else world, [*own, 1], own
+        return Round(self._in_turn(self.course.goals, ahead), *map(np.random.default_rng, seeds))
+
+    def _in_turn(self, choices: Sequence[Any], ahead: int = 0) -> Any:
+        return choices[(len(self._episodes) + ahead) % len(choices)] if choices else None
 
     @property
     def rules(self) -> Rules:

@@ -14,12 +14,8 @@ Driver = Callable[[Drive, np.random.Generator], Any]
 
 
 def play_episode(drive: Drive, driver: Driver, longest: int = MAX_STEPS) -> None:
-    """Play to the end, or for `longest` steps, and go back to the start.
-
-    The driver has a random stream of its own, so its draws do not change the room's.
-    """
-    rng = np.random.default_rng([drive.seed, drive.episode, 1])
+    """Play to the end, or for `longest` steps, and go back to the start."""
     while not drive.outcome and len(drive.steps) < longest:
-        key = driver(drive, rng)
+        key = driver(drive, drive.driver_rng)
         drive.go_on() if key is None else drive.press(key)
     drive.next_episode()

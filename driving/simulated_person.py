@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from assistants.human import Human
-from assistants.steering import Hand, Steering, SteeringHuman
+from assistants.steering import Hand, Seated, SteeringHuman
 from driving.drive import Drive
 from driving.loop import Driver
 from world.arrays import Floats
@@ -25,9 +25,7 @@ def simulated_person(human: Human, room: Room, key_errors: float = 0.0) -> Drive
     out their key, they press nothing. A share `key_errors` of the presses hits another key.
     """
     if isinstance(human, SteeringHuman):
-        if key_errors:
-            raise InputError(f"{human.name} has no keys to miss. Leave out --key-errors.")
-        return _steered(human.steering(room))
+        return steered_by(human.seated(room))
     if room.chair:
         raise InputError(
             f"{human.name} presses keys on the grid, and cannot steer the powered chair. Use "
@@ -57,13 +55,13 @@ def simulated_person(human: Human, room: Room, key_errors: float = 0.0) -> Drive
     return driver
 
 
-def _steered(steering: Steering) -> Driver:
+def steered_by(seated: Seated) -> Driver:
     hand: Hand | None = None
 
     def driver(drive: Drive, rng: np.random.Generator) -> Any:
         nonlocal hand
         if hand is None or not drive.steps:
-            hand = steering.begin(rng, drive.goal)
+            hand = seated.begin(rng, drive.goal)
         return hand.steer(drive.state)
 
     return driver

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from assistants.human import Human, KeyOdds, NearOdds
+from assistants.steering import Seated, SteeringHuman
 from learning.weighted import HumanFile, WeightedHuman
 from world.arrays import Floats
 from world.errors import InputError, suggest
@@ -24,7 +25,8 @@ _NAMED = {
     },
     "tired": {"progress": 1.0, "wait": 0.5, "crash": -1.5, "hazard": -1.0, "near_vacuum": -0.3},
 }
-DRIVERS = ("uniform", *_NAMED, "direct:BETA")
+_FOLLOWERS = ("steady", "shaky", "late")  # of the powered chair
+DRIVERS = ("uniform", *_NAMED, "direct:BETA", *_FOLLOWERS)
 
 
 class _Uniform(Human):
@@ -42,6 +44,20 @@ class _Uniform(Human):
         return lambda poses, *_: np.full((width, len(poses)), 1 / width)
 
 
+class _Follower(SteeringHuman):
+    source = "simulated"
+
+    def __init__(self, name: str):
+        self.name = name
+
+    def seated(self, room: Room) -> Seated:
+        from driving.powered.drivers import WayFollower  # compiled code is slow to load
+
+        if not room.chair:
+            raise InputError(f"{self.name} steers the powered chair. Add --chair powered.")
+        return WayFollower(room, self.name)
+
+
 def driver(name: str) -> Human:
     """`uniform`, a named driver, or `direct:BETA`, who is blind to all that can cause a crash.
 
@@ -51,6 +67,8 @@ def driver(name: str) -> Human:
     kind, _, beta = name.partition(":")
     if name == "uniform":
         return _Uniform()
+    if name in _FOLLOWERS:
+        return _Follower(name)
     if name not in _NAMED and kind.strip() != "direct":
         raise InputError(f"{name!r} is no .json file or simulated driver. {suggest(name, DRIVERS)}")
     weights = _NAMED.get(name) or {"progress": _beta(beta)}

@@ -4,10 +4,11 @@ They are the very parts of a live drive, there with a fleet of one, so both give
 """
 
 from collections.abc import Iterator, Mapping, Sequence
-from typing import NamedTuple, Protocol
+from typing import Protocol
 
 import numpy as np
 
+from driving.drive import Round
 from driving.powered.log import Log
 from world.arrays import Floats
 from world.chairs.columns import Columns
@@ -34,15 +35,6 @@ class Steering(Protocol):
     @property
     def notes(self) -> Mapping[str, np.ndarray]:
         """n values of the last tick for each field of a step that it fills."""
-
-
-class Round(NamedTuple):
-    """How one round is set: the goal, and the luck of each party."""
-
-    goal: str | None
-    movers: np.random.Generator
-    driver: np.random.Generator
-    help: np.random.Generator
 
 
 def play(

@@ -3,7 +3,7 @@
 import secrets
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 from statistics import fmean
 from typing import Any
@@ -11,12 +11,14 @@ from typing import Any
 import numpy as np
 
 from assistants.human import Human
+from assistants.steering import Seated, SteeringHuman
 from driving.batches import can_batch, play_batches
 from driving.drive import Course, Drive
 from driving.loop import MAX_STEPS, play_episode
 from driving.measures import mean_measures
+from driving.powered.bulk import can_play_in_bulk, play_in_bulk
 from driving.recording import Recording
-from driving.simulated_person import simulated_person
+from driving.simulated_person import simulated_person, steered_by
 from sharewheel.api.assistants import AssistantLike
 from sharewheel.api.help_choice import HelpChoice
 from sharewheel.api.inputs import (
@@ -24,10 +26,11 @@ from sharewheel.api.inputs import (
     ProtocolLike,
     RoomLike,
     as_room,
-    load_human,
+    load_driver,
     require_share,
 )
 from world.errors import InputError, log
+from world.rooms.chair_figures import ChairLike
 from world.rooms.exits import goal_named
 from world.rooms.room import Room
 
@@ -91,9 +94,10 @@ class Simulation:
 
 def simulate(
     room: RoomLike,
-    human: HumanLike,
+    human: HumanLike | Any,
     episodes: int,
     *,
+    chair: ChairLike = None,
     protocol: ProtocolLike | None = None,
     safety: float | None = None,
     assistant: AssistantLike | None = None,
@@ -106,18 +110,22 @@ def simulate(
     auto_wait: bool = False,
     vacuums: str | None = None,
     tracks: Path | str | None = None,
+    give_way: bool | None = None,
     max_steps: int = MAX_STEPS,
     seed: int | None = None,
     out: Path | str | None = None,
     participant: str | None = None,
 ) -> Simulation:
-    """Play episodes with keys drawn from a human, alone or with help.
+    """Play episodes with a simulated person, alone or with help.
 
     Parameters
     ----------
     room : a bundled name, a room file or a `Room`
-    human : a learned file, or a simulated driver such as "hasty" or "direct:1.5"
+    human : a learned file, or a simulated driver such as "hasty" or "direct:1.5", and on the
+        powered chair "steady", "shaky" or "late". Or your own, with `begin(rng)` and
+        `steer(state)`: "FILE.py:Class", that class, or an object of it
     episodes : how many to play
+    chair : "powered", or a `.toml` file of a powered chair's figures. Each step is then a tick
     protocol : a protocol or a guard, or its file
     safety : builds a guard with this least chance of no crash, and this `doubt` and `objective`
     assistant, options : other help, as for `sharewheel.assistant`. A guard stands behind it
@@ -128,6 +136,7 @@ def simulate(
     vacuums : a habit of theirs that the help does not know of: "pausing:0.05", "straight:0.7" or
         "drawn:0.3"
     tracks : among people, another file of them to drive among
+    give_way : whether people step round the powered chair. By default they do, by a model
     max_steps : an episode is cut off as unfinished after so many
     seed : makes the episodes repeatable
     out : a folder to record in
@@ -147,7 +156,7 @@ def simulate(
         raise InputError(f"There are {episodes} episodes to simulate. Ask for 1 or more.")
     if max_steps < 1:
         raise InputError(f"An episode is to be cut off after {max_steps} steps. Use 1 or more.")
-    room, person = as_room(room), load_human(human)
+    room, person = as_room(room, chair), load_driver(human)
     play = player(person, room, require_share("share of key errors", key_errors), max_steps)
     seed = secrets.randbits(32) if seed is None else seed
     asked = [goal_named(room, name) for name in (*_names(goal), *_names(goals))]
@@ -167,7 +176,7 @@ def simulate(
         assistant=helper,
         seed=seed,
         folder=None if out is None else Path(out),
-        course=Course(goals, auto_wait=auto_wait, tracks=tracks, habit=vacuums),
+        course=Course(goals, auto_wait=auto_wait, tracks=tracks, habit=vacuums, give_way=give_way),
     ) as drive:
         play(drive, episodes)
     recording = drive.recording()
@@ -197,6 +206,10 @@ def player(
     human: Human, room: Room, key_errors: float = 0.0, max_steps: int = MAX_STEPS
 ) -> Callable[..., None]:
     """A function that lets a simulated person play so many episodes of a drive."""
+    if isinstance(human, SteeringHuman):
+        if key_errors:
+            raise InputError(f"{human.name} has no keys to miss. Leave out --key-errors.")
+        return partial(_steer, human.seated(room), max_steps)
     driver = simulated_person(human, room, key_errors)
 
     def play(drive: Drive, count: int = 1) -> None:
@@ -207,3 +220,11 @@ def player(
                 play_episode(drive, driver, max_steps)
 
     return play
+
+
+def _steer(seated: Seated, longest: int, drive: Drive, count: int) -> None:
+    if can_play_in_bulk(drive, seated):
+        play_in_bulk(drive, seated, count, longest)
+    else:
+        for _ in range(count):
+            play_episode(drive, steered_by(seated), longest)

@@ -46,7 +46,7 @@ def test_a_wait_costs_one_press():
         )
         for auto in (False, True)
     )
-    assert pressed.presses_per_episode == pressed.mean_steps == held.mean_steps
+    assert pressed.presses_per_episode == pressed.mean_steps
     assert held.success_rate == 1 and held.presses_per_episode < held.mean_steps - 2
     assert same_when_read(held)
     for episode in held.recording.episodes:

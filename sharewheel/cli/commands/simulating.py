@@ -23,8 +23,9 @@ _DERIVED = ("crash_rate", "goal_rate", "presses_per_episode")
 @command("Driving", "ward --human hasty --episodes 200")
 def simulate(
     room: o.RoomName,
-    human: o.HumanName,
+    human: o.DriverName,
     episodes: Annotated[int, Option(min=1, help="How many to play.")],
+    around: h.ChairOptions,
     chosen: h.HelpOptions,
     goals: h.Goals = None,
     key_errors: Annotated[
@@ -40,7 +41,6 @@ def simulate(
             help="What the help does not know of them: pausing:0.05, straight:0.7 or drawn:0.3.",
         ),
     ] = None,
-    tracks: h.Tracks = None,
     max_steps: Annotated[int, Option(min=1, help="Cut an episode off after so many.")] = 10_000,
     seed: o.Seed = None,
     folder: Annotated[
@@ -52,8 +52,10 @@ def simulate(
     as_json: o.AsJson = False,
 ) -> None:
     """Let a simulated person drive."""
-    where, person = sharewheel.load_room(room), sharewheel.load_human(human)
+    from sharewheel.api.inputs import as_room, load_driver
+
     with redirect_stdout(sys.stderr) if as_json else nullcontext():  # a user's class may print
+        where, person = as_room(room, around.chair), load_driver(human)
         run = sharewheel.simulate(
             where,
             person,
@@ -63,7 +65,8 @@ def simulate(
             key_errors=key_errors,
             auto_wait=auto_wait,
             vacuums=vacuums,
-            tracks=tracks,
+            tracks=around.tracks,
+            give_way=around.give_way,
             max_steps=max_steps,
             seed=seed,
             out=folder,
