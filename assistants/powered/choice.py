@@ -11,8 +11,14 @@ from assistants.forecast.forecast import Forecast
 from assistants.forecast.walkers import Walkers
 from assistants.powered import ledger
 from assistants.powered.ledger import Account, may_spend, pay, risk_over_braking
-from assistants.powered.look_ahead import has_nose_room, in_long_ticks, wall_cost, write_look_ahead
-from assistants.powered.plans import begin_plans, finish_plan, is_clear
+from assistants.powered.look_ahead import (
+    Prospect,
+    has_nose_room,
+    in_long_ticks,
+    prospect,
+    write_look_ahead,
+)
+from assistants.powered.plans import begin_plans, finish_plan, is_changing_way, is_clear
 from assistants.powered.risk import Nearby, gather, lane, risks
 from assistants.powered.tuning import Tuning
 from world.arrays import Floats, Mask
@@ -56,6 +62,7 @@ class _Moment(NamedTuple):
     left: float
     parting: Motion  # where the commands on their way leave the chair
     braked: float  # m of clearance where braking now would end
+    changes_way: bool  # between forward and backward, near a wall
     near: int  # how many people are nearby
     spendable: float
 
@@ -77,13 +84,13 @@ def guard_all(
             continue
         account, forward, left = accounts[k], sticks[k, 0], sticks[k, 1]
         account.risk, account.cause = 0.0, ledger.NO_CAUSE
+        parting = begin_plans(setting.chair, desk.plan, motion_in(motions, k), pending[k])
         if forward != 0 or left != 0:
             people = walkers[k, : account.people]
-            begin_plans(setting.chair, desk.plan, motion_in(motions, k), pending[k])
             moment = _survey(setting, desk, account, people, forward, left)
             forward, left = _choose(setting, desk, account, people, moment)
         _remember(setting, account, sticks[k, 0] - forward, left - sticks[k, 1])
-        sticks[k, 0], sticks[k, 1] = forward, left
+        sticks[k, 0], sticks[k, 1], account.last_speed = forward, left, parting.speed
         delayed(pending[k], forward, left)
 
 
@@ -101,14 +108,11 @@ def _survey(
     near = gather(forecast, chair, people, seen_ago, now.x, now.y, speed * seconds, seconds, nearby)
     _risks(forecast, chair, people, seen_ago, nearby, near, desk.plan, ticks, desk.braking)
     to_exit = min(metres_left(way, now.x, now.y), _FARTHEST) / chair.top_speed
-    return _Moment(
-        forward,
-        left,
-        motion_in(desk.plan, chair.lag),
-        clearance(terrain, chair, stand.x, stand.y, stand.heading),
-        near,
-        may_spend(account, tuning, chair.tick, to_exit),
-    )
+    parting = motion_in(desk.plan, chair.lag)
+    braked = clearance(terrain, chair, stand.x, stand.y, stand.heading)
+    changes_way = is_changing_way(chair, account.last_speed, parting.speed, forward, braked)
+    spendable = may_spend(account, tuning, chair.tick, to_exit)
+    return _Moment(forward, left, parting, braked, changes_way, near, spendable)
 
 
 @exact_part
@@ -117,12 +121,16 @@ def _choose(
 ) -> tuple[float, float]:
     """The cheapest safe command, paid for. Dear parts of a cost are left out where it has lost."""
     tuning, least, best, best_risk = setting.tuning, math.inf, (0.0, 0.0), 0.0
+    own = _prospect(setting, moment, moment.left)
     for turn in range(_TURNS):
         left = _turn(moment, turn)
         turning = _turn_cost(tuning, account, moment, left)
         if turning >= least or (turn > 0 and left == moment.left):
             continue
-        walls, tightest = _walls(setting, moment, left)
+        ahead = _prospect(setting, moment, left) if turn else own
+        if 0 < turn < len(_NUDGES) and _only_veers(tuning, own, ahead):
+            continue
+        walls, tightest = ahead.cost, ahead.tightest
         for speed in range(_SPEEDS if moment.forward != 0 else 1):
             share = _share(setting.chair, moment, speed)
             forward, is_stick = share * moment.forward, turn == 0 and speed == 0
@@ -166,12 +174,18 @@ def _turn_cost(tuning: Tuning, account: Account, moment: _Moment, left: float) -
 
 
 @exact_part
-def _walls(setting: Setting, moment: _Moment, left: float) -> tuple[float, Motion]:
+def _prospect(setting: Setting, moment: _Moment, left: float) -> Prospect:
     """Whoever turns on the spot has no way to look along."""
     if moment.forward == 0:
-        return 0.0, moment.parting
+        return Prospect(0.0, 1.0, False, moment.parting)
     terrain, chair, _, _, tuning = setting
-    return wall_cost(terrain, chair, tuning, moment.parting, moment.forward, left)
+    return prospect(terrain, chair, tuning, moment.parting, (moment.forward, moment.left), left)
+
+
+@exact_part
+def _only_veers(tuning: Tuning, own: Prospect, steered: Prospect) -> bool:
+    """Whoever drives square up to a wall is stopped there, and is not sent off along it."""
+    return own.ends_blocked and steered.progress < own.progress + tuning.worth_steering
 
 
 @exact_part
@@ -191,8 +205,9 @@ def _test(
     plan, near = desk.plan, moment.near
     ticks = finish_plan(chair, plan, forward, left)
     stand = motion_in(plan, ticks)
-    wedges = forward != 0 and not has_nose_room(terrain, chair, stand, forward)
-    if wedges or not is_clear(terrain, chair, plan, ticks, moment.braked):
+    if forward != 0 and (moment.changes_way or not has_nose_room(terrain, chair, stand, forward)):
+        return 0.0, _obstacle_at(setting, stand)
+    if not is_clear(terrain, chair, plan, ticks, moment.braked):
         return 0.0, _obstacle_at(setting, stand)
     _risks(forecast, chair, people, account.seen_ago, desk.nearby, near, plan, ticks, desk.planned)
     risk, whole = risk_over_braking(desk.planned, desk.braking, near)

@@ -14,6 +14,7 @@ from assistants.powered.tuning import Tuning
 from world.chairs.motion import Motion, angle_to, moved
 from world.chairs.stick import AT_REST, ChairState, Stick, as_chair_state, as_stick
 from world.errors import InputError
+from world.rooms.chair_figures import Dynamics
 from world.rooms.room import Room
 from world.rooms.seen_people import People
 
@@ -52,7 +53,7 @@ class PoweredEpisode(AssistedEpisode):
         self._guards = Guards(room, forecast, allowance, 1, tuning)
         self._ticks, self._last = 0, PoweredDecision(AT_REST, 0.0, allowance, None)
         self._seen, self._seen_at, self._seen_ago = NOBODY_YET, -math.inf, math.inf
-        self._foreseen: Motion | None = None
+        self._foreseen: list[Motion] = []
         self._live = np.ones(1, bool)
         self._guards.decide(np.zeros((1, 5)), ~self._live, np.zeros((1, 2)))  # loads its code
 
@@ -74,10 +75,10 @@ class PoweredEpisode(AssistedEpisode):
         if len(people) and guards.setting.forecast is BLANK:
             stick = self._stop_for_strangers()
         self._look(people, state.seen_ago)
-        self.covered &= self._foreseen is None or _is_near(now, self._foreseen)
+        self.covered &= not self._ticks or any(_is_near(now, one) for one in self._foreseen)
         due = guards.pending[0, :1].tolist()
         command = Stick(*guards.decide(np.array([now]), self._live, np.array([stick]))[0].tolist())
-        self._foreseen = moved(guards.setting.chair, now, *(due[0] if due else command))
+        self._foreseen = _may_follow(guards.setting.chair, now, *(due[0] if due else command))
         self._ticks, account = self._ticks + 1, guards.accounts[0]
         cause = cause_in_words(self._room, int(account["cause"]), people.ids)
         self._last = PoweredDecision(
@@ -122,6 +123,13 @@ class PoweredEpisode(AssistedEpisode):
             guards.walkers[0, : len(people)] = self._seen.walkers
             guards.accounts["people"] = len(people)
         guards.accounts["seen_ago"] = self._seen_ago = seen_ago
+
+
+def _may_follow(chair: Dynamics, now: Motion, forward: float, left: float) -> list[Motion]:
+    """A chair that hardly moves may set off or brake, as rounding has it."""
+    if abs(now.speed) > _ROUNDED:
+        return [moved(chair, now, forward, left)]
+    return [moved(chair, now._replace(speed=0.0), part, left) for part in (forward, 0.0)]
 
 
 def _is_near(motion: Motion, foreseen: Motion) -> bool:

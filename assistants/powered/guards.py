@@ -54,7 +54,7 @@ class Guards:
         return twin
 
     def restart(self, k: int | slice, rng: np.random.Generator | None = None) -> None:
-        self.accounts[k] = self._allowance, 0.0, 0.0, 0, 0, 0.0, 0.0, NO_CAUSE
+        self.accounts[k] = self._allowance, 0.0, 0.0, 0.0, 0, 0, 0.0, 0.0, NO_CAUSE
         self.pending[k] = 0.0
 
     def make_room_for(self, people: int) -> None:

@@ -25,6 +25,7 @@ ACCOUNT = np.dtype(
         ("allowance", "f8"),
         ("held_up", "f8"),  # seconds for which people have slowed the chair of late
         ("side", "f8"),  # to which it has steered of late: 1 is left, and -1 right
+        ("last_speed", "f8"),  # m/s, at which the last command was to find the chair
         ("sightings", "i8"),  # so far
         ("people", "i8"),  # in the latest of them
         ("seen_ago", "f8"),  # s

@@ -19,6 +19,7 @@ SKIN = 0.004  # m that always stay free, for rounding and for another simulator'
 _SKIN_SECONDS = 0.02  # and as far again as the chair goes in this time
 _BERTH = 0.015  # m that stay free at a stand, from which the chair can always set off
 _TOUCHING = 0.0005  # m
+_NEAR = 0.1  # m
 
 
 def plan_rows(figures: ChairFigures) -> int:
@@ -79,3 +80,16 @@ def is_clear(terrain: Terrain, chair: Dynamics, plan: Floats, ticks: int, braked
                 return False
         spare -= (1 - done) * length
     return True
+
+
+@exact_part
+def is_changing_way(
+    chair: Dynamics, last_speed: float, speed: float, forward: float, braked: float
+) -> bool:
+    """Whether a command might be the first to move the chair the other way, near a wall.
+
+    The motion has a jump there: from a speed of 0 the chair sets off, and from 1e-16 it brakes for
+    one more tick. No skin covers that, so such a command waits until the chair surely stands.
+    """
+    about_to = last_speed * forward < 0 and abs(speed) <= chair.braking * chair.tick
+    return about_to and braked < _NEAR + chair.top_speed * chair.lag * chair.tick

@@ -16,6 +16,7 @@ class Tuning(NamedTuple):
     ahead_seconds: float = 1.5  # and among people
     blocked: float = 2.0  # if walls leave nothing of the look-ahead's way
     grazing: float = 0.3  # if all of it is right beside a wall
+    worth_steering: float = 0.25  # the least share of it that steering must free, at a wall
     foreseen_risk: float = 1.5  # for each unit of the look-ahead's R
     in_lane: float = 0.3  # for a stop in someone's lane
     # A tick may spend pace × (1 + seconds held up) × tick / (seconds to the exit + reserve) of
