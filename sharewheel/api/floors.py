@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from numbers import Integral
 from pathlib import Path
 
@@ -13,24 +13,31 @@ from world.arrays import Ints
 from world.errors import InputError
 from world.files.storage import all_or_none, atomic_file, require_name
 from world.files.text import straighten
+from world.rooms.chair_figures import ChairFigures, ChairLike, load_chair
 from world.rooms.floor_plans.check_picture import check_picture
-from world.rooms.floor_plans.cutting import USUAL_RESOLUTION, Cutter
+from world.rooms.floor_plans.cutting import USUAL_CELL, USUAL_RESOLUTION, Cutter
 from world.rooms.floor_plans.drawing import read_drawing
 from world.rooms.floor_plans.ends import Ends, find_ends, way_between
 from world.rooms.floor_plans.losses import notes_on_losses, shares_of
 from world.rooms.floor_plans.moving_ai import read_moving_ai
 from world.rooms.floor_plans.outside import without_outside
+from world.rooms.floor_plans.passable import FINE_CELL, cut_for, ends_for
 from world.rooms.floor_plans.plan import FloorPlan, Grid
 from world.rooms.floor_plans.ros import read_ros_map
-from world.rooms.floor_plans.zones import place_vacuums
+from world.rooms.floor_plans.zones import place_vacuums, place_vacuums_finely
+from world.rooms.map_text import MAX_SIDE
 from world.rooms.room import MAX_VACUUMS, WALL, Cell, Room
 from world.rooms.rules import Floor, rules_of
+from world.rooms.scale import Scale
 from world.rooms.seen_people import MAX_SIMULATED, PeopleSettings
 from world.rooms.writing import save_room
 
 CellLike = Sequence[int] | str  # x and y, or "x,y"
 
 _CHAIR_SPEED = 1.0  # metres a second
+_VACUUM_SPEED = 0.3  # metres a second, in fine cells
+_QUICKEST_SIGHTINGS = 0.4  # seconds apart, in fine cells
+_NEARLY_ALL = 0.9
 _ROOM_FOR_ONE = 8.0  # square metres a person, below which a floor is crowded
 
 
@@ -87,6 +94,7 @@ def import_map(
     invert: bool = False,
     people: int = 0,
     step: float | None = None,
+    chair: ChairLike = None,
 ) -> ImportedMap:
     """Make a room from the map of a real floor.
 
@@ -99,7 +107,8 @@ def import_map(
     vacuums, seed : how many vacuums to place along the way; another seed places them elsewhere
     invert : whether a picture has light walls on a dark ground
     people : how many simulated people walk about, in place of vacuums
-    step : among people, a step's length in seconds; by default the chair drives at 1 m/s
+    step : the seconds of a step, and between two sightings of people; by default 1 s a metre
+    chair : "powered" or a chair's file, to keep the cells fine enough for its doors
 
     Returns
     -------
@@ -116,6 +125,7 @@ def import_map(
     file, out = Path(file), None if out is None else Path(out)
     _require_numbers(cell, resolution, vacuums, seed)
     _require_people(people, step, vacuums)
+    figures = load_chair(chair)
     first = None if start is None else _cell("start", start)
     if isinstance(targets, str) or any(isinstance(each, Integral) for each in targets):
         raise InputError("`targets` is a list of cells. Write it like [(12, 3)].")
@@ -123,19 +133,36 @@ def import_map(
     if out:
         require_name(out, ".toml")
     plan = _read(file, invert)
-    cutter = Cutter(plan, resolution)
-    grid = cutter.cut(cell)
-    ends = find_ends(cutter, grid, first, lasts)
+    cutter, grid = _cut(plan, resolution, cell, figures)
+    scale = _scale(cutter, grid, cell, step, people, vacuums)
+    ends, notes = find_ends(cutter, grid, first, lasts), list(plan.notes)
+    if figures and not cell and cutter.is_forced(grid) and scale.cell > 0.1:
+        notes.append(
+            f"The map is too large for cells of 0.1 m, and a door may lose {2 * scale.cell:g} m of "
+            "its width. Crop the map to keep narrow ones."
+        )
+    if scale.cell < FINE_CELL:
+        ends = _within_reach(figures or ChairFigures(), ends, scale, first, lasts, notes)
     floor = Floor.of(ends.region)
     way = way_between(floor, ends.start, ends.targets)
+    if scale.cell < FINE_CELL:
+        side = round(USUAL_CELL / scale.cell)
+        placed = place_vacuums_finely(ends, floor.cells[way], side, vacuums, seed)
+    else:
+        placed = place_vacuums(floor, ends, way, vacuums, seed)
     room = Room(
         name=(out or file).stem,
         about=f"Imported from {file.name}.",
         map=ends.rows(),
         wait=True,
-        vacuum=tuple(place_vacuums(floor, ends, way, vacuums, seed)),
-        people=_simulated(cutter, grid, people, cell, step) if people else None,
+        vacuum=tuple(placed),
+        people=PeopleSettings(simulated=people) if people else None,
+        **scale._asdict(),
     )
+    if figures:
+        from world.chairs.start import start_of  # its compiled code is slow to load
+
+        start_of(room.with_chair(figures))  # which refuses a chair that finds no way
     shares = shares_of(grid, ends.region)
     picture = _save(room, grid, ends, floor.cells[way], out) if out else None
     return ImportedMap(
@@ -150,14 +177,45 @@ def import_map(
         targets=ends.targets,
         steps=rules_of(room).distance.item(floor.index(ends.start)),
         notes=(
-            *plan.notes,
-            *_remarks(cutter, grid, room, cell),
+            *notes,
+            *_remarks(cutter, grid, room, people),
             *notes_on_losses(cutter, grid, ends.region, shares),
         ),
         picture=picture,
         people=people,
         kept=shares.kept,
     )
+
+
+def _cut(
+    plan: FloorPlan, resolution: float | None, cell: float | None, chair: ChairFigures | None
+) -> tuple[Cutter, Grid]:
+    is_fine = cell < FINE_CELL if cell else chair is not None
+    cutter = Cutter(replace(plan, most_side=MAX_SIDE) if is_fine else plan, resolution)
+    if chair and not (cutter.scaled or plan.natural):
+        mend = "Give the size of a pixel in metres with --resolution."
+        raise InputError(f"a powered chair needs the map's true size. {mend}", plan.path)
+    return cutter, cut_for(cutter, chair) if chair and cutter.scaled and not cell else cutter.cut(
+        cell
+    )
+
+
+def _within_reach(
+    chair: ChairFigures,
+    ends: Ends,
+    scale: Scale,
+    start: Cell | None,
+    targets: Sequence[Cell],
+    notes: list[str],
+) -> Ends:
+    """In fine cells, the farthest ones are in nooks that no chair can enter."""
+    found = ends_for(chair, ends.region, scale.cell, start, targets)
+    if found and found[1] < _NEARLY_ALL:
+        notes.append(
+            f"A chair {chair.width:g} m wide gets to {found[1]:.0%} of the floor that it fits on. "
+            "The rest lies behind narrower gaps."
+        )
+    return found[0] if found else ends
 
 
 def _save(room: Room, grid: Grid, ends: Ends, way: Ints, out: Path) -> Path:
@@ -181,7 +239,7 @@ def _read(file: Path, invert: bool) -> FloorPlan:
     return read_moving_ai(file) if suffix == ".map" else without_outside(read_ros_map(file))
 
 
-def _remarks(cutter: Cutter, grid: Grid, room: Room, asked: float | None) -> list[str]:
+def _remarks(cutter: Cutter, grid: Grid, room: Room, people: int) -> list[str]:
     remarks = []
     if grid.corner != (0, 0):
         remarks.append("The map was cropped to its free cells, and X,Y count from there.")
@@ -191,37 +249,39 @@ def _remarks(cutter: Cutter, grid: Grid, room: Room, asked: float | None) -> lis
             f"{cutter.metres(grid.size):.9g} at {USUAL_RESOLUTION} m a pixel. Give the true size "
             "of a pixel with --resolution."
         )
-    elif not cutter.scaled and room.people:
-        remarks.append(f"The map has no scale, so people take a cell as {room.scale.cell:g} m.")
-    elif not cutter.scaled and asked:
-        remarks.append("The map is a grid with no scale, so --cell counts only with --resolution.")
+    elif not cutter.scaled:
+        remarks.append(f"The map has no scale, so a cell is taken as {room.scale.cell:g} m.")
+    if grid.plan.origin and grid.plan.origin[2]:
+        remarks.append("The map is turned by its yaw, so the room's metres are not the map's.")
     edge = room.map[0] + room.map[-1] + "".join(row[0] + row[-1] for row in room.map)
     if edge.count(WALL) < 0.05 * len(edge) and grid.plan.resolution and not grid.free.all():
         remarks.append(
             "The floor runs all round the map's edge, so it may include the outside of a building. "
             "If so, close the gaps in its walls and give a --start inside it."
         )
-    if simulated := room.people and room.people.simulated:
-        area = len(rules_of(room).floor) * room.scale.cell**2
-        if area < _ROOM_FOR_ONE * simulated:
-            remarks.append(
-                f"So many people on {area:,.0f} m² leave a chair few gaps to get through."
-            )
+    if (area := len(rules_of(room).floor) * room.scale.cell**2) < _ROOM_FOR_ONE * people:
+        remarks.append(f"So many people on {area:,.0f} m² leave a chair few gaps to get through.")
     return remarks
 
 
-def _simulated(
-    cutter: Cutter, grid: Grid, people: int, asked: float | None, step: float | None
-) -> PeopleSettings:
+def _scale(
+    cutter: Cutter, grid: Grid, asked: float | None, step: float | None, people: int, vacuums: int
+) -> Scale:
     """The room keeps a ROS map's coordinates, unless that map is turned."""
     is_grid = grid.plan.natural is not None and not cutter.scaled
     cell = (asked or grid.size / (grid.plan.natural or 1)) if is_grid else cutter.metres(grid.size)
-    if not 0.05 <= cell <= 5:
+    if people and not 0.05 <= cell <= 5:
         raise InputError(f"People need cells of 0.05 to 5 m, not {cell:g}. Use --cell 0.5.")
+    if not 0.01 <= cell <= 100:
+        raise InputError(f"A room's cells are 0.01 to 100 m wide, not {cell:g}. Use --cell 0.5.")
     x, y, yaw = grid.plan.origin or (0.0, 0.0, 0.0)
-    left, bottom = np.add((0, 0) if yaw else (x, y), np.multiply(grid.corner, cell)).round(9)
-    seconds = step or cell / _CHAIR_SPEED
-    return PeopleSettings(origin=(left, bottom), cell=cell, step=seconds, simulated=people)
+    left, bottom = (
+        np.add((0, 0) if yaw else (x, y), np.multiply(grid.corner, cell)).round(9).tolist()
+    )
+    usual = cell / _CHAIR_SPEED
+    if cell < FINE_CELL:
+        usual = round(cell / _VACUUM_SPEED, 2) if vacuums else _QUICKEST_SIGHTINGS
+    return Scale((left, bottom), cell, step or usual)
 
 
 def _require_people(people: int, step: float | None, vacuums: int) -> None:
@@ -232,8 +292,6 @@ def _require_people(people: int, step: float | None, vacuums: int) -> None:
             "A room has either vacuums or people, as their rules for a crash differ. Leave out "
             "--vacuums: a few of the people are cleaning robots."
         )
-    if step is not None and not people:
-        raise InputError("--step is for a room with people. Add --people N.")
     if step is not None and not 0.01 <= step <= 100:
         raise InputError(f"--step is {step:g}. Use a number from 0.01 to 100, such as 1.")
 

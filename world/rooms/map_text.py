@@ -4,7 +4,7 @@ import re
 
 from world.files.documents import FieldError
 
-MAX_SIDE = 512
+MAX_SIDE = 1024
 WALL, FLOOR, START, TARGET, HAZARD = "#.STX"
 
 

@@ -21,15 +21,16 @@ from world.errors import InputError, suggest
 from world.files.documents import Document, FieldError, Probability, Schema, Whole, read_document
 from world.files.text import read_text
 from world.rooms.chair_figures import ChairFigures
-from world.rooms.map_text import FLOOR, HAZARD, MAX_SIDE, START, TARGET, WALL, read_map
+from world.rooms.furniture import Piece
+from world.rooms.map_text import FLOOR, HAZARD, START, TARGET, WALL, read_map
 from world.rooms.mover_facts import VACUUMS, MoverFacts
 from world.rooms.scale import UNIT_SCALE, Scale, Scaled
 from world.rooms.seen_people import PeopleSettings
 
 MAX_VACUUMS = 1000
-MAX_ZONE_CELLS = 64 * MAX_SIDE**2  # in all zones together
+MAX_ZONE_CELLS = 2**24  # in all zones together
 MAX_PLACES = 1000
-MAX_ROOM_BYTES = 2**20
+MAX_ROOM_BYTES = 2**21
 
 Cell = tuple[int, int]
 Rectangle = tuple[Cell, Cell]  # the lower left and the upper right cell
@@ -102,6 +103,7 @@ class Room(Scaled):
     wait: bool = False
     vacuum: tuple[Vacuum, ...] = ()
     places: dict[str, _Corners] = Field(default_factory=dict)
+    furniture: tuple[Piece, ...] = ()
     people: PeopleSettings | None = None
     chair: ChairFigures | None = None  # the powered chair that drives here, or else the grid's
 
@@ -112,7 +114,7 @@ class Room(Scaled):
             value = "\n".join(value)
         return read_map(value) if isinstance(value, str) else value
 
-    @field_validator("vacuum", "places", mode="before")
+    @field_validator("vacuum", "places", "furniture", mode="before")
     @classmethod
     def _not_too_many(cls, value: Any) -> Any:
         limit = MAX_PLACES if isinstance(value, dict) else MAX_VACUUMS
@@ -144,6 +146,7 @@ class Room(Scaled):
         if TARGET not in self._walk().values():
             raise FieldError("there is no way from S to a T. Remove a wall or a hazard.", "map")
         self._check_vacuums()
+        self._check_furniture()
         for name, ((left, bottom), (right, top)) in self.places.items():
             self._check_corners(self.places[name], "places", name)
             if not any(
@@ -159,7 +162,7 @@ class Room(Scaled):
 
     @model_serializer(mode="wrap")
     def _without_unused(self, dump: SerializerFunctionWrapHandler) -> dict[str, Any]:
-        optional = ("places", "people", "chair", *Scale._fields)
+        optional = ("places", "furniture", "people", "chair", *Scale._fields)
         unused = [key for key in optional if getattr(self, key) == self._usual(key)]
         return {key: value for key, value in dump(self).items() if key not in unused}
 
@@ -206,6 +209,17 @@ class Room(Scaled):
             message = f"the zones add up to over {MAX_ZONE_CELLS:,} cells. Make them smaller."
             raise FieldError(message, "vacuum")
 
+    def _check_furniture(self) -> None:
+        for number, piece in enumerate(self.furniture):
+            self._check_corners(piece.corners, "furniture", number, "corners")
+            (left, bottom), (right, top) = piece.corners
+            if left > right or bottom > top:
+                message = "give the lower left cell first, and then the upper right one."
+                raise FieldError(message, "furniture", number, "corners")
+            if any(self.map[-1 - y][left : right + 1].strip(WALL) for y in range(bottom, top + 1)):
+                message = "the chair could drive through this. Make all its cells # in the map."
+                raise FieldError(message, "furniture", number, "corners")
+
     def __hash__(self) -> int:
         return hash((self.name, self.map))  # the game looks rooms up many times a frame
 
@@ -241,7 +255,7 @@ class Room(Scaled):
 
     @property
     def fingerprint(self) -> str:
-        """A digest of the rules and the places. The name and the people's tracks are not in it."""
+        """A digest of the rules and the places. Names, furniture and tracks are not in it."""
         vacuums = [(v.start, self.zone(v), v.moves.by_action) for v in self.vacuum]
         facts = [self.map, self.slip, self.wait, vacuums, *sorted(self.places.items())]
         if self.people:

@@ -30,6 +30,8 @@ def room_toml(room: Room, name: str | None = None) -> str:
         lines += [f"{place} = {json.dumps(corners)}" for place, corners in room.places.items()]
     if "people" in table:
         lines += ["", "[people]", *(_entry(*entry) for entry in table["people"].items())]
+    for piece in table.get("furniture", ()):
+        lines += ["", "[[furniture]]", *(_entry(*entry) for entry in piece.items())]
     for vacuum in room.vacuum:
         lines += ["", "[[vacuum]]", f"start = {list(vacuum.start)}"]
         if vacuum.zone:

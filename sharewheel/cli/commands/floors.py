@@ -42,7 +42,11 @@ def import_map(
     ] = 0,
     step: Annotated[
         float | None,
-        Option(metavar="SECONDS", help="Among people, a step's length. By default 1 s a metre."),
+        Option(metavar="SECONDS", help="A step's length. By default 1 s a metre."),
+    ] = None,
+    chair: Annotated[
+        str | None,
+        Option(metavar="powered|FILE", help="Keep the cells fine enough for this chair's doors."),
     ] = None,
     invert: Annotated[
         bool, Option("--invert", help="The picture has light walls on a dark ground.")
@@ -59,7 +63,7 @@ def import_map(
     with progress("Reading the map"):
         made = sharewheel.import_map(
             file, path, cell=cell, resolution=resolution, start=start, targets=targets or (),
-            vacuums=vacuums, seed=seed, invert=invert, people=people, step=step,
+            vacuums=vacuums, seed=seed, invert=invert, people=people, step=step, chair=chair,
         )  # fmt: skip
     if as_json:
         print_json(vars(made) | {"room": path})
@@ -78,9 +82,8 @@ def import_map(
         out.print(note)
     out.print(f"Saved in {path}. Check it by {made.picture}.")
     more = "" if vacuums or people else " For company, add --vacuums N or --people N."
-    out.print(
-        f"Drive it with `sharewheel play {_quoted(path)} --participant me --safety 0.9`.{more}"
-    )
+    played = _quoted(path) + (f" --chair {_quoted(Path(chair))}" if chair else "")
+    out.print(f"Drive it with `sharewheel play {played} --participant me --safety 0.9`.{more}")
 
 
 @command("Driving", "tuesday.csv --evidence monday.csv --out hall.toml")

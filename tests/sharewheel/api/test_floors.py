@@ -154,3 +154,26 @@ def test_only_our_own_error_comes_out_of_a_damaged_map(name):
             assert len(str(error)) < 1000
             refused += 1
     assert 0 < refused < ROUNDS
+
+
+@pytest.mark.parametrize(("door", "cell"), [(slice(30, 48), 0.1), (slice(31, 47), 0.05)])
+def test_cells_are_fine_enough_for_a_powered_chair_to_pass_the_doors(door, cell):
+    Path("chair.toml").write_text("width = 0.7", encoding="utf-8")
+    made = import_map(flat(door), chair="chair.toml")
+    assert made.room.scale.cell == cell and made.steps * cell > 13
+    assert sharewheel.simulate(made.room, "steady", 3, chair="chair.toml").measures["success"] > 0
+
+
+def test_a_powered_chair_is_told_of_doors_that_it_cannot_pass():
+    command = ("import-map", flat(slice(30, 42)), "--out", "flat.toml", "--chair", "powered")
+    assert "gets to 34% of the floor" in run(*command).stdout
+    assert "cannot pass the gaps" in refusal(*command, "--start", "20,20", "--target", "130,20")
+
+
+def test_in_fine_cells_vacuums_keep_their_zones_size_and_the_room_the_maps_metres():
+    Path("map.yaml").write_text(
+        Path(flat()).read_text("utf-8").replace("[0, 0,", "[-3, 2,"), "utf-8"
+    )
+    room = import_map("map.yaml", cell=0.1, vacuums=3).room
+    assert room.scale == ((-3, 2), 0.1, 0.33)
+    assert all(np.ptp(vacuum.zone, axis=0).min() >= 9 for vacuum in room.vacuum)

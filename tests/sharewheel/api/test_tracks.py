@@ -105,6 +105,11 @@ def test_importing_again_loses_no_edit_and_no_copys_people(most_rows_as_text, mo
     assert {path: path.read_bytes() for path in Path().glob("hall*")} == before
 
 
+def test_a_place_too_large_for_its_cells_is_refused():
+    with pytest.raises(sharewheel.InputError, match="limit of 1024 cells a side"):
+        import_tracks(saved(sightings()), "hall.toml", cell=0.01)
+
+
 def test_an_exported_model_is_replaced_only_while_it_is_as_written():
     for room in ("kitchen", "ward"):
         sharewheel.export_model(room, "a.nm")
@@ -174,7 +179,6 @@ def test_someone_who_stands_on_the_start_is_mentioned_and_avoided():
         ("--from 1,5,2,5", "is no point"),
         ("--from 1.2,1.5 --to 1.7,1.5", "in the same cell"),
         ("--cell 0", "Use a number from 0.01"),
-        ("--cell 0.01", "over the limit of 512 cells a side"),
         ("--cell 50", "no two cells of floor"),
         ("--step nan", "Use a number from 0.01"),
         ("--step 60", "nobody is seen for a whole step"),

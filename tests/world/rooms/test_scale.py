@@ -28,3 +28,10 @@ def test_people_added_to_a_fine_room_keep_its_scale():
     assert Room.model_validate_json(at_top.model_dump_json()).scale.cell == 0.1
     with pytest.raises(ValidationError, match="Keep one"):
         Room(map=MAP, cell=0.1, people={"simulated": 2, "cell": 1})
+
+
+def test_furniture_stands_on_wall_and_is_no_part_of_the_rules():
+    rows, bed = ["S.#T", "...."], {"kind": "Bed", "corners": [[2, 1], [2, 1]]}
+    assert Room(map=rows, furniture=[bed]).fingerprint == Room(map=rows).fingerprint
+    with pytest.raises(ValidationError, match="could drive through"):
+        Room(map=rows, furniture=[bed | {"corners": [[2, 0], [2, 1]]}])

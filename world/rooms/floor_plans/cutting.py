@@ -7,7 +7,7 @@ import numpy as np
 
 from world.errors import InputError
 from world.rooms.floor_plans.plan import FloorPlan, Grid, region_of, span_of
-from world.rooms.room import MAX_SIDE, Cell
+from world.rooms.room import Cell
 
 USUAL_CELL = 0.5  # metres
 USUAL_RESOLUTION = 0.05  # metres a pixel, assumed of a picture
@@ -29,7 +29,8 @@ class Cutter:
         if not plan.indoors.any():
             raise InputError("the map has no free floor. Check the file.", plan.path)
         whole, cropped = max(plan.free.shape), max(plan.indoors[span_of(plan.indoors)].shape)
-        self._finest = min(whole // (MAX_SIDE + 1) + 1, math.ceil(cropped / (MAX_SIDE - 3)))
+        most = plan.most_side
+        self.finest = min(whole // (most + 1) + 1, math.ceil(cropped / (most - 3)))
 
     def metres(self, size: float) -> float:
         """A size in pixels as metres, with no rounding error to show."""
@@ -37,13 +38,13 @@ class Cutter:
 
     def cut(self, cell: float | None) -> Grid:
         """Into cells of so many metres, or else of a size that suits the plan."""
-        if cell is None or (self.plan.natural == self._finest == 1 and not self.scaled):
+        if cell is None or (self.plan.natural == self.finest == 1 and not self.scaled):
             return self._suited()
         size = round(cell / self.resolution, 6)
         if size < 1:
             fault = "are smaller than a pixel"
-        elif size < self._finest - 1 or not (grid := Grid(self.plan, min(size, 1e9))).fits:
-            fault = f"make a room over the limit of {MAX_SIDE} cells a side"
+        elif size < self.finest - 1 or not (grid := Grid(self.plan, min(size, 1e9))).fits:
+            fault = f"make a room over the limit of {self.plan.most_side} cells a side"
         elif grid.largest.sum() < 2:
             fault = "leave no two free cells side by side"
         else:
@@ -60,7 +61,7 @@ class Cutter:
 
     def is_forced(self, grid: Grid) -> bool:
         """Whether a grid's cells are larger than a pixel only because a room must not be huge."""
-        return 1 < grid.size <= self._finest
+        return 1 < grid.size <= self.finest
 
     def joining(self, grid: Grid, cells: Sequence[Cell]) -> tuple[Grid, list[Cell]] | None:
         """The coarsest finer grid in which the same spots are joined, and their cells in it."""
@@ -77,10 +78,10 @@ class Cutter:
     def _suited(self) -> Grid:
         """The usual size; with no scale, one that gives a few thousand cells and open doors."""
         if self.scaled:
-            size = max(round(USUAL_CELL / self.resolution, 6), self._finest)
+            size = max(round(USUAL_CELL / self.resolution, 6), self.finest)
         else:
             even = round(math.sqrt(self.plan.indoors.sum() / _CELLS))
-            size = max(self.plan.natural or even, self._finest)
+            size = max(self.plan.natural or even, self.finest)
         grid = Grid(self.plan, size)
         if grid.largest.sum() < 2 or not (self.scaled or self.plan.natural):
             grid = self.more_open(grid) or grid
@@ -95,7 +96,7 @@ class Cutter:
     def _below(self, size: float) -> Iterator[int]:
         """Whole sizes, each about a tenth less than the one before."""
         size = math.ceil(size)
-        while (size := size - max(1, size // 10)) >= self._finest:
+        while (size := size - max(1, size // 10)) >= self.finest:
             yield size
 
 

@@ -9,7 +9,7 @@ from world.arrays import Ints, Mask
 from world.errors import InputError
 from world.rooms.floor_plans.cutting import Cutter
 from world.rooms.floor_plans.plan import Grid, nearest, region_of
-from world.rooms.room import FLOOR, MAX_SIDE, START, TARGET, WALL, Action, Cell
+from world.rooms.room import FLOOR, START, TARGET, WALL, Action, Cell
 from world.rooms.rules import Floor
 
 _MAX_WAYS = 8  # each costs a walk over the whole floor
@@ -119,6 +119,6 @@ def _why_cut_off(cutter: Cutter, grid: Grid, given: list[tuple[str, Cell]], lost
         )
     near = written(nearest(np.argwhere(region_of(grid.free, first)), lost))
     return (
-        f"Walls cut off {pair}, at every cell size up to {MAX_SIDE} cells a side. Open a door in "
-        f"the map, or choose a cell that can be reached, such as {near}."
+        f"Walls cut off {pair}, at every cell size up to {grid.plan.most_side} cells a side. Open "
+        f"a door in the map, or choose a cell that can be reached, such as {near}."
     )

@@ -8,7 +8,6 @@ from scipy import ndimage
 from world.arrays import Mask
 from world.rooms.floor_plans.cutting import Cutter
 from world.rooms.floor_plans.plan import Grid
-from world.rooms.room import MAX_SIDE
 
 _MUCH_CUT_OFF, _LITTLE_KEPT, _WORTH_NAMING = 0.15, 0.6, 0.03  # shares of the floor
 
@@ -67,8 +66,8 @@ def notes_on_losses(cutter: Cutter, grid: Grid, region: Mask, shares: Shares) ->
         )
     elif notes and cutter.is_forced(grid) and shares.walled_off < 0.9 * (1 - shares.kept):
         notes.append(
-            f"The map was shrunk to fit a room's limit of {MAX_SIDE} cells a side. Crop it to keep "
-            "its narrow passages."
+            f"The map was shrunk to fit a room's limit of {grid.plan.most_side} cells a side. Crop "
+            "it to keep its narrow passages."
         )
     if 2 * region.sum() < grid.largest.sum():
         notes.append(f"The start is cut off from the main floor, of {grid.largest.sum():,} cells.")

@@ -12,7 +12,9 @@ import numpy as np
 from scipy import ndimage
 
 from world.arrays import Ints, Mask
-from world.rooms.room import MAX_SIDE, Cell
+from world.rooms.room import Cell
+
+USUAL_SIDE = 512  # the most cells a side, unless they are fine ones
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,6 +29,7 @@ class FloorPlan:
     margin: Mask | None = None  # free pixels that are outside the building, or were never mapped
     notes: tuple[str, ...] = ()
     origin: tuple[float, float, float] | None = None  # x, y and yaw of the lower left corner
+    most_side: int = USUAL_SIDE  # in cells, of a grid that is cut from it
 
     @cached_property
     def indoors(self) -> Mask:
@@ -57,7 +60,7 @@ class Grid:
 
     @property
     def fits(self) -> bool:
-        return max(self.free.shape) <= MAX_SIDE
+        return max(self.free.shape) <= self.plan.most_side
 
     @cached_property
     def largest(self) -> Mask:

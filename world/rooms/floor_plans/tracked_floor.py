@@ -16,7 +16,8 @@ from world.rooms.floor_plans.ends import Ends, far_apart
 from world.rooms.floor_plans.laid_map import LaidMap
 from world.rooms.floor_plans.plan import nearest, span_of
 from world.rooms.floor_plans.walked import Lattice, Moves, extent_of, occupancy_of, walkers_in
-from world.rooms.room import MAX_SIDE, Cell
+from world.rooms.map_text import MAX_SIDE
+from world.rooms.room import Cell
 from world.rooms.scale import Point
 
 _WALKERS_PER_STRAY = 3000  # one in so many is tracked through a wall

@@ -7,8 +7,9 @@ import numpy as np
 
 from world.arrays import Floats, Ints, Mask
 from world.errors import InputError
+from world.rooms.map_text import MAX_SIDE
 from world.rooms.people.frames import Frames
-from world.rooms.room import MAX_SIDE, Cell
+from world.rooms.room import Cell
 
 _MOST_MOVES = 1_000_000  # from a longer recording, only some people's are taken
 _STRAY = 0.1  # the percentage of positions on each side that may be a tracker's errors

@@ -15,6 +15,7 @@ from scipy import ndimage
 from world.arrays import Ints, Mask
 from world.errors import InputError
 from world.rooms.floor_plans.ends import Ends
+from world.rooms.floor_plans.plan import nearest
 from world.rooms.room import Vacuum
 from world.rooms.rules import Floor
 
@@ -46,6 +47,32 @@ def place_vacuums(floor: Floor, ends: Ends, way: Ints, count: int, seed: int) ->
             f"cells of its own, away from the start. Use --vacuums {most}, or a smaller --cell."
         )
     return []
+
+
+def place_vacuums_finely(ends: Ends, way: Ints, side: int, count: int, seed: int) -> list[Vacuum]:
+    """As on a floor whose cells are `side` of these wide, so that zones keep their size in metres.
+
+    The `way` is cells, (n, 2).
+    """
+    padded = np.pad(ends.region, [(0, -length % side) for length in ends.region.shape])
+    free = padded.reshape(-1, side, padded.shape[1] // side, side).all(axis=(1, 3))
+    if not count or not free.any():
+        return place_vacuums(Floor.of(ends.region), ends, np.zeros(1, int), count, seed)
+    floor = Floor.of(free)
+    cells = [nearest(floor.cells, np.divide(cell, side) - 0.5) for cell in way[::side]]
+    start, *targets = (
+        nearest(floor.cells, np.divide(end, side) - 0.5) for end in (ends.start, *ends.targets)
+    )
+    coarse = Ends(free, start, tuple(targets))
+    placed = place_vacuums(floor, coarse, floor.numbers(np.array(cells)), count, seed)
+    middle, corners = side // 2, np.array([[0, 0], [side - 1, side - 1]])
+    return [
+        Vacuum(
+            start=(np.multiply(vacuum.start, side) + middle).tolist(),
+            zone=(np.multiply(np.array(vacuum.zone), side) + corners).tolist(),
+        )
+        for vacuum in placed
+    ]
 
 
 def _anchors(floor: Floor, way: Ints, rng: np.random.Generator) -> Ints:

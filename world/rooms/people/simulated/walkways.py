@@ -9,12 +9,13 @@ from scipy.sparse.csgraph import dijkstra
 from world.arrays import Ints, Mask
 from world.rooms.exits import exits_of
 from world.rooms.map_text import FLOOR, HAZARD, WALL
-from world.rooms.room import Room
+from world.rooms.room import Cell, Room
 from world.rooms.rules import Floor
 
 _LEAST_DOORS, _MOST_DOORS, _MOST_PLACES, _OTHER_STOPS = 4, 12, 16, 14
 _WIDEST_DOOR = 4.0  # metres
 _KEEP_CLEAR = 2.5  # metres round the start and the exits, in which nobody makes a stop
+_SHOULDER = 0.2  # metres
 _BESIDE_WALL = 1.6  # how much longer a way feels there
 
 
@@ -40,12 +41,11 @@ def walkways_of(room: Room) -> Walkways:
     The stops are the named places, and open floor all over.
     """
     letters, cell = room.letters, room.scale.cell
-    labels, _ = ndimage.label((letters != WALL) & (letters != HAZARD))
-    free = labels == labels[room.start]
+    free = _walkable(room)
     floor = Floor.of(free)
     ways = _ways(floor, free)
-    exits = [floor.index(cells[len(cells) // 2]) for cells in exits_of(room).values()]
-    start = floor.index(room.start)
+    exits = [_nearest(floor, cells[len(cells) // 2]) for cells in exits_of(room).values()]
+    start = _nearest(floor, room.start)
 
     def walks_from(sources: list[int]) -> np.ndarray:
         return dijkstra(ways, indices=sources, min_only=True)
@@ -77,6 +77,20 @@ def walkways_of(room: Room) -> Walkways:
     return Walkways(
         number, floor.cells + 1, spots, len(doors), onward, np.full_like(onward, -1), cell
     )
+
+
+def _walkable(room: Room) -> Mask:
+    """The start's region. In fine cells it ends a shoulder's width from the walls."""
+    letters, shoulder = room.letters, int(_SHOULDER / room.scale.cell + 1e-9)
+    free = (letters != WALL) & (letters != HAZARD)
+    roomy = ndimage.minimum_filter(free, 2 * shoulder + 1, mode="nearest")
+    floor = Floor.of(free := roomy if roomy.sum() > 1 else free)
+    labels, _ = ndimage.label(free)
+    return labels == labels[floor.cell(_nearest(floor, room.start))]
+
+
+def _nearest(floor: Floor, cell: Cell) -> int:
+    return int(np.square(floor.cells - cell).sum(axis=1).argmin())
 
 
 def _gaps_in_edge(floor: Floor, is_plain: Mask, cell: float) -> list[int]:
