@@ -30,6 +30,7 @@ class Human(ABC):
     ----------
     name : what reports and protocols call it
     source : where its keys came from: "keyboard", "imported" or "simulated"
+    learned : whether it was fitted to recordings, and so is only a model of someone
     momentum : whether the keys depend on the last command executed
     local : whether the keys depend only on nearby vacuums, so that no room is too large for it
     goal : the exit that `for_goal` sent it to, or None
@@ -42,6 +43,7 @@ class Human(ABC):
 
     name: str
     source: Source
+    learned: bool = False
     momentum: bool = False
     local: bool = False
     goal: str | None = None
@@ -49,6 +51,10 @@ class Human(ABC):
     @abstractmethod
     def strategy(self, model: Model) -> Floats:
         """The (A, S) strategy in a model. A room's model has momentum if the human has."""
+
+    def drift_in(self, model: Model) -> float:
+        """How far the real person's keys may be from these: the drift that a protocol allows."""
+        return 0.0
 
     def in_room(self, room: Room) -> KeyOdds:
         """The same strategy, as a function that looks up a few states."""

@@ -14,7 +14,7 @@ from driving.recording import Recording
 from learning import irl
 from learning.goals import find_goals, rooms_with_a_choice, rooms_with_named_goals, shows_goals
 from learning.likelihood import Likelihood, RecordedRun, foresight
-from learning.misfit import misfits
+from learning.misfit import excess_nats, misfits
 from learning.scoring import Score, score
 from learning.selection import of_participant, runs_of
 from learning.weighted import MAX_FORESIGHT, HumanFile, WeightedHuman
@@ -93,6 +93,7 @@ def fit(
     seen = np.diag(likelihood.information(chosen)) > 1e-9
     unseen = tuple(name for name, shown in zip(names[:-1], seen, strict=False) if not shown)
     spread = irl.spread_between_people(likelihood, chosen, at) if len(people) > 1 else np.empty(0)
+    pressed = likelihood.pressed_keys(chosen)
     file = HumanFile(
         name=people[0] if len(people) == 1 else f"{len(people)} people pooled",
         source=_source(own),
@@ -104,10 +105,11 @@ def fit(
         rooms=tuple(sorted({recording.room.name for recording in own})),
         episodes=len(own_runs),
         keys=sum(len(run.pressed) for run in own_runs),
+        misfit=excess_nats(pressed),
         goals=goals,
     )
     human, nats = WeightedHuman(file), _nats_per_key(likelihood, chosen, goals)
-    signs = misfits(human, likelihood.runs[: len(own_runs)], likelihood.pressed_keys(chosen))
+    signs = misfits(human, likelihood.runs[: len(own_runs)], pressed)
     held_out = _held_out(likelihood, chosen, prior, at, goals)
 
     if unseen:

@@ -41,10 +41,15 @@ def misfits(
     return tuple(signs)
 
 
-def _in_keys(pressed: Sequence[PressedKeys]) -> Iterator[str]:
+def excess_nats(pressed: Sequence[PressedKeys]) -> float:
+    """By how much a key the count in each cell beats the human, if it does."""
+    fitted, counted, _ = _nats_per_key(pressed)
+    return max(0.0, fitted - counted)
+
+
+def _nats_per_key(pressed: Sequence[PressedKeys]) -> tuple[float, float, float]:
+    """Of the human, of a count of the keys that other runs pressed in each cell, and of chance."""
     count = sum(len(group.keys) for group in pressed)
-    if count < _FEWEST_KEYS:
-        return
     fitted = counted = uniform = 0.0
     for odds, keys, cells, runs in pressed:
         chances = np.maximum(odds[keys, np.arange(len(keys))], 1e-300)
@@ -55,6 +60,13 @@ def _in_keys(pressed: Sequence[PressedKeys]) -> Iterator[str]:
         fitted -= np.log(chances).sum() / count
         counted -= np.log(by_count).sum() / count
         uniform += math.log(len(odds)) * len(keys) / count
+    return float(fitted), float(counted), uniform
+
+
+def _in_keys(pressed: Sequence[PressedKeys]) -> Iterator[str]:
+    if sum(len(group.keys) for group in pressed) < _FEWEST_KEYS:
+        return
+    fitted, counted, uniform = _nats_per_key(pressed)
     if fitted - counted > _NATS_OFF:
         yield (
             f"its keys score {fitted:.2f} nats, and a mere count of the keys in each cell "

@@ -83,6 +83,14 @@ class SoftPlanner:
     def minds_people(self) -> bool:
         return bool(self._of_person.any()) and not self._rules.room.movers.has_model
 
+    def mean_progress(self) -> float:
+        """The steps that a key saves with nothing about, on average over the floor."""
+        progress = self._itinerary.progress[: len(self.empty_q), None].clip(-1, 1)
+        keys = odds(self.empty_q).reshape(len(progress), self._space.memories, -1)
+        to_go = self._itinerary.distance
+        on_the_way = (to_go > 0) & (to_go < len(to_go))
+        return float((keys * progress).sum(axis=0)[:, on_the_way].mean())
+
     def q(self, batch: StateBatch) -> Floats:
         """Each key's Q in each state, (A, K)."""
         q = self.empty_q[:, batch.poses]

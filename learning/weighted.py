@@ -6,13 +6,11 @@ from pathlib import Path
 from typing import Annotated, ClassVar, Literal
 
 import numpy as np
-from pydantic import (
-    Field,
-    field_validator,
-)
+from pydantic import Field, field_validator
 
 from assistants.human import Human, KeyOdds, NearOdds
 from assistants.protocol.protocol import Source
+from learning.drift import drift_for
 from learning.features import LIKE_A_VACUUM, NAMES, OF_MOMENTUM
 from learning.sight import StateBatch, poses_of
 from learning.soft_values import SoftPlanner, odds
@@ -35,12 +33,13 @@ class HumanFile(Schema):
     """A learned human, as it is stored.
 
     `errors` and `spread` also have an entry for the foresight, as the logit of its share.
+    One with no `keys` was written by hand, and does not count as learned.
     """
 
-    newest_version: ClassVar[int] = 2
+    newest_version: ClassVar[int] = 3
 
     format: Literal["sharewheel-human"] = "sharewheel-human"
-    version: Annotated[Whole, Field(ge=1)] = 2
+    version: Annotated[Whole, Field(ge=1)] = 3
     name: str
     source: Source
     weights: dict[str, _Weight]
@@ -51,6 +50,7 @@ class HumanFile(Schema):
     rooms: tuple[str, ...] = ()
     episodes: Whole = 0
     keys: Whole = 0
+    misfit: _Spread | None = None  # nats a key by which a count in each cell beats it; version 3
     # By a room's name, each exit's share of the episodes. An empty table means the nearest exit.
     goals: dict[str, dict[str, Probability]] = Field(default_factory=dict)
     goal: Annotated[str, Field(min_length=1)] | None = None  # in every room; it outranks `goals`
@@ -83,6 +83,7 @@ class WeightedHuman(Human):
     def __init__(self, file: HumanFile):
         self.file, self.name, self.source, self.goal = file, file.name, file.source, file.goal
         self.weights, self.foresight = dict(file.weights), file.foresight
+        self.learned = file.keys > 0
         self.momentum = any(name in file.weights for name in OF_MOMENTUM)
 
     @property
@@ -109,12 +110,22 @@ class WeightedHuman(Human):
         return WeightedHuman(self.file.model_copy(update={"goal": str(name), "version": 2}))
 
     def strategy(self, model: Model) -> Floats:
+        room_model = self._of_a_room(model)
+        return room_model.lift(self._planner(room_model.room).strategy())
+
+    def drift_in(self, model: Model) -> float:
+        if not self.learned:
+            return 0.0
+        progress = self._planner(self._of_a_room(model).room).mean_progress()
+        return drift_for(self.file.episodes, self.file.misfit, progress)
+
+    def _of_a_room(self, model: Model) -> RoomModel:
         if not isinstance(model, RoomModel):
             raise InputError(
                 f"The human {self.name!r} drives in rooms, and {model.name} is none. "
                 "Use `uniform` or a strategy table."
             )
-        return model.lift(self._planner(model.room).strategy())
+        return model
 
     def in_room(self, room: Room) -> KeyOdds:
         planner = self._planner(room)
@@ -171,4 +182,5 @@ def save_human(human: WeightedHuman, path: Path | str) -> None:
     >>> sharewheel.load_human("human.json").name
     'hasty'
     """
-    write_text(Path(path), human.file.model_dump_json(indent=2) + "\n")
+    newest = human.file.model_copy(update={"version": human.file.newest_version})
+    write_text(Path(path), newest.model_dump_json(indent=2) + "\n")

@@ -32,7 +32,7 @@ def run(planner: Planner, blend: Blend, terms: Terms, use_storm: bool | None) ->
     model, human, clock = problem.model, problem.human, problem.clock
     planner.method = registry.candidates(problem, planner.wanted)[0].name
     specs = tuple(SpecValues(demand.spec.text) for demand in problem.demands)
-    result = Result("unknown", planner.method, model.states, specs)
+    result = Result("unknown", planner.method, model.states, specs, drift=planner.drift)
     seconds, started = {"solve": 0.0, "check": 0.0}, perf_counter()
 
     def lap(name: str) -> None:
@@ -129,11 +129,12 @@ def _certified(
     if planner.drift:
         figures["worst_success"] = _success(problem, anyone, worst_cases)
     promises = tuple(map(_promise, specs))
-    terms = protocol.terms.model_copy(update=figures | {"specs": promises})
+    terms = protocol.terms.model_copy(update=figures | {"specs": promises, "drift": planner.drift})
     return replace(
         result,
         specs=tuple(specs),
         protocol=replace(protocol, terms=terms),
+        drift=planner.drift,
         optimal=optimal,
         deviation=deviation,
         confidence=float(protocol.confidence[~settled].min(initial=1.0)),

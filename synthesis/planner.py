@@ -1,5 +1,6 @@
 """From a request to a blended strategy: the confidence, the drift and the method."""
 
+from bisect import bisect_left
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Literal
@@ -7,7 +8,7 @@ from typing import Literal
 import numpy as np
 
 from assistants.protocol.arbitration import ArbitrationName
-from synthesis import confidence, robust
+from synthesis import confidence, danger, robust
 from synthesis.dynamic.choices import Box
 from synthesis.methods import registry
 from synthesis.methods.problem import Infeasible, Problem, Solution
@@ -16,6 +17,8 @@ from world.arrays import Floats
 from world.errors import NoAnswerError
 
 Blend = Literal["risk", "max"] | Floats
+_SCALES_OF = {"risk": 10, "max": 100}  # in how many steps each confidence is lowered, for danger
+_SHARES_OF_DRIFT = 0.5, 0.25, 0.1
 
 
 @dataclass
@@ -26,12 +29,17 @@ class Planner:
     wanted: MethodName
     arbitration: ArbitrationName
     drift: float
+    for_danger: bool = False  # whether to try first a protocol that overrides only for danger
+    may_promise_less: bool = False  # than that drift, if it covers someone who dithers for ever
     method: str = ""
     lower_bound: float = 0.0
     scale: float = 1.0  # of the confidence by risk
 
     def plan(self, blend: Blend) -> Floats:
         """The blended strategy, or Infeasible, or NoAnswerError."""
+        if self.for_danger:
+            with suppress(NoAnswerError):
+                return self._only_for_danger(blend)
         if not isinstance(blend, str):
             self.problem = replace(self.problem, confidence=blend)
             return self._first_answer(highest=False)
@@ -53,6 +61,27 @@ class Planner:
     def widest_box(self) -> Box:
         """All that was allowed in the last attempt."""
         return self._knowing_drift(self.problem).box(self.problem.max_deviation)
+
+    def _only_for_danger(self, blend: Blend) -> Floats:
+        search, scale = danger.OnlyForDanger(self.problem, self.drift), 1.0
+        if isinstance(blend, str):
+            most = confidence.by_risk(self.problem) if blend == "risk" else 1.0
+            steps, stopped = _SCALES_OF[blend], self._stopped()
+
+            def lowered(by: int) -> Floats:
+                return np.where(stopped, 1.0, (steps - by) / steps * most)
+
+            by = bisect_left(range(steps), True, key=lambda by: search.can_hold(lowered(by)))
+            scale, blend = (steps - by) / steps if blend == "risk" else 1.0, lowered(by)
+        rule = search.rule(blend)
+        shares = _SHARES_OF_DRIFT if self.may_promise_less else ()
+        drifts = [self.drift, *(round(self.drift * share, 3) for share in shares)]
+        drift = next((drift for drift in drifts if rule and search.holds(rule, drift)), None)
+        if rule is None or drift is None:
+            raise NoAnswerError("No price on overrides met the specification.")
+        self.problem = replace(self.problem, confidence=blend)
+        self.method, self.scale, self.drift = danger.METHOD, scale, drift
+        return rule.executed(self.problem.human)
 
     def _may_be_robust(self, problem: Problem) -> bool:
         if problem.drift or not self.drift:

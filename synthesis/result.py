@@ -41,6 +41,7 @@ class Result:
     confidence : the least weight b(s) of the human in any state
     overrides_per_episode, expected_steps : expected of this human under the protocol
     checked_by : "builtin", and "storm" if Storm confirmed the values
+    drift : how far someone's keys may be from the human's, with the specifications still met
     notes : what limits the result, or what to change
     seconds : the time taken to build, solve and check
 
@@ -66,6 +67,7 @@ class Result:
     checked_by: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
     seconds: dict[str, float] = field(default_factory=dict)
+    drift: float = 0.0
 
     @property
     def human(self) -> Floats:

@@ -14,6 +14,7 @@ from assistants.protocol.protocol import Terms
 from assistants.strategy_tables import load_blend
 from sharewheel.api.goal_option import Goals, heading_for, only_goal
 from sharewheel.api.inputs import HumanLike, ModelLike, build_model, require_share
+from synthesis import danger
 from synthesis.dynamic import gauss_seidel
 from synthesis.dynamic.together import demands_in
 from synthesis.logic.automata import automaton_of
@@ -41,11 +42,12 @@ def synthesize(
     specs: str | Sequence[str] | None = None,
     *,
     safety: float | None = None,
-    blend: str | float | Path | np.ndarray = "risk",
+    blend: str | float | Path | np.ndarray | None = None,
     method: MethodName = "auto",
-    objective: Objective = "deviation",
+    objective: Objective | None = None,
     arbitration: ArbitrationName | None = None,
-    drift: float = 0.0,
+    drift: float | None = None,
+    paper: bool = False,
     max_deviation: float = 1.0,
     max_steps: float | None = None,
     repair_bound: float | None = None,
@@ -57,6 +59,9 @@ def synthesize(
 ) -> Result:
     """Find the protocol that meets all specifications while departing least from one human.
 
+    A learned human is only a model of someone. So by default its protocol leaves room for the
+    model's error, and overrides only for danger. Any other human gets the paper's method.
+
     Parameters
     ----------
     model : a room, a model, or the file of one
@@ -64,11 +69,14 @@ def synthesize(
     specs : specifications with bounds, in PRISM's syntax
     safety : short for the specification P>=safety [!"crash" U "target"]
     blend : the confidence b(s) in the human: "risk", "max", a number, a JSON file or a (states,)
-        array
+        array. By default "risk", but 0 for a learned human's fewest overrides
     method : the solver. "auto" takes the strongest that applies
-    objective : what to keep least: the "deviation" from the human, or the expected "overrides"
+    objective : what to keep least: the "deviation" from the human, or the expected "overrides".
+        By default "deviation", but a learned human's overrides are few and only for danger
     arbitration : how keys are kept or replaced: "linear", or by default for overrides "gentle"
-    drift : the protocol must hold for everyone within this total variation of the human
+    drift : the protocol must hold for everyone within this total variation of the human. By
+        default 0, but for a learned human more, the fewer its rounds and the poorer its fit
+    paper : use the paper's exact method for a learned human too, by taking it to be the person
     max_deviation : a cap on the deviation
     max_steps : a cap on the expected steps in a room
     repair_bound : the bound δ_r of the method "repair". By default it grows as needed
@@ -91,14 +99,14 @@ def synthesize(
     """
     started = perf_counter()
     _require_word("method", method, MethodName)
-    _require_word("objective", objective, Objective)
-    arbitration = arbitration or ("gentle" if objective == "overrides" else "linear")
-    _require_word("arbitration", arbitration, ArbitrationName)
-    if objective == "overrides" and arbitration != "gentle":
+    _require_word("objective", objective or "deviation", Objective)
+    _require_word("arbitration", arbitration or "linear", ArbitrationName)
+    if objective == "overrides" and arbitration == "linear":
         raise InputError("The fewest overrides need gentle arbitration. Leave out --arbitration.")
     if repair_bound is not None and not 0 < repair_bound <= 1:
         raise InputError(f"The repair bound is {repair_bound:g}. Use a number above 0, up to 1.")
-    drift, max_deviation = require_share("drift", drift), require_share("deviation", max_deviation)
+    drift = None if drift is None else require_share("drift", drift)
+    max_deviation = require_share("deviation", max_deviation)
     texts = [] if safety is None else [arrival(require_share("safety", safety))]
     if not (texts or specs):
         raise InputError(f"There is nothing to meet. Give --safety 0.9, or a --spec. {EXAMPLE}")
@@ -122,13 +130,23 @@ def synthesize(
     for spec in wanted:
         spec.require_bound()
     wanted += [] if max_steps is None else [_step_cap(max_steps, built)]
-    confidence, keys = _blend(blend, built), person.strategy(built)
-    solved, demands = demands_in(built, wanted)
-    if product := product_of(solved):
-        keys = product.lift(keys)
-        confidence = confidence if isinstance(confidence, str) else product.lift(confidence)
-    options = objective, max_deviation, 0.0, repair_bound
-    problem = Problem(solved, keys, np.zeros(solved.states), demands, clock, *options)
+    keys, (solved, demands) = person.strategy(built), demands_in(built, wanted)
+    product = product_of(solved)
+    problem = Problem(
+        solved, product.lift(keys) if product else keys, np.zeros(solved.states), demands, clock,
+        max_deviation=max_deviation, repair_bound=repair_bound,
+    )  # fmt: skip
+    is_doubted = person.learned and not paper
+    is_usual = is_doubted and objective is None and arbitration != "linear"
+    objective = objective or (_usual_objective(problem, method) if is_usual else "deviation")
+    problem = replace(problem, objective=objective)
+    arbitration = arbitration or ("gentle" if objective == "overrides" else "linear")
+    allowed = person.drift_in(built) if is_doubted and drift is None else drift or 0.0
+    if blend is None:
+        blend = 0 if is_doubted and objective == "overrides" else "risk"
+    confidence = _blend(blend, built)
+    if product and not isinstance(confidence, str):
+        confidence = product.lift(confidence)
     is_unusual = objective == "deviation" and arbitration != "linear"
     avoid = () if product else _places_to_avoid(built, wanted)
     terms = Terms(
@@ -138,7 +156,7 @@ def synthesize(
         human=person.name,
         momentum=isinstance(built, RoomModel) and built.momentum,
         arbitration=arbitration,
-        drift=drift,
+        drift=allowed,
         memory=product.automaton if product else None,
         objective="deviation" if is_unusual else None,
         avoid=avoid,
@@ -147,8 +165,17 @@ def synthesize(
     registry.candidates(problem, method)[0].load()
     gauss_seidel.load_kernels(solved)
     build = perf_counter() - started
-    result = run(Planner(problem, method, arbitration, drift), confidence, terms, storm)
+    for_danger = is_usual and method == "auto" and danger.applies_to(problem)
+    planner = Planner(problem, method, arbitration, allowed, for_danger, drift is None)
+    result = run(planner, confidence, terms, storm)
     return replace(result, seconds={"build": build} | result.seconds)
+
+
+def _usual_objective(problem: Problem, method: MethodName) -> Objective:
+    """The overrides, wherever the method can find the fewest."""
+    solver = registry.METHODS["exact" if method == "auto" else method]
+    is_able = solver.applies_to(replace(problem, objective="overrides"))
+    return "overrides" if is_able else "deviation"
 
 
 def _places_to_avoid(model: Model, specs: Sequence[Spec]) -> tuple[str, ...]:

@@ -1,0 +1,136 @@
+"""A protocol that overrides seldom and only for danger, and holds for everyone within a drift.
+
+Each override has a *price*, in the chance that the specification bounds, and a dynamic program
+gives each command's worth to the human at that price. A key that falls short of the best command
+by the price is sometimes replaced by it, and at half as much again always. The price is the
+highest at which the worst person within the drift still meets the bound.
+
+A key is *harmless* if it gives up next to nothing of the best possible chance. That depends on the
+room and not on the human, so while nothing is near, every key of every route is harmless. Those
+are all kept, unless steering early saves many overrides, as before a slippery way past a hazard.
+
+The overrides are few, but are not proven to be the fewest.
+"""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from assistants.protocol.arbitration import Arbitration
+from synthesis.dynamic.bellman import Program
+from synthesis.dynamic.checker import meets, under_drift
+from synthesis.dynamic.choices import Box, anything, follow
+from synthesis.dynamic.gauss_seidel import sweeper
+from synthesis.dynamic.task import tally
+from synthesis.methods.problem import Problem
+from world.arrays import Floats
+
+METHOD = "danger"  # its name in a result
+_LEAST_PRICE = 1e-5  # below which a danger may be only the error of the estimates
+_CLOSE = 1.01  # the ratio within which the price is sought
+_RAMP = 0.5  # of the price: the shortfalls over which a key goes from kept to replaced
+_HARMLESS = 0.2  # of the price
+_WORTH_STEERING = 1.25  # the ratio of overrides, from which harmless keys are replaced too
+_BUMP, _UNLIKE_THEM = 1e-2, 1e-3  # of the price: what settles a tie between commands
+_SPARE = 1e-5  # of the chance, for the error of the estimates
+_MOST_SWEEPS = 1000
+
+
+def applies_to(problem: Problem) -> bool:
+    """Whether there is one chance to reach, other than 0 or 1, and no cap on the deviation."""
+    demand, *others = problem.demands
+    is_chance = demand.cost is None and demand.test is demand.task
+    return is_chance and not others and problem.max_deviation == 1
+
+
+class OnlyForDanger:
+    """The search for one problem's price, at any confidence."""
+
+    def __init__(self, problem: Problem, drift: float):
+        self._problem, self._drift, (self._demand,) = problem, drift, problem.demands
+        model, task = problem.model, self._demand.task
+        best = Program(model, task, problem.clock)
+        best.estimate(anything(model.uniform()))
+        self._best, self._priced = best.values, best.values.copy()
+        self._danger = self._shortfalls(task.action_values(model, best.values))
+        self._ties = np.where(model.enabled, -_UNLIKE_THEM * problem.human, np.inf)
+        if "bumps" in model.costs:
+            self._ties += _BUMP * model.per_state(model.costs["bumps"])
+
+    def can_hold(self, confidence: Floats) -> bool:
+        """Whether all the help that this confidence allows seems to be enough."""
+        return self._seems_to_hold(self._rule(_LEAST_PRICE, confidence, steers=True))
+
+    def rule(self, confidence: Floats) -> Arbitration | None:
+        """The rule at the highest price that seems to do, if any does."""
+        price, steering = self._at_highest_price(1.0, confidence, steers=True)
+        if steering is None:
+            return None
+        most = _WORTH_STEERING * self._overrides(steering)
+        sparing: Arbitration | None = self._rule(price, confidence, steers=False)
+        if sparing and self._overrides(sparing) <= most and not self._seems_to_hold(sparing):
+            _, sparing = self._at_highest_price(price, confidence, steers=False)
+        return sparing if sparing and self._overrides(sparing) <= most else steering
+
+    def holds(self, rule: Arbitration, drift: float) -> bool:
+        """Whether it is proven that everyone within a drift meets the bound."""
+        problem = self._problem
+        anyone = under_drift(problem.human, rule, drift)
+        return bool(meets(problem.model, self._demand, anyone, problem.clock))
+
+    def _at_highest_price(
+        self, high: float, confidence: Floats, steers: bool
+    ) -> tuple[float, Arbitration | None]:
+        low, found = _LEAST_PRICE, None
+        while high > _CLOSE * low:
+            price = max(math.sqrt(low * high), high / 4)  # low prices are slow to try
+            self._problem.clock.tick(f"Trying a price of {price:.4f} an override")
+            if self._seems_to_hold(rule := self._rule(price, confidence, steers)):
+                low, found = price, rule
+            else:
+                high = price
+        return low, found
+
+    def _rule(self, price: float, confidence: Floats, steers: bool) -> Arbitration:
+        """Only one that `steers` replaces harmless keys."""
+        model, task = self._problem.model, self._demand.task
+        box = Box(self._problem.human, confidence, 1.0, price * (1 + _RAMP / 2))
+        sweep = sweeper(model, replace(task, floor=-math.inf), box, self._priced, 0.0)
+        for _ in range(_MOST_SWEEPS):
+            self._problem.clock.tick()
+            if sweep() < _UNLIKE_THEM * price:
+                break
+        short = self._shortfalls(task.action_values(model, self._priced)) / price
+        instead = np.arange(model.width)[:, None] == (short + self._ties).argmin(axis=0)
+        if not steers:
+            np.minimum(short, self._danger / (_HARMLESS * price), out=short)
+        return Arbitration(np.clip(1 - (short - 1) / _RAMP, confidence, 1), 1.0 * instead)
+
+    def _shortfalls(self, q: Floats) -> Floats:
+        """By how much each action is worse than the best."""
+        enabled = self._problem.model.enabled
+        best = q.max(axis=0, where=enabled, initial=-np.inf)
+        return np.where(enabled & ~self._demand.task.stop, best - q, 0.0)
+
+    def _overrides(self, rule: Arbitration) -> float:
+        model, human = self._problem.model, self._problem.human
+        task = tally(model, self._demand.task.stop, rule.overrides(human))
+        return -Program(model, task, self._problem.clock).estimate(follow(rule.executed(human)))
+
+    def _seems_to_hold(self, rule: Arbitration) -> bool:
+        """Whether the worst person loses little enough of the best chance.
+
+        Sweeps lower the values from the best, so a miss shows long before they settle. Someone who
+        dithers for ever where nothing can happen loses nothing here, and only `holds` finds them.
+        """
+        model, demand = self._problem.model, self._demand
+        anyone, losses = under_drift(self._problem.human, rule, self._drift), -self._best
+        sweep = sweeper(model, demand.task.negated(), anyone, losses, 0.0)
+        for _ in range(_MOST_SWEEPS):
+            self._problem.clock.tick()
+            change = sweep()
+            spare = -losses[model.initial] - demand.bound - _SPARE
+            if spare < 0 or change * _MOST_SWEEPS < max(spare, _SPARE):
+                return bool(spare >= 0)
+        return False
