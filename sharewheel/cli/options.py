@@ -60,3 +60,11 @@ Storm = Annotated[
 ]
 TimeLimit = Annotated[float | None, Option(metavar="SECONDS", help="Give up after this long.")]
 Momentum = Annotated[bool, Option("--momentum", help="Put the last command into the state.")]
+Paper = Annotated[
+    bool,
+    Option(
+        "--paper",
+        help="The paper's exact method for a learned human too: the least deviation, blended by "
+        "risk, with no room for the model's error.",
+    ),
+]

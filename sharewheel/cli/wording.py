@@ -33,8 +33,11 @@ def print_result(result: "Result", model: object = None) -> None:
         lowest, fewest = result.deviation_lower_bound, result.overrides_lower_bound
         proven = " (optimal)" if result.optimal else ""
         deviation = "" if fewest is not None else proven or f" (at least {lowest:.6f} is needed)"
-        overrides = "" if fewest is None else proven or f" (at least {fewest:.4f} are needed)"
+        overrides = "" if fewest is None else proven
+        overrides = overrides or (f" (at least {fewest:.4f} are needed)" if fewest else "")
         rule = f"{protocol.terms.arbitration} arbitration"
+        if result.drift:
+            out.print(f"Room for error: a drift of {result.drift:g} from the human's keys")
         out.print(f"Deviation: {result.deviation:.6f}{deviation}")
         out.print(f"Confidence in the human: at least {result.confidence:.4g}")
         if result.expected_steps is not None:

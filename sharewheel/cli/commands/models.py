@@ -31,17 +31,27 @@ def synthesize(
         Path | None, Option("--out", metavar="PROTOCOL.npz", help="Where to save the protocol.")
     ] = None,
     blend: Annotated[
-        str, Option(metavar="risk|max|NUMBER|FILE", help="The confidence in the human.")
-    ] = "risk",
+        str | None,
+        Option(
+            metavar="risk|max|NUMBER|FILE",
+            help="The confidence in the human: by default risk, or 0 for a learned one.",
+        ),
+    ] = None,
     method: Annotated[str, Option(metavar="auto|exact|lp|nlp|repair", help="The solver.")] = "auto",
     objective: Annotated[
-        str, Option(metavar="deviation|overrides", help="What to keep least.")
-    ] = "deviation",
+        str | None,
+        Option(
+            metavar="deviation|overrides",
+            help="What to keep least. By default the deviation, but a learned human's overrides "
+            "are few and only for danger.",
+        ),
+    ] = None,
     arbitration: Annotated[
         str | None,
         Option(metavar="linear|gentle", help="Linear by default, and gentle for overrides."),
     ] = None,
     drift: o.Drift = None,
+    paper: o.Paper = False,
     max_deviation: Annotated[float, Option(help="A cap on the deviation.")] = 1.0,
     max_steps: Annotated[
         float | None, Option(help="A cap on the expected steps in a room.")
@@ -60,7 +70,8 @@ def synthesize(
 ) -> None:
     """Find the least help that keeps a promise to one person.
 
-    It meets the specifications while departing least from the human.
+    It meets the specifications while departing least from the human. For a learned human it
+    leaves room for the model's error, more of it when the rounds are few or the fit is poor.
     """
     _start_storm(storm)
     from assistants.strategy_tables import protocol_tables
@@ -74,7 +85,7 @@ def synthesize(
     words = {name: word and word.strip().lower() for name, word in words.items()}
     with progress("Building the model") as show:
         result = sharewheel.synthesize(
-            model, human, spec, safety=safety, blend=blend, **words, drift=drift or 0.0,
+            model, human, spec, safety=safety, blend=blend, **words, drift=drift, paper=paper,
             max_deviation=max_deviation, max_steps=max_steps, repair_bound=repair_bound,
             constants=const, storm=storm, time_limit=time_limit, progress=show, goal=goal,
         )  # fmt: skip
