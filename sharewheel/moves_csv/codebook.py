@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from urllib.parse import unquote
 
+from driving.measures import MEASURES
 from driving.recording import Recording
 from sharewheel.moves_csv.csv_file import FACT
 from sharewheel.moves_csv.own_columns import OPTION
@@ -16,18 +17,21 @@ _MEANINGS = {
     "episode": "The episode's number, unique for that participant in that room.",
     "step": "The step's number in its episode, from 0. Among the people, those seen before that "
     "step; one more than the last step is after it.",
-    "x": "The wheelchair's column before the move, from 0 at the left.",
-    "y": "The wheelchair's row before the move, from 0 at the bottom.",
-    "action": "The key: up, down, left, right or wait. In an automatic step nobody pressed it.",
+    "x": "Before the step: the wheelchair's column, from 0 at the left, or the x of the powered "
+    "chair's middle, in metres.",
+    "y": "Before the step: its row, from 0 at the bottom, or its y in metres.",
+    "action": "The key: up, down, left, right or wait. In an automatic step nobody pressed it. "
+    "Empty on the powered chair, whose steps are ticks.",
     "vacuumN_x": "The column of vacuum N before the move.",
     "vacuumN_y": "The row of vacuum N before the move.",
     "command": "The move that was executed.",
-    "override": "1 if the command differs from the key, else 0.",
+    "override": "1 if the command differs from the key or the stick, else 0.",
     "reaction": "Seconds from the state's first frame to the key. Empty for simulated drivers.",
     "confidence": "Under a protocol, the confidence b(s) in the person, from 0 to 1.",
-    "outcome": "target, crash or unfinished. Among the steps it is on an episode's last row.",
-    "next_x": "The wheelchair's column after the move.",
-    "next_y": "The wheelchair's row after the move.",
+    "outcome": "target, crash or unfinished. Among the steps it is on an episode's last row. A "
+    "real chair's log that ends in neither way is unfinished, and still counts.",
+    "next_x": "As x, after the step. The powered chair has it on an episode's last row.",
+    "next_y": "As y, after the step.",
     "next_vacuumN_x": "The column of vacuum N after the move.",
     "next_vacuumN_y": "The row of vacuum N after the move.",
     "condition": "A condition's name; or start, practice, collection or end, which are no blocks.",
@@ -44,10 +48,6 @@ _MEANINGS = {
     "several. Empty if it was not recorded.",
     "started": "When the episode began, in ISO 8601 and UTC. Among the steps it is on the first.",
     "own_start": "1 if `started` is the episode's own. 0 if only its file's is known, and given.",
-    "success": "1 if the episode reached a target, 0 if it crashed, and empty if it was cut off.",
-    "steps": "How many steps the episode had, pressed or automatic.",
-    "overrides": "In how many of them the command was not the key.",
-    "mean_reaction": "The mean of the episode's reaction times, in seconds.",
     "interruptions": "How often the episode was paused or its window lost the focus.",
     "promised_success": "Under a protocol, the chance of arriving that it promised.",
     "study": "The plan's name. Empty for recordings that belong to no study.",
@@ -69,21 +69,17 @@ _MEANINGS = {
     "compared_as": "The condition as the report names it. It says what differs where one "
     "condition's name was used with different help or surroundings, which are never pooled.",
     "automatic": "1 if the chair took this step by itself, with no press, else 0.",
-    "presses": "How many of the episode's steps were pressed, and not automatic.",
-    "steps_on_arrival": "The steps, if the episode reached an exit. Else empty.",
     "crash_in_override": "1 if the episode crashed on a move that replaced the key, else 0.",
     "goal": "The exit that the person was asked to reach. Empty if any would do.",
     "exit": "The exit that the episode reached.",
-    "reached_goal": "1 if the episode ended at its goal, and 0 if it crashed or took another exit. "
-    "Empty if it had no goal or never ended.",
-    "in_the_way": "Among people, 1 if the chair stood in a cell that someone's track led through.",
-    "steps_in_the_way": "Among people, in how many steps the chair stood in someone's way.",
+    "in_the_way": "Among people, 1 if the chair stood, and someone walked into it.",
     "met": "Among people, the id of the person whom the chair crashed into.",
     "people": "Among people, how many were in sight before the move.",
     "next_people": "Among people, how many were in sight after the move.",
     "moment": "The step of the people's tracks at which the episode began. Episodes whose moments "
     "are close meet the same people, and are not independent.",
-    "person": "The id of someone in sight, as their tracks give it.",
+    "person": "The id of someone in sight, as their tracks give it. The powered chair sights "
+    "vacuums too.",
     "x_m": "That person's x, in metres.",
     "y_m": "That person's y, in metres.",
     "options": "An assistant's options, as JSON. Empty for a guard alone, a protocol or no help.",
@@ -103,6 +99,36 @@ _MEANINGS = {
     "items": "How many questions the score has.",
     "alpha": "Cronbach's alpha of the score in this study and condition, over those whom the "
     "report uses. Empty with fewer than 3 of them, or if all have one value.",
+    "mean_reaction": MEASURES["reaction"].meaning,
+    "chair": "grid or powered.",
+    "crash_rule": "Among people: bodies, where a crash is a contact that the chair's body makes; "
+    "or cells, in recordings from before release 1.3, where it is stepping into someone's cell.",
+    "give_way": "Among people, 1 if a model made them step round the chair, else 0.",
+    "clearance": "The least gap in this step between the chair's body and anyone, in metres.",
+    "bumped": "1 if a wall stopped the chair, else 0.",
+    "round_trip": "The seconds to the participant's browser and back. An episode has the median.",
+    "chair_figures": "The powered chair's file, as JSON. Among the steps it is on the first.",
+    "imported_log": "1 if this is a real chair's log, resampled to ticks, else 0.",
+    "mapless": "1 if that log came with no map, else 0.",
+    "time": "Seconds from the episode's start to this tick's start, or to this sighting.",
+    "heading": "Before the tick, in radians, anticlockwise from x.",
+    "speed": "Before the tick, in m/s. It is negative in reverse.",
+    "turn": "The rate of turn before the tick, in rad/s to the left.",
+    "forward": "The stick, from -1 for full reverse to 1 for full speed.",
+    "left": "The stick, from -1 for the fastest turn to the right to 1 for that to the left.",
+    "command_forward": "As forward, of the command that was executed.",
+    "command_left": "As left, of that command.",
+    "asked_speed": "The speed that the stick asked for, in m/s.",
+    "asked_turn": "The rate of turn that it asked for, in rad/s.",
+    "command_speed": "The speed that the command asked for, in m/s.",
+    "command_turn": "The rate of turn that the command asked for, in rad/s.",
+    "late": "1 if the assistant took longer than the tick, so that the chair braked. An episode "
+    "has their number.",
+    "seen_ago": "The age of the latest sighting before the tick, in seconds.",
+    **{
+        f"next_{name}": f"As {name}, after an episode's last tick."
+        for name in ("heading", "speed", "turn", "seen_ago")
+    },
 }
 
 
@@ -128,4 +154,4 @@ def _meaning(column: str) -> str:
         return f"What the help itself recorded of the step as {unquote(column[len(FACT) :])!r}."
     if column.startswith(OPTION):
         return f"The assistant's option {unquote(column[len(OPTION) :])!r}."
-    return _MEANINGS[column]
+    return _MEANINGS.get(column) or MEASURES[column].meaning

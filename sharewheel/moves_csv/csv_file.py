@@ -7,12 +7,19 @@ import re
 from collections import Counter
 from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
+from itertools import repeat
 from pathlib import Path
+from typing import Any
+
+import numpy as np
 
 from world.errors import InputError, suggest
 from world.files.storage import atomic_file
 from world.files.text import decimal_point, plain_name, read_text
 
+# One row or several, by column. A list or an array has a cell for each row, and all else is shared.
+Block = dict[str, Any]
 FACT = "fact_"  # begins the name of a column whose letter case is kept
 _HEADER_WITHIN = 50  # lines
 _MISSING = ("", "na", "n/a", "nan")  # as R and spreadsheets write an empty cell
@@ -82,9 +89,12 @@ def read_csv(path: Path, required: Sequence[str], decimals: Sequence[str] = ()) 
     In the columns that hold `decimals`, `1,125` is read as their other cells show it must be.
     """
     rows = list(_rows(path, required))
-    marks = {column: _decimal_marks(row.text(column) for row in rows) for column in decimals}
+    present = [column for column in decimals if rows and column in rows[0].columns]
+    if not any("," in "".join(row.cells) for row in rows):
+        return rows
+    marks = {column: _decimal_marks({row.text(column) for row in rows}) for column in present}
     anywhere = set().union(*marks.values())
-    commas = {column for column in decimals if (marks[column] or anywhere) == {","}}
+    commas = {column for column in present if (marks[column] or anywhere) == {","}}
     return [replace(row, commas=commas) for row in rows] if commas else rows
 
 
@@ -103,11 +113,11 @@ def _rows(path: Path, required: Sequence[str]) -> Iterator[Row]:
     try:
         for cells in reader:
             row = Row(path, start + 1 + reader.line_num, columns, cells)
-            if any(cell.strip() for cell in cells[len(names) :]):
+            if "".join(cells[len(names) :]).strip():
                 mend = f"Put quotes around any cell that holds {separator!r}."
                 raise row.error(f"there are more cells than the header has. {mend}")
-            is_header = _names(cells[:2]) == names[:2] and _names(cells) == names
-            if any(cell.strip() for cell in cells) and not is_header:
+            is_header = cells and _name(cells[0]) == names[0] and _names(cells) == names
+            if any(map(str.strip, cells)) and not is_header:
                 yield row
     except csv.Error as error:
         line = start + 1 + reader.line_num
@@ -134,25 +144,42 @@ def _header(lines: list[str], required: Sequence[str], path: Path) -> tuple[int,
 
 
 def _names(cells: Sequence[str]) -> list[str]:
-    """Columns' names in lower case, with `_` for spaces and hyphens."""
-    plain = (plain_name(cell).strip('"').strip() for cell in cells)
-    return [
-        FACT + name[len(FACT) :]
-        if name.lower().startswith(FACT)
-        else re.sub(r"[\s-]+", "_", name.lower())
-        for name in plain
-    ]
+    return list(map(_name, cells))
 
 
-def write_csv(path: Path, columns: Sequence[str], rows: Iterable[Mapping[str, object]]) -> None:
+@lru_cache(maxsize=1024)
+def _name(cell: str) -> str:
+    """A column's name in lower case, with `_` for spaces and hyphens."""
+    name = plain_name(cell).strip('"').strip()
+    if name.lower().startswith(FACT):
+        return FACT + name[len(FACT) :]
+    return re.sub(r"[\s-]+", "_", name.lower())
+
+
+def write_csv(path: Path, columns: Sequence[str], blocks: Iterable[Mapping[str, Any]]) -> None:
     """UTF-8 with the mark by which Excel knows it. Text that looks like a formula gets a `'`."""
     with atomic_file(path) as file:
         text = io.TextIOWrapper(file, encoding="utf-8-sig", errors="replace", newline="")
         writer = csv.writer(text)
         writer.writerow(columns)
-        writer.writerows([_as_text(row.get(column)) for column in columns] for row in rows)
+        for block in blocks:
+            writer.writerows(_rows_of([block.get(column) for column in columns]))
         text.flush()
         text.detach()
+
+
+def _rows_of(cells: Sequence[Any]) -> Iterator[Sequence[object]]:
+    count = next((len(cell) for cell in cells if isinstance(cell, list | np.ndarray)), 1)
+    return zip(*(_column(cell, count) for cell in cells), strict=True)
+
+
+def _column(cells: Any, count: int) -> Iterable[object]:
+    """An array holds numbers, with NaN for those that are missing, or else words of our own."""
+    if isinstance(cells, np.ndarray):
+        return np.where(cells != cells, None, cells).tolist()  # type: ignore[call-overload,no-any-return]
+    if isinstance(cells, list):
+        return [_as_text(cell) if cell else cell for cell in cells]
+    return repeat(_as_text(cells), count)
 
 
 def _as_text(cell: object) -> object:

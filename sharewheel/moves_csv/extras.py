@@ -7,19 +7,28 @@ So a cell that does not fit is passed over with a warning, and not refused.
 import json
 from collections.abc import Callable
 from datetime import UTC, datetime
+from functools import lru_cache, partial
 from typing import Any, TypeVar, get_args
 
+import numpy as np
+from pydantic import ValidationError
+
 from assistants.description import AssistantRecord
+from assistants.interface import Fact
 from driving.recording import CrashRule, HelpKind
+from sharewheel.moves_csv.by_column import ByColumn
 from sharewheel.moves_csv.csv_file import Row
-from sharewheel.moves_csv.own_columns import fact_columns, read_facts
+from sharewheel.moves_csv.own_columns import fact_columns, read_fact
+from world.arrays import Floats
 from world.errors import InputError, log
 from world.files.text import straighten
+from world.rooms.chair_figures import POWERED, ChairFigures
 from world.rooms.exits import goal_named
 from world.rooms.habits import parse_habit
 from world.rooms.room import Room
 
 T = TypeVar("T")
+_LARGEST = 1e12  # amount that a recording stores
 _TRUTHS = {"1": True, "1.0": True, "true": True, "0": False, "0.0": False, "false": False}
 
 
@@ -42,17 +51,21 @@ class Extras:
         if assistant is None:
             kind = self._read(row, "help", lambda column: row.word(column, get_args(HelpKind)))
         # A table carries no terms. Its `safety` is that of a guard, alone or behind an assistant.
-        safety = self._share(row, "safety") if assistant or kind == "guard" else None
+        safety = self._number(row, "safety", 1) if assistant or kind == "guard" else None
+        chair = _chair(row)
+        flags = ("give_way", "imported_log", "mapless") if chair else ()
         return {
+            "room": room.with_chair(chair),
+            **{name: self._truth(row, name) for name in flags},
             "block": self._read(row, "block", row.whole) or None,
             "assistant": assistant,
             "imported_help": kind if safety is None else "guard",
             "imported_safety": safety,
-            "imported_doubt": None if safety is None else self._share(row, "doubt") or None,
+            "imported_doubt": None if safety is None else self._number(row, "doubt", 1) or None,
             "auto_wait": self._truth(row, "auto_wait"),
             "habit": self._parsed(row, "habit", lambda text: str(parse_habit(text))),
-            "crash_rule": self._crash_rule(row, room),
-            "tracks": self._read(row, "tracks", row.text) if room.people else None,
+            "crash_rule": "bodies" if chair else self._crash_rule(row, room),
+            "tracks": None if room.movers.has_model else self._read(row, "tracks", row.text),
         }
 
     def episode(self, row: Row, room: Room) -> dict[str, Any]:
@@ -63,16 +76,39 @@ class Extras:
             "moment": None if room.movers.has_model else self._read(row, "moment", row.whole),
         }
 
-    def step(self, row: Row) -> dict[str, Any]:
-        """The fields of a `Step`."""
-        device = self._read(row, "device", lambda column: row.text(column).lower())
-        return {
-            "risk": self._share(row, "risk"),
-            "allowance": self._read(row, "allowance", row.number),
-            "device": None if device == "simulated" else device,
-            "automatic": self._truth(row, "automatic"),
-            "facts": read_facts(row, self._fact_columns),
+    def notes(self, table: ByColumn, room: Room) -> dict[str, Any]:
+        """The notes of the rows' steps, as in `Columns`. The grid's contacts are not read."""
+        notes = {
+            "reaction": table.numbers("reaction", _LARGEST),
+            "confidence": table.numbers("confidence", 1),
+            "risk": self._numbers(table, "risk", 1),
+            "allowance": self._numbers(table, "allowance", _LARGEST),
+            "round_trip": self._numbers(table, "round_trip", _LARGEST),
+            "device": table.read("device", self._device),
+            "automatic": table.read("automatic", self._truth),
         }
+        if room.chair:
+            notes |= {n: table.read(n, self._truth) for n in ("bumped", "in_the_way", "late")}
+            notes["clearance"] = self._numbers(table, "clearance", _LARGEST)
+            notes["contacts"] = table.read("other_contacts", self._count)
+        return notes
+
+    def facts(self, table: ByColumn) -> dict[str, list[Fact | None]]:
+        """The help's own facts of the rows' steps."""
+        return {name: table.read(column, read_fact) for column, name in self._fact_columns.items()}
+
+    def _numbers(self, table: ByColumn, column: str, most: float) -> Floats:
+        try:
+            return table.numbers(column, most)
+        except InputError:
+            return np.array(table.read(column, partial(self._number, most=most)), np.float64)
+
+    def _device(self, row: Row, column: str) -> str | None:
+        device = self._read(row, column, row.text)
+        return None if device is None or device.lower() == "simulated" else device.lower()
+
+    def _count(self, row: Row, column: str) -> int:
+        return self._read(row, column, row.whole) or 0
 
     def _crash_rule(self, row: Row, room: Room) -> str:
         """A table among people that names no rule is from before there were two."""
@@ -93,8 +129,8 @@ class Extras:
             return None
         return AssistantRecord(name=row.text("help"), options=options, source_digest=digest)
 
-    def _share(self, row: Row, column: str) -> float | None:
-        return self._read(row, column, lambda _: row.number(column, 1))
+    def _number(self, row: Row, column: str, most: float) -> float | None:
+        return self._read(row, column, lambda _: row.number(column, most))
 
     def _truth(self, row: Row, column: str) -> bool:
         return bool(self._read(row, column, lambda _: _TRUTHS[row.word(column, list(_TRUTHS))]))
@@ -118,6 +154,22 @@ class Extras:
                 self._mentioned.add(column)
                 log.warning("%s Such cells are imported as empty.", error)
             return None
+
+
+def _chair(row: Row) -> ChairFigures | None:
+    """That of an episode's first row. A lab's own `chair` column may say anything but "powered"."""
+    if row.text("chair").lower() != POWERED:
+        return None
+    try:
+        return _figures(straighten(row.text("chair_figures")))
+    except ValidationError:
+        mend = "Give them as JSON on an episode's first row, as `export` does."
+        raise row.error(f"the powered chair's chair_figures cannot be read. {mend}") from None
+
+
+@lru_cache(maxsize=16)
+def _figures(text: str) -> ChairFigures:
+    return ChairFigures.model_validate_json(text)
 
 
 def _in_utc(text: str) -> str:

@@ -7,14 +7,16 @@ from typing import Any, NamedTuple, get_args
 
 from assistants.protocol.protocol import Source
 from driving.recorder import save_recording
-from driving.recording import Episode, Header, Recording
+from driving.recording import Header, Recording
 from driving.recording_file import load_recording, recording_files
+from sharewheel.moves_csv.by_column import ByColumn
 from sharewheel.moves_csv.csv_file import Row, read_csv
-from sharewheel.moves_csv.episodes_in import in_step_order, read_episode
+from sharewheel.moves_csv.episodes_in import in_step_order, read_episodes
 from sharewheel.moves_csv.extras import Extras
 from sharewheel.moves_csv.names import Names
 from sharewheel.moves_csv.people_table import PeopleTable
 from sharewheel.moves_csv.setups import Setup
+from sharewheel.moves_csv.ticks_in import COMMAND, STATE, STICK
 from world.errors import InputError, suggest
 from world.files.storage import file_name, participant_id, require_writable
 from world.files.text import as_seen
@@ -22,6 +24,11 @@ from world.rooms.room import Room, bundled_rooms, load_room
 
 COLUMNS = ("participant", "room", "episode", "step", "x", "y", "action")
 _DECIMALS = ("reaction", "confidence", "risk", "allowance", "safety")
+_POWERED_DECIMALS = (*STATE, *(f"next_{name}" for name in STATE), *STICK, *COMMAND)
+_MORE_DECIMALS = ("round_trip", "clearance", "seen_ago", "next_seen_ago", *_POWERED_DECIMALS)
+
+
+_Episodes = dict[int, list[tuple[int, Row]]]  # by their numbers, with each row's step
 
 
 class _Sitting(NamedTuple):
@@ -40,17 +47,19 @@ def import_moves(path: Path, rooms: Path | None, out: Path) -> tuple[list[Record
     require_writable(out)
     folders = {out / file_name(recording.participant) for recording in recordings}
     files = [file for folder in folders if folder.is_dir() for file in recording_files(folder)]
-    present = {_content(load_recording(file)) for file in files}
-    new = [recording for recording in recordings if _content(recording) not in present]
+    present = defaultdict(list)
+    for recording in map(load_recording, files):
+        present[_whose(recording)].append(recording.episodes)
+    new = [one for one in recordings if one.episodes not in present[_whose(one)]]
     for recording in new:
         save_recording(recording, out)
     return recordings, len(recordings) - len(new)
 
 
-def _content(recording: Recording) -> tuple:
+def _whose(recording: Recording) -> tuple:
     header, setup = recording.header, Setup.of(recording.header)
     who = header.participant, header.site, setup.options, setup.source_digest
-    return *who, header.room, header.condition, recording.episodes
+    return *who, header.room, header.condition
 
 
 def read_moves(path: Path, rooms: Path | None) -> list[Recording]:
@@ -60,43 +69,48 @@ def read_moves(path: Path, rooms: Path | None) -> list[Recording]:
     """
     if rooms is not None and not rooms.is_dir():
         raise InputError("there is no such folder of rooms. Check the name.", rooms)
-    if not (rows := read_csv(path, COLUMNS, _DECIMALS)):
+    if not (rows := read_csv(path, COLUMNS, (*_DECIMALS, *_MORE_DECIMALS))):
         raise InputError("there are no moves under the header.", path)
-    names, known = Names(rows, _DECIMALS), dict[str, Room]()
-    headers: dict[_Sitting, Header] = {}
-    episodes: dict[_Sitting, dict[int, list[Row]]] = defaultdict(lambda: defaultdict(list))
-    for row in rows:
-        if (name := names.read(row, "room")) not in known:
-            known[name] = _room(name, row, rooms)
-        sitting = _Sitting(
-            names.read(row, "participant"),
-            names.optional(row, "site"),
-            known[name].name,
-            names.optional(row, "condition") or "unassisted",
-            row.word("source", ("", *get_args(Source))),
-        )
-        if sitting not in headers:
-            headers[sitting] = _header(sitting, known[name], row)
-        episodes[sitting][row.whole("episode")].append(row)
-    extras, people = Extras(rows[0]), PeopleTable(path)
-    return [
-        recording
-        for sitting, header in headers.items()
-        for recording in _recordings(header, episodes[sitting], extras, people)
-    ]
+    table = ByColumn(rows)
+    names = Names(table, _DECIMALS)
+    known: dict[str, Room] = {}
+
+    def room_named(row: Row, column: str) -> str:
+        room = _room(names.read(row, column), row, rooms)
+        known[room.name] = room
+        return room.name
+
+    sittings = zip(
+        table.read("participant", names.read),
+        table.read("site", names.optional),
+        table.read("room", room_named),
+        table.read("condition", lambda row, column: names.optional(row, column) or "unassisted"),
+        table.read("source", lambda row, column: row.word(column, ("", *get_args(Source)))),
+        strict=True,
+    )
+    grouped: dict[tuple[str, ...], _Episodes] = defaultdict(lambda: defaultdict(list))
+    numbers = table.wholes("episode"), table.wholes("step")
+    for sitting, episode, step, row in zip(sittings, *numbers, rows, strict=True):
+        grouped[sitting][episode].append((step, row))
+    extras, people, recordings = Extras(rows[0]), PeopleTable(path), list[Recording]()
+    for key, episodes in grouped.items():
+        own, (_, first) = _Sitting(*key), next(iter(episodes.values()))[0]
+        recordings += _recordings(_header(own, known[own.room], first), episodes, extras, people)
+    return recordings
 
 
 def _recordings(
-    common: Header, rows: dict[int, list[Row]], extras: Extras, people: PeopleTable
+    common: Header, rows: _Episodes, extras: Extras, people: PeopleTable
 ) -> Iterator[Recording]:
     """A sitting's episodes, in one recording for each block and setup that their rows state."""
-    alike: dict[str, tuple[Header, list[Episode]]] = {}
+    alike: dict[str, tuple[Header, list[list[Row]]]] = {}
     for number in sorted(rows):
         own = in_step_order(rows[number])
         stated = extras.header(own[0], common.room)
-        header, episodes = alike.setdefault(repr(stated), (common.model_copy(update=stated), []))
-        episodes.append(read_episode(own, header, extras, people))
-    for header, episodes in alike.values():
+        key = repr(stated | {"room": stated["room"].chair})
+        alike.setdefault(key, (common.model_copy(update=stated), []))[1].append(own)
+    for header, theirs in alike.values():
+        episodes = read_episodes(theirs, header, extras, people)
         started = min((episode.started for episode in episodes if episode.started), default="")
         inferred: dict[str, Any] = {"started": started}
         unhelped = header.assistant is None and header.imported_help in (None, "none")
@@ -104,7 +118,7 @@ def _recordings(
             inferred["imported_help"] = "protocol"
             if header.condition == "unassisted":
                 inferred["condition"] = "assisted"
-        yield Recording(header.model_copy(update=inferred), tuple(episodes))
+        yield Recording(header.model_copy(update=inferred), episodes)
 
 
 def _header(sitting: _Sitting, room: Room, row: Row) -> Header:

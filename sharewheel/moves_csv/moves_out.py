@@ -7,13 +7,19 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
 
-from driving.recording import Episode, Header, Recording
+from driving.measures import MEASURES
+from driving.recording import Header, Recording
 from sharewheel.moves_csv import codebook, people_table, rows
 from sharewheel.moves_csv.csv_file import FACT, write_csv
+from sharewheel.moves_csv.grid_in import cell_columns
 from sharewheel.moves_csv.moves_in import COLUMNS
 from sharewheel.moves_csv.own_columns import OPTION, column_for
+from sharewheel.moves_csv.people_table import people_blocks
 from sharewheel.moves_csv.rows import Cells
 from sharewheel.moves_csv.setups import ConditionLabels
+from sharewheel.moves_csv.steps_out import step_block
+from sharewheel.moves_csv.ticks_in import COMMAND, STATE, STICK
+from world.chairs.kinds import chair_of
 from world.files.storage import all_or_none, file_name, require_name
 from world.files.text import as_seen
 from world.rooms.room import Room
@@ -23,17 +29,26 @@ from world.rooms.writing import save_room
 # that an assistant adds.
 _ABOUT, _SETTING = ("condition", "source"), ("site", "block", "help", "safety")
 _SETUP = ("options", "source_digest", "doubt", "auto_wait", "habit", "tracks")
+_RULES, _POWERED = ("chair", "crash_rule", "give_way"), ("chair_figures", "imported_log", "mapless")
 _MOVE = ("command", "override", "reaction", "confidence", "outcome")
 _END_OF_STEPS = (
     *(*_ABOUT, *_SETTING, "risk", "allowance", "device", "started"),
     *("automatic", "goal", "in_the_way", "met", "people", "next_people", "moment", *_SETUP),
+    *(*_RULES, "other_contacts", "clearance", "bumped", "round_trip"),
+)
+_TICKS = (
+    *(*_POWERED, "time", *STATE[2:], *STICK, *COMMAND),
+    *("asked_speed", "asked_turn", "command_speed", "command_turn", "late", "seen_ago"),
+    *(f"next_{name}" for name in (*STATE[2:], "seen_ago")),
 )
 _EPISODES = (
     *(*COLUMNS[:3], *_ABOUT, "outcome", "steps", "overrides", "mean_reaction", "interruptions"),
     *("promised_success", "started", "own_start", *_SETTING, "device", "success"),
     *("study", "counted", "compared_as", "steps_on_arrival", "presses", "crash_in_override"),
     *("goal", "exit", "reached_goal", "steps_in_the_way", "moment", "proven", "objective", *_SETUP),
+    *(*_RULES, *_POWERED, "round_trip", "late"),
 )
+_FURTHER_MEASURES = [name for name in MEASURES if name not in (*_EPISODES, "reaction")]
 _RATINGS = (
     *("participant", "room", *_ABOUT, "question", "text", "rating", "scale"),
     *("answer", "kind", "when", *_SETTING, "study", "counted"),
@@ -89,27 +104,33 @@ def export(
         for name, table in tables.items():
             write_csv(files[name], table.columns, table.rows)
         for file, (room, name) in layouts.items():
-            save_room(room, file, name)
+            save_room(room.with_chair(None), file, name)
     return [*(files[name] for name in tables), *layouts]
 
 
 def _tables(described: list[tuple[Cells, Recording]], context: Context) -> dict[str, _Table]:
-    played = list(_numbered(described))
+    numbered = list(_numbered(described))
+    played = [
+        (about | {"episode": number}, recording.header, episode)
+        for about, recording, numbers in numbered
+        for number, episode in zip(numbers, recording.episodes, strict=True)
+    ]
     answered = [(about, answer) for about, recording in described for answer in recording.answers]
-    vacuums = range(1, max(len(recording.room.vacuum) for _, recording in described) + 1)
-    before = ["x", "y", *(f"vacuum{n}_{axis}" for n in vacuums for axis in "xy")]
+    rooms = [recording.room for _, recording in described]
+    before = cell_columns(max((len(room.vacuum) for room in rooms if not room.chair), default=0))
     after = [f"next_{name}" for name in before]
-    facts = {name for *_, episode in played for step in episode.steps for name in step.facts}
-    fact_columns = sorted(column_for(FACT, name) for name in facts)
+    ticks = _TICKS if any(room.chair for room in rooms) else ()
+    facts = {column_for(FACT, name) for *_, episode in played for name in episode.columns.facts}
     options = {column for about, _ in described for column in about if column.startswith(OPTION)}
     scores = list(rows.score_rows(answered))
     return {
         "steps": _Table(
-            [*COLUMNS, *before[2:], *_MOVE, *after, *_END_OF_STEPS, *fact_columns],
-            (row for each in played for row in rows.step_rows(*each, before, after)),
+            [*COLUMNS, *before[2:], *_MOVE, *after, *_END_OF_STEPS, *ticks, *sorted(facts)],
+            (step_block(*each) for each in played),
         ),
         "episodes": _Table(
-            [*_EPISODES, *sorted(options)], (rows.episode_row(*each) for each in played)
+            [*_EPISODES, *_FURTHER_MEASURES, *sorted(options)],
+            (row for each in numbered for row in rows.episode_rows(*each)),
         ),
         "ratings": _Table(
             _RATINGS, (about | rows.answer_cells(one) for about, one in answered), bool(answered)
@@ -117,16 +138,25 @@ def _tables(described: list[tuple[Cells, Recording]], context: Context) -> dict[
         "scores": _Table(_SCORES, scores, bool(scores)),
         "participants": _Table(_PARTICIPANTS, context.participants, bool(context.participants)),
         "people": _Table(
-            people_table.COLUMNS,
-            (row for about, _, one in played for row in people_table.people_rows(about, one)),
-            any(recording.room.people for _, recording in described),
+            [*people_table.COLUMNS, "time"],
+            (
+                block
+                for about, header, episode in played
+                for block in people_blocks(about, episode.columns, chair_of(header.room))
+            ),
+            any(not room.movers.has_model or (room.chair and room.vacuum) for room in rooms),
         ),
     }
 
 
 def room_names(recordings: Sequence[Recording]) -> dict[Room, str]:
-    """Each room's name, with part of a digest where different rooms share one."""
-    digests = {room: _digest(room) for room in dict.fromkeys(r.room for r in recordings)}
+    """Each room's name, with part of a digest where different rooms share one.
+
+    A room is the same room on either chair.
+    """
+    digests = {
+        room: _digest(room.with_chair(None)) for room in dict.fromkeys(r.room for r in recordings)
+    }
     by_name = defaultdict(set)
     for room, digest in digests.items():
         by_name[room.name].add(digest)
@@ -170,7 +200,7 @@ def _with_cells(
 
 def _numbered(
     described: list[tuple[Cells, Recording]],
-) -> Iterator[tuple[Cells, Recording, Episode]]:
+) -> Iterator[tuple[Cells, Recording, list[int]]]:
     """An episode keeps its number, unless that participant already has it in that room."""
     taken: dict[tuple[str, str], set[int]] = defaultdict(set)
     in_turn = sorted(described, key=lambda each: (each[1].participant, each[1].header.started))
@@ -178,6 +208,5 @@ def _numbered(
         used = taken[as_seen(recording.participant), as_seen(about["room"])]
         numbers = [episode.number for episode in recording.episodes]
         shift = max(used) + 1 - min(numbers) if used.intersection(numbers) else 0
-        for episode in recording.episodes:
-            used.add(episode.number + shift)
-            yield about | {"episode": episode.number + shift}, recording, episode
+        used.update(numbers := [number + shift for number in numbers])
+        yield about, recording, numbers

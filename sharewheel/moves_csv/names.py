@@ -6,21 +6,20 @@ would otherwise split one person's episode in two, with nothing to see in a spre
 
 from collections import Counter
 from collections.abc import Sequence
+from functools import cached_property
 
+from sharewheel.moves_csv.by_column import ByColumn
 from sharewheel.moves_csv.csv_file import Row
 from world.errors import log
 from world.files.text import as_seen, plain_name
 
 
 class Names:
-    """Reads names from `rows`. Its `numeric` columns show how the table writes a missing value."""
+    """Reads names from a table. Its `numeric` columns show how it writes a missing value."""
 
-    def __init__(self, rows: Sequence[Row], numeric: Sequence[str] = ()):
-        self._rows = rows
+    def __init__(self, table: ByColumn, numeric: Sequence[str] = ()):
+        self._table, self._numeric = table, numeric
         self._spellings: dict[str, dict[str, str]] = {}
-        present = [column for column in numeric if rows and column in rows[0].columns]
-        gaps = {row.text(column) for row in rows for column in present if not row.has(column)}
-        self._gaps_are_empty = gaps == {""}
 
     def read(self, row: Row, column: str) -> str:
         """The commonest spelling among the cells of `column` that look like this one."""
@@ -30,16 +29,23 @@ class Names:
 
     def optional(self, row: Row, column: str) -> str:
         """Empty if it is missing. A site called NA is a name where the other gaps are empty."""
-        return self.read(row, column) if row.has(column) or self._gaps_are_empty else ""
+        named = row.has(column) or (row.text(column) and self._gaps_are_empty)
+        return self.read(row, column) if named else ""
+
+    @cached_property
+    def _gaps_are_empty(self) -> bool:
+        rows = self._table.rows
+        present = [column for column in self._numeric if column in rows[0].columns]
+        return {row.text(c) for row in rows for c in present if not row.has(c)} == {""}
 
     def _commonest(self, column: str) -> dict[str, str]:
         chosen: dict[str, str] = {}
         spellings = {}
-        for written, _ in Counter(row.text(column) for row in self._rows).most_common():
+        for written, _ in Counter(self._table.read(column, Row.text)).most_common():
             usual = chosen.setdefault(as_seen(written), written)
             spellings[written] = plain_name(usual)
             if written != usual:
-                path = self._rows[0].path
+                path = self._table.rows[0].path
                 log.warning(
                     "%s: %s %a is read as %a, which looks the same.", path, column, written, usual
                 )

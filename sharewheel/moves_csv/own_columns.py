@@ -42,9 +42,9 @@ def fact_columns(row: Row) -> dict[str, str]:
     return {c: unquote(c.removeprefix(FACT)) for c in row.columns if c.startswith(FACT)}
 
 
-def read_facts(row: Row, columns: Mapping[str, str]) -> dict[str, Fact]:
-    """A step's facts. What reads as a number or as True or False is one, and the rest is text."""
-    return {name: _fact(text) for column, name in columns.items() if (text := row.text(column))}
+def read_fact(row: Row, column: str) -> Fact | None:
+    """What reads as a number or as True or False is one, and the rest is text."""
+    return _fact(text) if (text := row.text(column)) else None
 
 
 def _fact(text: str) -> Fact:

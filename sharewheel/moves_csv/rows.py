@@ -1,18 +1,21 @@
-"""The cells of the exported tables: of a recording, an episode, a step, an answer and a score."""
+"""The cells of the exported tables: of a recording, an episode, an answer and a score."""
 
-from collections import defaultdict
+import math
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from statistics import fmean
 from typing import Any
 
+import numpy as np
+
+from driving.measures import MEASURES, Measured, chair_name
 from driving.recording import Answer, Episode, Header, Recording
-from sharewheel.moves_csv.csv_file import FACT
-from sharewheel.moves_csv.own_columns import column_for, option_cells
+from sharewheel.moves_csv.own_columns import option_cells
 from sharewheel.moves_csv.scores import cronbach_alpha, points, scores_in
 from sharewheel.moves_csv.setups import options_as_json
-from world.rooms.rules import State
 
 Cells = dict[str, Any]
+_INTERRUPTIONS = ("pause", "focus lost")
 # The answers that agree in these make one value of a score.
 _SCORE_GROUP = ("study", "compared_as", "participant", "source")
 
@@ -23,6 +26,12 @@ def header_cells(header: Header) -> Cells:
     cells = {name: getattr(header, name) for name in plain}
     cells["auto_wait"] = int(header.auto_wait)
     cells["device"] = "simulated" if header.source == "simulated" else None
+    cells["chair"], among_people = chair_name(header), not header.room.movers.has_model
+    if among_people:
+        cells |= {"crash_rule": header.crash_rule, "give_way": int(header.give_way)}
+    if chair := header.room.chair:
+        cells["chair_figures"] = chair.model_dump_json(exclude={"version"})
+        cells |= {"imported_log": int(header.imported_log), "mapless": int(header.mapless)}
     if record := header.assistant:
         cells |= {"options": options_as_json(header), "source_digest": record.source_digest}
         cells |= option_cells(record.options)
@@ -34,73 +43,45 @@ def header_cells(header: Header) -> Cells:
     return cells
 
 
-def step_rows(
-    about: Cells, recording: Recording, episode: Episode, before: list[str], after: list[str]
-) -> Iterator[Cells]:
-    """`before` and `after` are the columns of the wheelchair's and the vacuums' cells."""
-    about = about | {"goal": episode.goal, "moment": episode.moment}
-    for number, step in enumerate(episode.steps):
-        row = {
-            **about,
-            **_positions(step.state, before),
-            **_positions(step.after, after),
-            "step": number,
-            "action": step.key.word,
-            "command": step.command.word,
-            "override": int(step.overridden),
-            "reaction": None if step.reaction is None else f"{step.reaction:.6f}",
-            "confidence": step.confidence,
-            "outcome": episode.outcome if number == len(episode.steps) - 1 else None,
-            "risk": step.risk,
-            "allowance": step.allowance,
-            "device": step.device or about["device"],
-            "started": None if number else episode.started,
-            "automatic": int(step.automatic),
-            **{column_for(FACT, name): value for name, value in step.facts.items()},
+def episode_rows(about: Cells, recording: Recording, numbers: Sequence[int]) -> Iterator[Cells]:
+    """An episode that was cut off has no `success` and no `reached_goal`, and is not `counted`."""
+    header, finished = recording.header, set(map(id, recording.finished))
+    measured = Measured(header, recording.episodes)
+    paused = Counter(event.episode for event in recording.events if event.name in _INTERRUPTIONS)
+    values = zip(*(map(_figure, measured[name].tolist()) for name in MEASURES), strict=True)
+    for episode, number, own in zip(recording.episodes, numbers, values, strict=True):
+        row = about | dict(zip(MEASURES, own, strict=True))
+        if id(episode) not in finished:
+            row |= {"success": None, "reached_goal": None, "counted": 0}
+        trips = episode.columns.numbers("round_trip")
+        trips = trips[~np.isnan(trips)]
+        yield row | {
+            "episode": number,
+            "outcome": episode.outcome,
+            "mean_reaction": row["reaction"],
+            "interruptions": paused[episode.number],
+            "started": episode.started or header.started,
+            "own_start": int(bool(episode.started)),
+            "device": episode.device or about["device"],
+            "crash_in_override": int(crashed_in_override(episode)),
+            "goal": episode.goal,
+            "exit": episode.exit_taken(header.room),
+            "moment": episode.moment,
+            "round_trip": _figure(float(np.median(trips))) if trips.size else None,
+            "late": int(episode.columns.counts("late").sum()),
         }
-        if recording.room.people:
-            row |= {"people": len(step.state.people), "next_people": len(step.after.people)}
-            row |= {"in_the_way": int(step.in_the_way), "met": step.met}
-        yield row
 
 
-def _positions(state: State, columns: list[str]) -> Cells:
-    """A room with fewer vacuums than another leaves the last columns empty."""
-    coordinates = (value for cell in (state.cell, *state.vacuums) for value in cell)
-    return dict(zip(columns, coordinates, strict=False))
-
-
-def episode_row(about: Cells, recording: Recording, episode: Episode) -> Cells:
-    """An unfinished episode has no `success` and no `reached_goal`, and is not `counted`."""
-    reactions = [step.reaction for step in episode.steps if step.reaction is not None]
-    events = [event.name for event in recording.events if event.episode == episode.number]
-    room, finished = recording.room, episode.outcome != "unfinished"
-    reached = episode.reached_goal(room) if finished else None
-    return about | {
-        "outcome": episode.outcome,
-        "steps": len(episode.steps),
-        "overrides": episode.overrides,
-        "mean_reaction": f"{fmean(reactions):.9f}" if reactions else None,
-        "interruptions": events.count("pause") + events.count("focus lost"),
-        "started": episode.started or recording.header.started,
-        "own_start": int(bool(episode.started)),
-        "device": episode.device or about["device"],
-        "success": int(episode.arrived) if finished else None,
-        "counted": about.get("counted") if finished else 0,
-        "steps_on_arrival": len(episode.steps) if episode.arrived else None,
-        "presses": episode.presses,
-        "crash_in_override": int(crashed_in_override(episode)),
-        "goal": episode.goal,
-        "exit": episode.exit_taken(room),
-        "reached_goal": None if reached is None else int(reached),
-        "steps_in_the_way": episode.steps_in_the_way if room.people else None,
-        "moment": episode.moment,
-    }
+def _figure(value: float) -> float | None:
+    """Without the last digits' rounding error, and a whole number as one."""
+    if math.isnan(value):
+        return None
+    return int(value) if value.is_integer() else float(f"{value:.12g}")
 
 
 def crashed_in_override(episode: Episode) -> bool:
     """Whether it ended in a crash, on a move that the help chose in place of the key."""
-    return episode.outcome == "crash" and episode.steps[-1].overridden
+    return episode.outcome == "crash" and bool(episode.columns.overridden[-1])
 
 
 def answer_cells(answer: Answer) -> Cells:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from driving.recording import Header
 
+EARLIER_RULE = " (earlier rule for a crash)"
 _DIGEST_SHOWN = 8  # characters
 
 
@@ -26,11 +27,16 @@ class Setup(NamedTuple):
     auto_wait: bool = False
     habit: str = ""
     tracks: str = ""
+    chair: str = ""  # a powered one's figures that are not the usual, as JSON
+    walk_on: bool = False  # people who could have given way to a powered chair did not
 
     @classmethod
     def of(cls, header: Header) -> "Setup":
         """The setup that a recording's header states."""
-        around = header.auto_wait, header.habit or "", header.tracks or ""
+        figures = header.room.chair
+        chair = figures.model_dump_json(exclude_defaults=True) if figures else ""
+        walk_on = bool(figures) and not (header.room.movers.has_model or header.give_way)
+        around = header.auto_wait, header.habit or "", header.tracks or "", chair, walk_on
         if (description := header.description) is None:
             return cls(False, -1, "no help", "", "", 0.0, "", *around)
         kind, options, digest = description.kind, "", ""
@@ -63,7 +69,14 @@ class Setup(NamedTuple):
             "waits by itself" if self.auto_wait else "a press for each wait",
             f"vacuums {self.habit or 'as written'}",
             f"among {self.tracks}" if self.tracks else "among the room's own people",
+            self._chair_in_words,
+            "people do not give way" if self.walk_on else "people give way" * bool(self.chair),
         ]
+
+    @property
+    def _chair_in_words(self) -> str:
+        figures = [f" {name}={value:g}" for name, value in json.loads(self.chair or "{}").items()]
+        return "".join(["powered chair", *figures]) if self.chair else "grid"
 
 
 def options_as_json(header: Header) -> str | None:
@@ -80,34 +93,44 @@ class ConditionLabels:
     what differs, as in `guarded (guard 0.9)` or `mine (reach=2)`.
 
     A study's plan fixes its conditions, so `in_study` only an assistant's options and source count.
+    Where people were met under both rules for a crash, the earlier rule's recordings say so.
     """
 
     def __init__(self, headers: Iterable[Header], in_study: bool = False):
-        self._in_study = in_study
-        telling = (header for header in headers if header.assistant or not in_study)
-        found = sorted({(self._setup(header), header.condition) for header in telling}, key=_order)
+        self._in_study, headers = in_study, list(headers)
+        rules = {header.crash_rule for header in headers if not header.room.movers.has_model}
+        self.mixes_rules = len(rules) > 1
+        found = sorted({self._key(header) for header in headers}, key=_order)
         setups = defaultdict(list)
-        for setup, condition in found:
+        for setup, condition in dict.fromkeys(key[:2] for key in found):
             setups[condition].append(setup)
-        self._labels = {(s, name): _label(name, s, setups[name]) for s, name in found}
+        self._labels = {
+            (setup, name, earlier): _label(name, setup, setups[name]) + EARLIER_RULE * earlier
+            for setup, name, earlier in found
+        }
 
     def __call__(self, header: Header) -> str:
-        return self._labels.get((self._setup(header), header.condition), header.condition)
+        return self._labels.get(self._key(header), header.condition)
 
     def in_order(self) -> list[tuple[str, str]]:
         """Each condition with each of its labels: no help first, and guards last by safety."""
-        return [(condition, label) for (_, condition), label in self._labels.items()]
+        return [(condition, label) for (_, condition, _), label in self._labels.items()]
+
+    def _key(self, header: Header) -> tuple[Setup, str, bool]:
+        earlier = self.mixes_rules and header.crash_rule == "cells"
+        return self._setup(header), header.condition, earlier
 
     def _setup(self, header: Header) -> Setup:
         setup = Setup.of(header)
         if not self._in_study:
             return setup
-        return Setup(True, -1, setup.kind, setup.options, setup.source_digest)
+        kind = setup.kind if header.assistant else ""
+        return Setup(True, -1, kind, setup.options, setup.source_digest)
 
 
-def _order(found: tuple[Setup, str]) -> tuple:
-    setup, condition = found
-    return setup.helped, setup.safety, condition, setup
+def _order(found: tuple[Setup, str, bool]) -> tuple:
+    setup, condition, earlier_rule = found
+    return earlier_rule, setup.helped, setup.safety, condition, setup
 
 
 def _label(condition: str, setup: Setup, all_of_it: list[Setup]) -> str:
@@ -117,5 +140,5 @@ def _label(condition: str, setup: Setup, all_of_it: list[Setup]) -> str:
     shown = _DIGEST_SHOWN if short_will_do else max(map(len, digests))
     columns = zip(setup.details(shown), *(other.details(shown) for other in alike), strict=True)
     parts = [setup.help_in_words] * (len(alike) < len(all_of_it))
-    parts += [own for own, *others in columns if len(set(others)) > 1]
+    parts += [own for own, *others in columns if own and len(set(others)) > 1]
     return f"{condition} ({', '.join(parts)})" if parts else condition

@@ -5,18 +5,26 @@ from pathlib import Path
 from typing import Any
 
 from driving.recording import NOT_COMPARED, Recording
+from sharewheel.moves_csv.anonymous import Veil
 from sharewheel.moves_csv.moves_out import Context, export
 from sharewheel.study.questions import PlanQuestion
 from sharewheel.study.roster import Member, find_studies
 
+_THEN = " > "  # between the conditions of an order
+
 
 def export_tables(
-    recordings: Sequence[Recording], folders: Iterable[Path], path: Path, rooms: Path | None
+    recordings: Sequence[Recording],
+    folders: Iterable[Path],
+    path: Path,
+    rooms: Path | None,
+    anonymous: bool = False,
 ) -> list[Path]:
     """Write the moves to `path` and the other tables beside it, and return all their files.
 
     `folders` are searched for participants who left no recording. The rooms are saved in the
-    folder `rooms`, if one is given.
+    folder `rooms`, if one is given. `anonymous` tables have new ids, and no sites, free text or
+    clock times.
     """
     context, studies = Context(), find_studies(recordings, folders)
     names = [study.plan.name for study in studies]
@@ -34,7 +42,25 @@ def export_tables(
         counts = not studies and (only_simulated or recording.header.source != "simulated")
         context.standing[recording.path] = _standing(recording, None, counts)
     placed = {recording.path: recording for study in studies for recording in study.recordings}
-    return export([placed.get(r.path, r) for r in recordings], path, rooms, context)
+    recordings = [placed.get(recording.path, recording) for recording in recordings]
+    if anonymous:
+        recordings = _veiled(recordings, context)
+    return export(recordings, path, rooms, context)
+
+
+def _veiled(recordings: Sequence[Recording], context: Context) -> list[Recording]:
+    """The recordings with nothing that names someone. The `context` is changed to match."""
+    everyone = [(person["participant"], person["site"]) for person in context.participants]
+    everyone += [(recording.participant, recording.header.site or "") for recording in recordings]
+    veil = Veil(*zip(*everyone, strict=True))
+    for person in context.participants:
+        order = (veil.name("condition", name) for name in person["order"].split(_THEN))
+        person |= {"participant": veil.ids[person["participant"]], "order": _THEN.join(order)}
+        person |= dict.fromkeys(("site", "enrolled", "consent_time"))
+    for row in (*context.participants, *context.standing.values()):
+        row["study"] = row["study"] and veil.name("study", row["study"])
+    context.participants.sort(key=lambda person: person["participant"])
+    return veil.recordings(recordings)
 
 
 def _standing(recording: Recording, study: str | None, counts: bool) -> dict[str, Any]:
@@ -47,7 +73,7 @@ def _participant(person: Member) -> dict[str, Any]:
         "participant": person.name,
         "site": person.site,
         "source": person.source,
-        "order": " > ".join(person.order),
+        "order": _THEN.join(person.order),
         "enrolled": person.enrolled,
         "consent": int(person.consent.given) if person.consent else None,
         "consent_time": person.consent.time if person.consent else None,

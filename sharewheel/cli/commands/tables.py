@@ -44,13 +44,25 @@ def export(
     rooms: Annotated[
         Path | None, Option(metavar="DIR", help="Also write the rooms here, for `import`.")
     ] = None,
+    anonymous: Annotated[
+        bool,
+        Option("--anonymous", help="New random ids, and no sites, free text or clock times."),
+    ] = False,
     as_json: o.AsJson = False,
 ) -> None:
-    """Write tidy CSVs of steps, episodes and answers."""
+    """Write tidy CSVs of steps, episodes and answers.
+
+    The files are replaced together or not at all. A codebook among them explains every column.
+
+    With --anonymous the ids are drawn anew each time and kept nowhere, so `withdraw` cannot find
+    anyone in those tables. Facts that are text or a user's assistant's are left out, and a name of
+    a room, a condition or a file is replaced if it holds an id or a site. Answers that are numbers
+    or choices stay, so check that a rare one, such as an age, tells nobody apart.
+    """
     from sharewheel.study.tables import export_tables
 
     loaded = sharewheel.load_recordings(recordings)
-    files = export_tables(loaded, recordings, path, rooms)
+    files = export_tables(loaded, recordings, path, rooms, anonymous)
     if as_json:
         print_json(_sizes(loaded) | {"files": files})
     else:

@@ -29,7 +29,7 @@ def test_the_docs_pandas_gives_the_reports_comparisons():
     sharewheel.simulate("hall.toml", "uniform", 3, participant="002", out="labs/0")
     path = next(Path("labs/0/002").glob("*hall-alone*"))
     text = path.read_text(encoding="utf-8")
-    path.write_text(text[: text.index('{"episode": 2, "step": 1')], encoding="utf-8")
+    path.write_text(text[: text.index('{"episode":2,"step":1')], encoding="utf-8")
     take_part("002", "labs/0")
     shutil.copy(path, path.with_stem("conflicted"))
 
