@@ -50,8 +50,9 @@ class _World(NamedTuple):
 
 
 def can_play(room: Room, assistant: Assistant | None) -> bool:
-    """Whether `Rounds` takes a room and its help: no people, and a guard or no help at all."""
-    return not room.people and (assistant is None or isinstance(assistant, Guard))
+    """Whether `Rounds` takes a room and its help: the grid's vacuums, and a guard or no help."""
+    is_finite = room.chair is None and room.movers.has_model
+    return is_finite and (assistant is None or isinstance(assistant, Guard))
 
 
 def most_at_once(guard: Guard | None) -> int:

@@ -1,5 +1,6 @@
-"""The episodes behind one environment: on compiled code where it covers the help, or driven."""
+"""The episodes behind one environment: by a `Drive`, or on compiled code where that can be."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Callable
 from typing import Any
 
@@ -8,55 +9,93 @@ import numpy as np
 from assistants.guard.rounds import GOING, Rounds
 from assistants.interface import Assistant
 from driving.drive import Drive
+from driving.steps import Step
 from sharewheel.environment import views
+from sharewheel.environment.powered_view import Lookout
 from world.arrays import Mask
-from world.rooms.room import Action, Room
+from world.rooms.room import Room
 from world.rooms.rules import State
+from world.rooms.seen_people import NOBODY
 
 Info = dict[str, Any]
 Stepped = tuple[np.ndarray, float, bool, bool, Info]
 
 
-class DrivenEpisodes:
-    """For any room and any help. `new_drive` takes a seed."""
+class DrivenEpisodes(ABC):
+    """For any help. `new_drive` takes a seed."""
 
     def __init__(self, new_drive: Callable[..., Drive]):
         self._new_drive, self._drive = new_drive, new_drive()
 
     @property
-    def state(self) -> State:
-        return self._drive.state
+    def state(self) -> Any:
+        """As it is drawn."""
+        return self._drive.state._replace(people=self._drive.people_now)
 
     def open_keys(self) -> Mask:
         return np.array(self._drive.open_keys)
 
     def reset(self, rng: np.random.Generator) -> tuple[np.ndarray, Info]:
-        self._drive = drive = self._new_drive(seed=int(rng.integers(2**63)))
-        return views.observe(drive.room, drive.state, drive.state), self._about_now()
+        self._drive = self._new_drive(seed=int(rng.integers(2**63)))
+        return self._observe(None), self._about_now(None)
 
-    def step(self, key: int) -> Stepped:
-        room, step = self._drive.room, self._drive.press(Action(key))
-        info = {"command": int(step.command), "overridden": step.overridden} | self._about_now()
+    def step(self, action: Any) -> Stepped:
+        step = self._drive.press(action)
+        info = {"overridden": step.overridden} | self._about_now(step)
         if step.risk is not None:
             info["risk"] = step.risk
-        if step.outcome and step.allowance is not None:
-            info["allowance"] = step.allowance
         if step.facts:
             info["facts"] = dict(step.facts)
-        if not room.movers.has_model:
-            info["in_the_way"] = step.in_the_way
-        observation = views.observe(room, step.after, step.state)
-        return observation, views.REWARDS[step.outcome], step.outcome is not None, False, info
+        ended = step.outcome is not None
+        return self._observe(step), views.REWARDS[step.outcome], ended, False, info
 
-    def _about_now(self) -> Info:
+    @abstractmethod
+    def _observe(self, step: Step | None) -> np.ndarray:
+        """After a step, or at the start."""
+
+    @abstractmethod
+    def _about_now(self, step: Step | None) -> Info: ...
+
+
+class GridEpisodes(DrivenEpisodes):
+    def _observe(self, step: Step | None) -> np.ndarray:
+        drive = self._drive
+        return views.observe(drive.room, drive.state, step.state if step else drive.state)
+
+    def _about_now(self, step: Step | None) -> Info:
         info: Info = {"action_mask": self.open_keys().astype(np.int8)}
-        if (allowance := self._drive.display.allowance) is not None:
+        allowance = step.allowance if step and step.outcome else self._drive.display.allowance
+        if allowance is not None:
             info["allowance"] = allowance
+        if step:
+            info["command"] = int(step.command)
+        if step and not self._drive.room.movers.has_model:
+            info |= {"in_the_way": step.in_the_way, "contacts": step.contacts}
+        return info
+
+
+class PoweredEpisodes(DrivenEpisodes):
+    def _observe(self, step: Step | None) -> np.ndarray:
+        state = self._drive.state
+        if step is None:
+            self._lookout = Lookout(1, self._drive.movers.sighting_step)
+        if (before := step.state.people if step else NOBODY) is not state.people:
+            places = {person: place for place, person in enumerate(before.ids)}
+            earlier = np.array([places.get(person, -1) for person in state.people.ids], np.intp)
+            self._lookout.see(0, state.people.positions, earlier)
+        return self._lookout.observe(np.array([state.row], float), np.array([state.seen_ago]))[0]
+
+    def _about_now(self, step: Step | None) -> Info:
+        allowance = step.allowance if step else self._drive.display.allowance
+        info: Info = {} if allowance is None else {"allowance": allowance}
+        if step:
+            info |= {"command": np.array(step.command), "contacts": step.contacts}
+            info["bumped"] = step.bumped
         return info
 
 
 class CompiledEpisodes:
-    """The same, ten times as fast, among vacuums with a guard or no help."""
+    """As `GridEpisodes` but ten times as fast, among vacuums with a guard or no help."""
 
     def __init__(self, room: Room, guard: Assistant | None):
         self._rounds = rounds = Rounds(room, guard, 1)

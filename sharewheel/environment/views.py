@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from gymnasium import spaces
 
+from world.chairs.stick import ChairState
 from world.errors import InputError, suggest
 from world.rooms.room import Room
 from world.rooms.rules import State
@@ -15,7 +16,7 @@ REWARDS = {"target": 1.0, "crash": -1.0, None: 0.0}
 
 NEAREST_PEOPLE = 8  # so many are observed
 _SIGHT = 10.0  # cells; whoever is farther off, along x or y, is not observed
-_PER_PERSON = 5
+PER_PERSON = 5
 
 
 def observation_space(room: Room) -> spaces.Space:
@@ -34,7 +35,7 @@ def observe(room: Room, state: State, before: State) -> np.ndarray:
     """
     if room.movers.has_model:
         return np.array([state.cell, *state.vacuums], dtype=np.int64).ravel()
-    scale, people, slots = room.scale, state.people, np.zeros((NEAREST_PEOPLE, _PER_PERSON))
+    scale, people, slots = room.scale, state.people, np.zeros((NEAREST_PEOPLE, PER_PERSON))
     offsets = (people.positions - scale.centre(state.cell)) / scale.cell
     in_sight = np.flatnonzero(np.abs(offsets).max(axis=1, initial=0) <= _SIGHT)
     nearest = in_sight[np.argsort(np.hypot(*offsets[in_sight].T), kind="stable")]
@@ -51,7 +52,7 @@ def state_seen(observation: np.ndarray) -> State:
     return State(tuple(chair), tuple(map(tuple, vacuums)))
 
 
-def render(room: Room, state: State, mode: str | None) -> Any:
+def render(room: Room, state: State | ChairState, mode: str | None) -> Any:
     """A picture, or the map as text: W is the wheelchair, V a vacuum and P a person."""
     if mode == "rgb_array":
         from game.picture import picture  # only this mode needs pygame
@@ -59,10 +60,14 @@ def render(room: Room, state: State, mode: str | None) -> Any:
         return picture(room, state)
     if mode != "ansi":
         return None
-    marks = [("V", cell) for cell in state.vacuums]
-    marks += [("P", room.scale.cell_at(*point)) for point in state.people.values()]
+    letter = "V" if room.movers.has_model else "P"
+    marks = [(letter, room.scale.cell_at(*point)) for point in state.people.values()]
+    if isinstance(state, State):
+        marks += [*((letter, cell) for cell in state.vacuums), ("W", state.cell)]
+    else:
+        marks.append(("W", room.scale.cell_at(state.x, state.y)))
     rows = [list(row) for row in room.map]
-    for letter, (x, y) in (*marks, ("W", state.cell)):
+    for letter, (x, y) in marks:
         if 0 <= x < room.width and 0 <= y < room.height:
             rows[-1 - y][x] = letter
     return "\n".join(map("".join, rows))

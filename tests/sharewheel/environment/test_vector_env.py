@@ -23,9 +23,7 @@ def test_it_answers_as_gymnasiums_own_loop_does(limit):
         gymnasium.make_vec(ROOM, 3, mode, room=CORRIDOR, safety=0.9, max_episode_steps=limit)
         for mode in (None, "sync")
     )
-    assert (
-        type(ours).__name__ == "RoomVectorEnv" and ours.observation_space == plain.observation_space
-    )
+    assert type(ours).__name__ == "GridRooms" and ours.observation_space == plain.observation_space
     np.testing.assert_equal(ours.reset(seed=0), plain.reset(seed=0))
     for keys in np.random.default_rng(0).choice([3, 3, 3, 2, 0], (30, 3)):
         *found, info = ours.step(keys)
