@@ -21,6 +21,7 @@ from world.chairs.kinds import chair_of
 from world.errors import InputError
 from world.files.documents import Probability, Schema
 from world.files.storage import participant_id
+from world.rooms.habits import parse_habit
 from world.rooms.room import Room
 from world.rooms.rules import Outcome
 
@@ -185,6 +186,20 @@ class Header(Schema):
         """What was promised for any keys."""
         promise = description.promise if (description := self.description) else None
         return promise.chance if promise and promise.any_keys else None
+
+    @property
+    def uncovered(self) -> str | None:
+        """Why the help's promise says nothing of these episodes, or None if it does or has none."""
+        description = self.description
+        if not (self.habit and description and description.promise):
+            return None
+        if (share := parse_habit(self.habit).share) <= description.doubt:
+            return None
+        mend = f"A guard with --doubt {share:g} would." if share < 1 else "No help can."
+        return (
+            f"The promise does not cover vacuums with the habit {self.habit}, so none is made for "
+            f"these episodes. {mend}"
+        )
 
     @property
     def usual_condition(self) -> str:

@@ -16,7 +16,6 @@ from sharewheel.report.inference import Estimate
 from sharewheel.report.rates import failure_rate, share_tracks
 from sharewheel.report.stored_terms import unaided_success
 from sharewheel.report.unfinished import many_unfinished
-from world.rooms.habits import parse_habit
 
 Judgement = Literal[
     "not covered",  # the vacuums did what the promise does not allow for
@@ -129,11 +128,7 @@ class Tally:
     @property
     def covered(self) -> bool:
         """False if the vacuums had a habit in more of their steps than the help's doubt."""
-        return all(
-            parse_habit(habit).share <= (block.help.doubt if block.help else 0)
-            for block in self.blocks
-            if (habit := block.header.habit)
-        )
+        return not any(block.header.uncovered for block in self.blocks)
 
     @property
     def judgement(self) -> Judgement | None:

@@ -73,14 +73,20 @@ def simulate(
             participant=participant,
         )
     path, match = run.recording.path, next(iter(sharewheel.monitor(run.recording)), None)
+    uncovered = run.recording.header.uncovered
     if as_json:
         derived = {name: getattr(run, name) for name in _DERIVED}
+        said = {"uncovered": uncovered}
         matches = match.agrees if match else None
-        print_json(run.measures | vars(run) | derived | {"recording": path, "matches": matches})
+        print_json(
+            run.measures | vars(run) | derived | {"recording": path, "matches": matches} | said
+        )
         return
+    if uncovered:
+        out.print(uncovered)
     out.print(f"Simulated {count(episodes, 'episode')} in {where.name}, seed {run.seed}.")
     _print_figures(run)
-    if match:
+    if match and not uncovered:
         out.print(match.message)
     out.print(f"Saved in {path}" if path else "Nothing was saved. Add --out DIR to keep it.")
 
@@ -96,7 +102,7 @@ def _print_figures(run: "Simulation") -> None:
         **_further_measures(run),
     }
     promised, title = dict[str, object](), "promised"
-    promise = description.promise if description else None
+    promise = description.promise if description and not run.recording.header.uncovered else None
     if description and promise and promise.event == "arrival":
         promised = {
             "success rate": description.success,
