@@ -59,10 +59,15 @@ def _strict(value: Any) -> Any:
 
 @contextmanager
 def progress(first: str) -> Iterator[Callable[[str], None]]:
-    """A function that shows what is being done: a spinner, or in a log a line every few seconds."""
+    """A function that shows what is being done: beside a bar, or in a log every few seconds."""
     if err.is_terminal:
-        with err.status(Text(first)) as status:
-            yield lambda text: status.update(Text(text))
+        from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
+
+        doing = TextColumn("{task.description}", markup=False)
+        columns = BarColumn(bar_width=16), TimeElapsedColumn(), doing
+        with Progress(*columns, console=err, transient=True, redirect_stdout=False) as bar:
+            task = bar.add_task(first, total=None)
+            yield lambda text: bar.update(task, description=text)
         return
     shown = monotonic()
 
