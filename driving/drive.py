@@ -9,7 +9,7 @@ import numpy as np
 
 from assistants.interface import Assistant, Display, Facts, HasCommand
 from assistants.protocol.protocol import Source
-from driving.recorder import Recorder
+from driving.recorder import Recorder, ends_whole
 from driving.recording import Answer, Episode, Event, Header, Recording, now
 from driving.steps import Step, Steps
 from world.chairs.chair import Pose
@@ -264,7 +264,7 @@ class Drive:
         number, moments = self.episode, iter(moments)
         for columns in played:
             steps = Steps(self.chair, columns)
-            episode = Episode(number, steps, self._started, self.goal, next(moments, None))
+            episode = Episode(number, steps, now(), self.goal, next(moments, None))
             if self._recorder:
                 self._recorder.steps(episode)
             if columns.outcome is None:
@@ -272,6 +272,27 @@ class Drive:
             self._episodes.append(episode)
             number += 1
         self._begin(number)
+
+    def take_up(self, earlier: Recording) -> bool:
+        """Go on where the last episode of a recording was cut off, and in the same file.
+
+        This drive must have no folder, and be at the start of that episode. Its keys are pressed
+        again, so that the movers and the help are as they were. If anything comes out otherwise,
+        as after a change of the help, the answer is False and this drive is of no further use.
+        """
+        then, here = (h.model_dump_json(exclude={"started"}) for h in (earlier.header, self.header))
+        if then != here or earlier.path is None or not ends_whole(earlier.path):
+            return False
+        for step in earlier.episodes[-1].steps:
+            if step.automatic and self.next_key is None:
+                return False
+            again = self.go_on() if step.automatic else self.press(step.key)
+            if again.outcome or (again.command, again.after.row) != (step.command, step.after.row):
+                return False
+        self.header = earlier.header
+        self._recorder = Recorder(earlier.path, self.header, append=True)
+        self.log("reconnected")
+        return True
 
     def log(self, name: str) -> None:
         """Record an event, such as "pause" or "focus lost"."""

@@ -13,19 +13,29 @@ from driving.recording import Answer, Episode, Event, Header, Recording, now
 from driving.step_lines import lines_of
 from world.chairs.kinds import chair_of
 from world.files.storage import file_name, sync_folder, writing
+from world.files.text import read_bytes
 
 _ENCODER = msgspec.json.Encoder()
 
 
 class Recorder:
-    """Appends to a new file under `folder`. Each line has left the process when a call returns."""
+    """Writes to a new file under the folder `path`, or with `append` goes on in the file `path`.
 
-    def __init__(self, folder: Path, header: Header):
+    Each line has left the process when a call returns.
+    """
+
+    def __init__(self, path: Path, header: Header, append: bool = False):
         self.header = header.model_copy(
             update={"started": header.started or now(), "version": Header.newest_version}
         )
         self._chair = chair_of(header.room)
-        folder = folder / file_name(header.participant)
+        if append:
+            with writing(path):
+                self.path, self._file = path, path.open("ab", buffering=0)
+        else:
+            self._begin_file(path / file_name(header.participant), header)
+
+    def _begin_file(self, folder: Path, header: Header) -> None:
         time = f"{datetime.now(UTC):%Y%m%d-%H%M%S}"
         stem = f"{time}-{file_name(header.room.name)}-{file_name(header.condition)}"
         with writing(folder):
@@ -91,6 +101,11 @@ class Recorder:
 
     def __exit__(self, *_: object) -> None:
         self.close()
+
+
+def ends_whole(path: Path) -> bool:
+    """Whether a recording's last line is whole, so that more may be written after it."""
+    return read_bytes(path).endswith(b"\n")
 
 
 def save_recording(recording: Recording, folder: Path) -> Path:

@@ -72,7 +72,9 @@ class Watched:
 
     def __init__(self, human, leaves, agrees):
         self.calls, self._leaves, self._agrees = [], leaves, agrees
-        self._stage = SimulatedStage(sharewheel.load_human(human), lambda _: 0, lambda _: None)
+        self._stage = SimulatedStage(
+            lambda _: sharewheel.load_human(human), lambda _: 0, lambda _: None
+        )
 
     def __getattr__(self, name):
         def call(*arguments):

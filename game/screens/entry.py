@@ -1,7 +1,5 @@
 """Questions that are answered by typing: a number, or free text."""
 
-import re
-import unicodedata
 from abc import abstractmethod
 from collections.abc import Callable
 
@@ -12,7 +10,7 @@ from game.buttons import Button
 from game.canvas import Canvas
 from game.field import Field
 from game.screens.question import Asking
-from world.files.text import decimal_point
+from world.language.typed import LONGEST_NUMBER, LONGEST_TEXT, typed_number
 
 
 class _Entry(Asking):
@@ -45,30 +43,15 @@ class Number(_Entry):
         whole: bool = False,
         optional: bool = False,
     ):
-        super().__init__(place, text, 15, optional)
+        super().__init__(place, text, LONGEST_NUMBER, optional)
         self._least, self._most, self._whole = least, most, whole
 
     def send(self) -> None:
-        words, number = self.window.words, self._read()
-        if number is None:
-            self.field.problem = words("question.not_a_number")
-        elif self._whole and not number.is_integer():
-            self.field.problem = words("question.not_whole")
-        elif self._least is not None and number < self._least:
-            self.field.problem = words("question.too_low", least=words.number(self._least))
-        elif self._most is not None and number > self._most:
-            self.field.problem = words("question.too_high", most=words.number(self._most))
-        else:
-            self.finish(int(number) if self._whole else number)
-
-    def _read(self) -> float | None:
-        """In any script's digits. `1,234` is refused unless the word list's point is a comma."""
-        text = unicodedata.normalize("NFKC", self.field.text)
         try:
-            text = decimal_point(text.replace(self.window.words("common.decimal_point"), "."))
-        except ValueError:
-            return None
-        return float(text) if re.fullmatch(r"[-+]?(\d+\.?\d*|\.\d+)", text) else None
+            limits = self._least, self._most, self._whole
+            self.finish(typed_number(self.window.words, self.field.text, *limits))
+        except ValueError as problem:
+            self.field.problem = str(problem)
 
     def draw_answers(self, canvas: Canvas, area: FRect) -> list[Button]:
         self.field.draw(canvas, area.move_to(size=(300, 52)))
@@ -83,7 +66,7 @@ class Number(_Entry):
 class Text(_Entry):
     """Free text, of at most `longest` letters."""
 
-    def __init__(self, place: str, text: str, longest: int = 1000, optional: bool = False):
+    def __init__(self, place: str, text: str, longest: int = LONGEST_TEXT, optional: bool = False):
         super().__init__(place, text, longest, optional)
 
     def send(self) -> None:

@@ -125,6 +125,15 @@ def train(
     return Trained()
 
 
+def train_human(recordings: Sequence[Path], path: Path, tell: Tell) -> Trained:
+    """Only learn the person, and save the human at `path`."""
+    from sharewheel.api.people import learn
+
+    tell(0.1, "Learning the person")
+    save_human(learn(recordings).human, path)
+    return Trained()
+
+
 def train_both(
     room: Room,
     recordings: Sequence[Path],

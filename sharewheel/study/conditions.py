@@ -39,9 +39,11 @@ _Pace = Annotated[Number, Field(ge=FASTEST_STEP, le=SLOWEST_STEP)]
 class RoundSettings(Schema):
     """What rounds are like, whatever the help. A condition's keys replace the plan's."""
 
+    chair: Annotated[str, Field(max_length=1000)] = ""  # grid, powered or a file
     goals: Annotated[tuple[Name, ...], Field(max_length=1000)] = ()  # exits, shared evenly
     vacuums: Annotated[str, Field(max_length=64), AS_WORD] = ""  # a habit, such as drawn:0.3
     tracks: Annotated[str, Field(max_length=1000)] = ""  # in place of the room's
+    give_way: bool | None = None  # whether people step round a powered chair, as by default
     step_seconds: _Pace | None = None  # or each person's own pace
     key_errors: Probability | None = None  # of a pilot's presses, in place of --key-errors
 
@@ -90,7 +92,11 @@ class PlanCondition(Blending, RoundSettings):
 
     @property
     def personal(self) -> bool:
-        """Whether the help is a protocol, which is made for each person from their keys."""
+        """Whether the help is made for each person, from how they drive alone."""
+        return self.is_protocol or (self.help == "blend" and "human" not in self.options)
+
+    @property
+    def is_protocol(self) -> bool:
         return self.help == "protocol"
 
     @property
@@ -101,7 +107,7 @@ class PlanCondition(Blending, RoundSettings):
     @property
     def guard(self) -> GuardChoice | None:
         """The guard that is the help, or stands behind the assistant."""
-        if self.personal or self.safety is None:
+        if self.is_protocol or self.safety is None:
             return None
         given = "objective" in self.model_fields_set
         return GuardChoice(self.safety, self.doubt, self.objective if given else _USUAL_OBJECTIVE)
@@ -131,14 +137,14 @@ class PlanCondition(Blending, RoundSettings):
         }
         for key in sorted(given - _KEYS_OF_HELP.get(self.help, _KEYS_OF_AN_ASSISTANT)):
             raise FieldError(f'this means nothing with help = "{self.help:.60}". Remove it.', key)
-        if self.safety is None and not self.personal:
+        if self.safety is None and not self.is_protocol:
             if self.help == "guard":
                 raise FieldError("a guard needs a safety. Add one, such as safety = 0.9.", "help")
             for key in sorted(given & _GUARD_KEYS):
                 raise FieldError("this is for a guard. Add a safety, such as safety = 0.9.", key)
         if {"safety", "specs"} <= given:
             raise FieldError("this is short for `specs`. Keep one of the two.", "safety")
-        objectives = "deviation" if self.personal else _USUAL_OBJECTIVE, FEWEST_OVERRIDES
+        objectives = "deviation" if self.is_protocol else _USUAL_OBJECTIVE, FEWEST_OVERRIDES
         if "objective" in given and self.objective not in objectives:
             mend = suggest(self.objective, objectives)
             raise FieldError(f"this help has no such objective. {mend}", "objective")

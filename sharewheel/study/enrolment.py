@@ -48,6 +48,9 @@ class Enrolment(Schema):
     order: Order = ()  # given as the first block begins
     plan: Plan
     fingerprints: tuple[str, ...]  # of the rooms
+    # Of the rooms with a condition's chair in them, where that makes a difference.
+    fingerprints_in_chair: dict[str, tuple[str, ...]] = Field(default_factory=dict)
+    key_digest: str = ""  # online, of the key by which their browser is known
     track_digests: dict[str, str] = Field(default_factory=dict)  # of tracks, at enrolment
 
     @model_validator(mode="before")
@@ -86,9 +89,9 @@ class Enrolment(Schema):
         """Whether they were asked for consent, and said no."""
         return self.consent is not None and not self.consent.given
 
-    def seed(self, purpose: str) -> int:
-        """This participant's seed for a part of the study, or for another named draw."""
-        text = f"{self.plan.seed} {purpose} {self.participant}"
+    def seed(self, purpose: str, shared: bool = False) -> int:
+        """The seed for a part of the study or another named draw: their own, or everyone's."""
+        text = f"{self.plan.seed} {purpose} {'' if shared else self.participant}"
         return int.from_bytes(hashlib.sha256(text.encode()).digest()[:4])
 
     def seeded(self, recording: Recording) -> bool:
@@ -108,14 +111,20 @@ class Enrolment(Schema):
     def has_finished(self, recordings: Iterable[Recording]) -> bool:
         """Whether every episode of every block was driven. Answers may be missing."""
         done = finished_episodes(recordings)
-        wanted = [(c.name, room) for c in self.conditions for room in self.fingerprints]
+        wanted = [
+            (condition.name, room)
+            for condition in self.conditions
+            for room in self.fingerprints_in_chair.get(condition.name, self.fingerprints)
+        ]
         return all(done[key] >= self.plan.episodes.block for key in wanted)
 
-    def protocol_name(self, condition: PlanCondition, room: Room) -> str:
-        """The name of the file with their protocol for a condition and a room."""
-        if len(self.plan.protocols) == len(self.fingerprints) == 1:
-            return "assistant.npz"
-        return f"assistant-{file_name(condition.name)}-{room.fingerprint[:8]}.npz"
+    def trained_name(self, condition: PlanCondition, room: Room) -> str:
+        """The name of the file with their protocol for a condition and a room, or their human."""
+        stem = f"assistant-{file_name(condition.name)}-{room.fingerprint[:8]}"
+        if not condition.is_protocol:
+            return f"{stem}-human.json"
+        is_alone = len(self.plan.protocols) == len(self.fingerprints) == 1
+        return "assistant.npz" if is_alone else f"{stem}.npz"
 
 
 def read_enrolments(folders: Iterable[Path]) -> dict[Path, Enrolment]:

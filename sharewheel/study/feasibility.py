@@ -18,6 +18,9 @@ def require_possible(materials: Materials, condition: PlanCondition, room: Room)
     """Raise if a condition's protocol cannot be made in `room`, whatever keys a person presses."""
     plan, document = materials.plan, materials.document
     assistant, protocol = plan.assistant_of(condition), f"the protocol of {condition.name!r}"
+    if room.chair:
+        said = f"{protocol} needs a finite model, which the powered chair has not."
+        raise document.error(f'{said} Use help = "blend".', *plan.place_of(condition, "chair"))
     if not room.movers.has_model:
         said = f"{room.name} has people, whose states cannot be listed as {protocol} needs."
         raise document.error(f"{said} {_OTHER_HELP}.", "room")

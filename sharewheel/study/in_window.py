@@ -9,24 +9,21 @@ from typing import Any, TypeVar
 from driving.drive import Drive
 from driving.sitting import Sitting
 from game.screen import Screen
-from game.screens import entry
+from game.screens import entry, training
 from game.screens import question as asking
 from game.screens.driving import Driving
 from game.screens.message import Message
 from game.screens.pages import HowToDrive, Page
-from game.screens.training import Training
 from game.screens.welcome import SamePerson
 from game.window import Window, WindowClosed, open_window
 from sharewheel.api.background import BackgroundJob
-from sharewheel.api.training import Blending, train
 from sharewheel.study.participation import lookalikes, taking_part
 from sharewheel.study.plan import Materials
 from sharewheel.study.preparation import prepare
 from sharewheel.study.procedure import Procedure
-from sharewheel.study.questions import HIGH, LOW, PlanQuestion
-from sharewheel.study.stage import Briefing, ParticipantLeft
+from sharewheel.study.questions import PlanQuestion
+from sharewheel.study.stage import Briefing, ParticipantLeft, Training
 from world.errors import SharewheelError
-from world.rooms.room import Room
 
 T = TypeVar("T")
 
@@ -101,24 +98,26 @@ class WindowStage:
         self._show(Page(title, text))
 
     def instruct(self, briefing: Briefing) -> None:
-        self._show(HowToDrive(briefing.room, goals=briefing.goals, goes_on=briefing.goes_on))
+        self._show(
+            HowToDrive(
+                briefing.room, goals=briefing.goals, goes_on=briefing.goes_on, asks=briefing.asks
+            )
+        )
 
     def drive(self, drive: Drive, sitting: Sitting) -> None:
         if not self._show(Driving(drive, sitting)):
             raise ParticipantLeft
 
-    def train(self, room: Room, recordings: list[Path], blending: Blending, path: Path) -> None:
+    def train(self, work: Training) -> None:
         """The risk map is not shown here, as it would change how the person drives."""
-        with BackgroundJob(train, room, recordings, blending, path) as job:
-            self._show(Training(job, self.window.words("study.preparing"), cancel=False))
+        with BackgroundJob(work) as job:
+            self._show(training.Training(job, self.window.words("study.preparing"), cancel=False))
 
     def ask(self, heading: str, question: PlanQuestion, seed: int) -> int | float | str | None:
         q, say = question, self.window.words
         screen: Screen[Any]
         if q.kind == "scale":
-            low = say("study.low") if q.low == LOW else q.low
-            high = say("study.high") if q.high == HIGH else q.high
-            screen = asking.Scale(heading, q.text, low, high, q.scale, optional=q.optional)
+            screen = asking.Scale(heading, q.text, *q.ends(say), q.scale, optional=q.optional)
         elif q.kind == "number":
             screen = entry.Number(heading, q.text, q.min, q.max, q.whole, optional=q.optional)
         elif q.kind == "choice":

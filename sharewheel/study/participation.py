@@ -129,10 +129,13 @@ def _participation(
     materials: Materials, participant: str, source: Source, home: Path
 ) -> Participation:
     plan, path = materials.plan, home / STUDY_FILE
+    plain = tuple(room.fingerprint for room in materials.places)
+    seated = {name: tuple(r.fingerprint for r in rooms) for name, rooms in materials.seated.items()}
     present = {
         "plan": plan,
         "source": source,
-        "fingerprints": tuple(room.fingerprint for room in materials.rooms),
+        "fingerprints": plain,
+        "fingerprints_in_chair": {name: own for name, own in seated.items() if own != plain},
     }
     earlier = Enrolment.read(path) if path.exists() else None
     if earlier is None or (earlier.declined and not recording_files(home)):
@@ -143,10 +146,10 @@ def _participation(
 
     participation = Participation(earlier, home)
     protocols = [
-        home / earlier.protocol_name(condition, room)
+        home / earlier.trained_name(condition, room)
         for condition in earlier.conditions
-        for room in materials.rooms
-        if condition.personal
+        for room in materials.rooms_of(condition.name)
+        if condition.is_protocol
     ]
     trained = all(protocol.exists() for protocol in protocols)
     old, new = (_fixed(e, trained) for e in (earlier, earlier.model_copy(update=present)))
@@ -186,4 +189,8 @@ def _fixed(enrolment: Enrolment, trained: bool) -> dict[str, Any]:
         "assistant": _blendings(enrolment) if trained else None,
     }
     fixed = {f"`{name}` in the plan": value for name, value in settings.items()}
-    return fixed | {"room": enrolment.fingerprints, "source of keys": enrolment.source}
+    return fixed | {
+        "room": enrolment.fingerprints,
+        "chair": enrolment.fingerprints_in_chair,
+        "source of keys": enrolment.source,
+    }

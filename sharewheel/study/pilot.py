@@ -4,25 +4,25 @@ import math
 from collections import Counter
 from collections.abc import Callable, Sequence
 from functools import partial
+from itertools import product
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from assistants.human import Human
+from assistants.steering import SteeringHuman
 from driving.drive import Drive
-from driving.loop import MAX_STEPS
 from driving.sitting import Sitting
-from sharewheel.api.inputs import load_human, require_share
+from sharewheel.api.inputs import load_driver, require_share
 from sharewheel.api.simulation import player
-from sharewheel.api.training import Blending, train
 from sharewheel.study.orders import Order, next_order
 from sharewheel.study.participation import lookalikes, taking_part
 from sharewheel.study.plan import Materials, Plan
 from sharewheel.study.preparation import Progress, prepare
 from sharewheel.study.procedure import Procedure
 from sharewheel.study.questions import PlanQuestion
-from sharewheel.study.stage import Briefing
+from sharewheel.study.stage import Briefing, Training
 from world.errors import InputError, NoAnswerError, log
 from world.files.storage import participant_id
 from world.rooms.room import Room
@@ -59,10 +59,8 @@ def run_pilot(
     where the plan gives none. Those who have finished before are left as they are.
     """
     require_share("share of key errors", key_errors)
-    humans = {name: load_human(name) for name in participants.values()}
-    for human in humans.values():
-        for room in materials.rooms:
-            _with_one_goal(human, room).in_room(room)  # which refuses one that cannot drive there
+    humans = {name: load_driver(name) for name in participants.values()}
+    able = _able_in(materials.rooms, list(humans.values()))
     try:
         materials.words.require_fonts(*participants, *materials.texts)
     except InputError as error:
@@ -74,7 +72,11 @@ def run_pilot(
         log.warning("%r starts as a new participant, though %r is here.", participant, other)
     for participant, name in participants.items():
         place = f"{participant}, {len(summaries) + 1} of {len(participants)}"
-        stage = SimulatedStage(humans[name], errors_in, _under(place, progress))
+        own = humans[name]
+        drivers = {
+            r: own if own in can else can[len(summaries) % len(can)] for r, can in able.items()
+        }
+        stage = SimulatedStage(drivers.__getitem__, errors_in, _under(place, progress))
         with taking_part(study.materials, participant, "simulated", folder) as participation:
             procedure = Procedure(study, participation)
             procedure.run(stage)
@@ -87,6 +89,26 @@ def run_simulated(
 ) -> dict[str, Any]:
     """`run_pilot` for one participant."""
     return run_pilot(materials, {participant: human}, folder, progress)[0]
+
+
+def _able_in(rooms: Sequence[Room], humans: Sequence[Human]) -> dict[Room, list[Human]]:
+    """Who can drive each room's chair. One of them stands in for a human who cannot."""
+    able: dict[Room, list[Human]] = {room: [] for room in rooms}
+    refusals = {}
+    for room, human in product(rooms, humans):
+        try:
+            check = _with_one_goal(human, room)
+            player(check, room)
+            if not isinstance(check, SteeringHuman):
+                check.in_room(room)
+            able[room].append(human)
+        except InputError as error:
+            refusals[room, id(human)] = error
+    for (room, refused), refusal in refusals.items():
+        alike = (id(h) for r, can in able.items() if bool(r.chair) != bool(room.chair) for h in can)
+        if not able[room] or refused not in alike:
+            raise refusal
+    return able
 
 
 def _key_errors_in(plan: Plan, otherwise: float, part: str) -> float:
@@ -112,8 +134,13 @@ class SimulatedStage:
     `key_errors` gives the share of wrong presses for the name of a part of the study.
     """
 
-    def __init__(self, human: Human, key_errors: Callable[[str], float], progress: Progress):
-        self._human, self._key_errors, self._progress = human, key_errors, progress
+    def __init__(
+        self,
+        human_in: Callable[[Room], Human],
+        key_errors: Callable[[str], float],
+        progress: Progress,
+    ):
+        self._human_in, self._key_errors, self._progress = human_in, key_errors, progress
 
     def consent(self, title: str, text: str) -> bool:
         return True
@@ -128,19 +155,20 @@ class SimulatedStage:
         self._progress("Instructions")
 
     def drive(self, drive: Drive, sitting: Sitting) -> None:
-        human = self._human if drive.goal else _with_one_goal(self._human, drive.room)
-        play = player(human, drive.room, self._key_errors(drive.header.condition))
-        for _ in range(sitting.done, sitting.episodes or 0):
-            play(drive)
-            if not drive.recording().episodes[-1].steps[-1].outcome:
+        room, part = drive.room, drive.header.condition
+        human = self._human_in(room) if drive.goal else _with_one_goal(self._human_in(room), room)
+        play = player(human, room, self._key_errors(part))
+        play(drive, (sitting.episodes or 0) - sitting.done)
+        for episode in drive.recording().episodes:
+            if episode.outcome == "unfinished":
                 raise NoAnswerError(
-                    f"The simulated driver {human.name} did not finish a round of "
-                    f"{drive.header.condition!r} in {drive.room.name} within {MAX_STEPS:,} steps. "
+                    f"The simulated driver {human.name} did not finish a round of {part!r} in "
+                    f"{room.name} within {len(episode.steps):,} steps. "
                     "A person may be stuck there too."
                 )
 
-    def train(self, room: Room, recordings: list[Path], blending: Blending, path: Path) -> None:
-        train(room, recordings, blending, path, lambda _, doing: self._progress(doing))
+    def train(self, work: Training) -> None:
+        work(lambda _, doing: self._progress(doing))
 
     def ask(self, heading: str, question: PlanQuestion, seed: int) -> int | float | str:
         rng = np.random.default_rng(seed)

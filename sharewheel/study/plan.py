@@ -27,6 +27,7 @@ from world.files.digests import file_digest
 from world.files.documents import AS_WORD, Document, FieldError, Schema, Whole, read_document
 from world.files.text import read_bytes
 from world.language.words import Words, load_words
+from world.rooms.chair_figures import load_chair
 from world.rooms.room import MAX_ROOM_BYTES, Room, load_room
 
 Place = tuple[str | int, ...]  # the keys that lead to an entry of the plan's file
@@ -37,7 +38,7 @@ class EpisodeCounts(Schema):
     """A plan's `[episodes]`: how many are driven in each room."""
 
     practice: Annotated[Whole, Field(ge=0, le=10_000)] = 2
-    collection: _Episodes = 20  # only if a protocol needs them
+    collection: _Episodes = 20  # only if some help learns the person
     block: _Episodes = 10
 
 
@@ -114,8 +115,13 @@ class Plan(RoundSettings):
 
     @property
     def protocols(self) -> list[PlanCondition]:
-        """The conditions for which each person is learned."""
-        return [condition for condition in self.conditions if condition.personal]
+        """The conditions in which each person gets a protocol."""
+        return [condition for condition in self.conditions if condition.is_protocol]
+
+    @property
+    def learns(self) -> bool:
+        """Whether any help is made for each person, so that there is a collection."""
+        return any(condition.personal for condition in self.conditions)
 
     def named(self, name: str) -> PlanCondition:
         """The condition of that name, which must be one of the plan's."""
@@ -168,9 +174,22 @@ class Materials:
     """A plan with the rooms, words and font that it names."""
 
     plan: Plan
-    rooms: tuple[Room, ...]
+    places: tuple[Room, ...]  # the rooms as the plan names them
+    seated: dict[str, tuple[Room, ...]]  # by a condition's name, those rooms with its chair
     words: Words
     document: Document  # the plan's file, for messages that name a line
+
+    @property
+    def rooms(self) -> tuple[Room, ...]:
+        """Each room with each chair that is driven in it."""
+        return self.rooms_of("practice")
+
+    def rooms_of(self, part: str) -> tuple[Room, ...]:
+        """Where a part is driven. There is practice in every chair, and collection where needed."""
+        if part in self.seated:
+            return self.seated[part]
+        served = (c for c in self.plan.conditions if c.personal or part != "collection")
+        return tuple(dict.fromkeys(room for c in served for room in self.seated[c.name]))
 
     @property
     def texts(self) -> list[str]:
@@ -179,7 +198,7 @@ class Materials:
         texts = [plan.consent, plan.instructions, *(c.instructions for c in plan.conditions)]
         for question in plan.question:
             texts += [question.text, question.low, question.high, *question.choices]
-        names = [name for room in self.rooms for name in (room.name, *room.places)]
+        names = [name for room in self.places for name in (room.name, *room.places)]
         return texts + [self.words.name(name) for name in names]
 
     def file(self, name: str) -> Path:
@@ -192,7 +211,7 @@ class Materials:
         plan = self.plan
         named = (plan.rounds_of(condition).tracks for condition in (None, *plan.conditions))
         files = {name: self.file(name) for name in named if name.strip()}
-        for room in self.rooms:
+        for room in self.places:
             files |= {f"{name} of {room.name}": path for name, path in room.movers.files.items()}
         return {name: file_digest(path) for name, path in files.items()}
 
@@ -220,7 +239,18 @@ def load_plan(source: str | Path, site: str | None = None) -> Materials:
     with document.blaming("words"):
         if words:
             read_bytes(words)  # a fault inside it names its own line
-    return Materials(plan, tuple(rooms), load_words(words, font), document)
+    seated = {}
+    for condition in plan.conditions:
+        with document.blaming(*plan.place_of(condition, "chair")):
+            seated[condition.name] = _in_chair(rooms, plan.rounds_of(condition).chair, path)
+    return Materials(plan, tuple(rooms), seated, load_words(words, font), document)
+
+
+def _in_chair(rooms: Sequence[Room], name: str, plan: Path) -> tuple[Room, ...]:
+    if not name.strip():
+        return tuple(rooms)
+    chair = load_chair(_beside(plan, name) if Path(name.strip()).suffix else name)
+    return tuple(room.with_chair(chair) for room in rooms)
 
 
 def _beside(plan: Path, name: str) -> Path:

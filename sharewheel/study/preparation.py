@@ -7,7 +7,8 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from assistants.interface import Assistant
-from driving.drive import Course
+from driving.drive import Course, Drive
+from driving.measures import MEASURES
 from driving.recording import Header
 from sharewheel.api.help_choice import HelpChoice
 from sharewheel.study.begun import as_begun, earlier_in, warn_of_other_help, warn_of_other_people
@@ -18,9 +19,10 @@ from sharewheel.study.goals import goals_of, require_goals
 from sharewheel.study.guards import cautions, kept_guard
 from sharewheel.study.plan import Materials
 from sharewheel.study.rehearsal import rehearse
-from world.errors import InfeasibleError, log
+from world.errors import InfeasibleError, log, suggest
 from world.files.storage import atomic_file
 from world.files.text import read_bytes
+from world.rooms.chair_figures import GRID, POWERED
 from world.rooms.movers.kinds import movers_of
 from world.rooms.room import Room
 
@@ -36,16 +38,19 @@ class PreparedStudy:
     guards: dict[tuple[str, Room], Assistant] = field(default_factory=dict)  # by condition's name
     self_driving: set[str] = field(default_factory=set)  # conditions with steps that take no press
 
-    def assistant(self, condition: PlanCondition, room: Room) -> Assistant | None:
+    def assistant(
+        self, condition: PlanCondition, room: Room, human: Path | None = None
+    ) -> Assistant | None:
         """A condition's help, unless it is a person's own protocol. This runs the class it names.
 
         Each call makes it anew, so that nothing it has seen passes to another block or person.
+        `human` is the file of the person, for help that has learned them.
         """
         name = condition.assistant
         if name and (file := name.rpartition(":")[0].strip()).lower().endswith(".py"):
             name = f"{self.materials.file(file)}:{name.rpartition(':')[2]}"
         guard = self.guards.get((condition.name, room))
-        options = copy.deepcopy(condition.options)
+        options = copy.deepcopy(condition.options) | ({"human": str(human)} if human else {})
         return HelpChoice(protocol=guard, assistant=name, options=options).made_for(room)
 
     def course(self, condition: PlanCondition | None) -> Course:
@@ -53,6 +58,7 @@ class PreparedStudy:
         rounds = self.materials.plan.rounds_of(condition)
         return Course(
             auto_wait=bool(condition and condition.auto_wait),
+            give_way=rounds.give_way,
             habit=rounds.vacuums or None,
             tracks=self.materials.file(rounds.tracks) if rounds.tracks.strip() else None,
         )
@@ -63,18 +69,21 @@ def prepare(materials: Materials, folder: Path, progress: Progress) -> PreparedS
 
     What is wrong is raised with its line in the plan, and what is unwise is logged as a warning.
     """
+    _check_primary(materials)
     earlier = earlier_in(folder)
     plan = as_begun(materials.plan, earlier)
     study = PreparedStudy(replace(materials, plan=plan), folder)
-    for condition in (None, *plan.conditions):
+    for condition in (*plan.conditions, None):
         _check_rounds(study, condition)
     for condition in plan.protocols:
-        for room in materials.rooms:
+        for room in materials.rooms_of(condition.name):
             progress(f"Checking {condition.name} in {room.name}")
             require_possible(study.materials, condition, room)
     warn_of_other_people(study.materials, earlier)
     for condition in plan.conditions:
-        for room in materials.rooms if condition.guard or condition.assistant else ():
+        for room in (
+            materials.rooms_of(condition.name) if condition.guard or condition.assistant else ()
+        ):
             progress(f"Preparing {condition.name} in {room.name}")
             warn_of_other_help(_prepare_help(study, condition, room), earlier)
     _warn_of_uneven_goals(materials)
@@ -99,9 +108,24 @@ def _blaming(study: PreparedStudy, condition: PlanCondition | None, *keys: str) 
         raise InfeasibleError(str(document.error(str(error), *place))) from None
 
 
+def _check_primary(materials: Materials) -> None:
+    """It must be something that the report can compare between the conditions."""
+    plan = materials.plan
+    chairs = {POWERED if room.chair else GRID for room in materials.rooms}
+    asked = [q for q in plan.question if q.when == "block" and q.kind in ("scale", "number")]
+    known = [name for name, measure in MEASURES.items() if chairs <= set(measure.chairs)]
+    known += [name for question in asked for name in (question.name, question.score) if name]
+    if plan.primary and plan.primary not in known:
+        said = "this is no measure of this chair, and no score or numeric question after a block."
+        raise materials.document.error(f"{said} {suggest(plan.primary, known)}", "primary")
+
+
 def _check_rounds(study: PreparedStudy, condition: PlanCondition | None) -> None:
-    """The goals, the vacuums' habit and the tracks must suit every room."""
-    rooms, plan = study.materials.rooms, study.materials.plan
+    """The goals, the vacuums' habit, the tracks and the chair must suit every room."""
+    rooms, plan = (
+        study.materials.rooms_of(condition.name if condition else "practice"),
+        study.materials.plan,
+    )
     named, course = plan.rounds_of(condition).goals, study.course(condition)
     with _blaming(study, condition, "goals"):
         require_goals(rooms, named)
@@ -112,12 +136,17 @@ def _check_rounds(study: PreparedStudy, condition: PlanCondition | None) -> None
             movers_of(room, habit=course.habit)
         with _blaming(study, condition, "tracks"):
             movers_of(room, course.tracks)
+        if condition:
+            with _blaming(study, condition, "chair"):
+                Drive(room, "rehearsal", "simulated")  # the chair must fit
+        with _blaming(study, condition, "give_way"):
+            Drive(room, "rehearsal", "simulated", course=course)
 
 
 def _warn_of_uneven_goals(materials: Materials) -> None:
     plan, block = materials.plan, materials.plan.episodes.block
     named = [plan.rounds_of(condition).goals for condition in plan.conditions]
-    for room in materials.rooms:
+    for room in materials.places:
         for goals in sorted({len(goals_of(room, names)) for names in named if names}):
             if block % goals:
                 said = f"In {room.name}, {goals} goals cannot share a block of {block} equally."

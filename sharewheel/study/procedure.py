@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -9,13 +11,14 @@ from assistants.interface import Assistant
 from assistants.stored import load_protocol
 from driving.drive import Drive, Label
 from driving.recording import Recording
-from driving.sitting import Sitting
+from driving.sitting import Sitting, Tally
+from sharewheel.api.training import train, train_human
 from sharewheel.study.conditions import PlanCondition
 from sharewheel.study.enrolment import finished_episodes
-from sharewheel.study.goals import goals_of, schedule
 from sharewheel.study.participation import Participation
 from sharewheel.study.preparation import PreparedStudy
 from sharewheel.study.questions import PlanQuestion
+from sharewheel.study.rounds import Rounds, rounds_for
 from sharewheel.study.stage import Briefing, Stage
 from world.errors import log
 from world.rooms.room import Room
@@ -25,18 +28,19 @@ class Procedure:
     """One participant's way through a study, part by part.
 
     A part is `start`, `practice`, `collection`, a condition's block, or `end`. Its name is the
-    `condition` of its recordings.
+    `condition` of its recordings. A round that was cut off stays unfinished and is replaced, but
+    with `mid_round` it goes on from its last step, as a lost connection is nobody's choice.
     """
 
-    def __init__(self, study: PreparedStudy, participation: Participation):
+    def __init__(self, study: PreparedStudy, participation: Participation, mid_round: bool = False):
         materials = study.materials
-        self.plan, self.rooms, self._words = materials.plan, materials.rooms, materials.words
-        self._study, self._participation = study, participation
+        self.plan, self._rooms_of, self._words = materials.plan, materials.rooms_of, materials.words
+        self._study, self._participation, self._mid_round = study, participation, mid_round
         self._conditions = {condition.name: condition for condition in self.plan.conditions}
         self._recordings = participation.enrolment.recordings_in(participation.home)
         self._briefed: set[Briefing] = set()
-        for *_, path in self._protocols():
-            if path.exists():
+        for condition, _, path in self._trained():
+            if condition.is_protocol and path.exists():
                 load_protocol(path)  # a damaged one is found now, and not at its block
 
     @property
@@ -49,7 +53,7 @@ class Procedure:
         """What is done so far, as `study --json` prints it."""
         enrolment, blocks = self._participation.enrolment, []
         order = [condition.name for condition in enrolment.conditions]
-        for part in ("practice", *["collection"] * bool(self.plan.protocols), *order):
+        for part in ("practice", *["collection"] * self.plan.learns, *order):
             episodes = [episode for r in self._recorded(part) for episode in r.finished]
             arrived = sum(episode.arrived for episode in episodes)
             blocks.append({"condition": part, "episodes": len(episodes), "arrived": arrived})
@@ -83,7 +87,7 @@ class Procedure:
         self._part(stage, "start", say("start"))
         for part in ("practice", "collection"):
             self._part(stage, part, say(part), say(f"{part}_text"))
-        if plan.design == "between":  # only those who will drive with a protocol wait for one
+        if plan.design == "between":  # only those who will drive with help of their own wait for it
             self._participation.take_order()
         self._train(stage)
         order = self._participation.take_order()
@@ -110,18 +114,25 @@ class Procedure:
         usual = "either" if self.plan.blind else condition.introduction
         return condition.instructions.strip() or self._say(usual)
 
-    def _protocols(self) -> Iterator[tuple[PlanCondition, Room, Path]]:
+    def _trained(self) -> Iterator[tuple[PlanCondition, Room, Path]]:
+        """The files of the help that is made for this person."""
         for condition in self._participation.enrolment.conditions:
-            for room in self.rooms if condition.personal else ():
-                name = self._participation.enrolment.protocol_name(condition, room)
+            for room in self._rooms_of(condition.name) if condition.personal else ():
+                name = self._participation.enrolment.trained_name(condition, room)
                 yield condition, room, self._participation.home / name
 
     def _train(self, stage: Stage) -> None:
-        files = [recording.path for recording in self._recorded("collection") if recording.path]
-        for condition, room, path in self._protocols():
+        for condition, room, path in self._trained():
+            alike = (r for r in self._recorded("collection") if r.room.chair == room.chair)
+            files = [recording.path for recording in alike if recording.path]
             if not path.exists():
-                stage.train(room, files, self.plan.assistant_of(condition), path)
-            if not load_protocol(path).description.helps:
+                blending = self.plan.assistant_of(condition)
+                stage.train(
+                    partial(train, room, files, blending, path)
+                    if condition.is_protocol
+                    else partial(train_human, files, path)
+                )
+            if condition.is_protocol and not load_protocol(path).description.helps:
                 log.warning(
                     "%s already meets the plan's bound in %s, and so gets no help in the %s "
                     "block. A stricter bound would give some.",
@@ -131,31 +142,29 @@ class Procedure:
                 )
 
     def _assistant(self, part: str, room: Room) -> Assistant | None:
-        paths = {(condition.name, place): path for condition, place, path in self._protocols()}
-        if path := paths.get((part, room)):
-            return load_protocol(path)
         condition = self._conditions.get(part)
-        return self._study.assistant(condition, room) if condition else None
+        path = next((p for c, r, p in self._trained() if (c, r) == (condition, room)), None)
+        if condition and condition.is_protocol and path:
+            return load_protocol(path)
+        return self._study.assistant(condition, room, path) if condition else None
 
-    def _goals_left(self, part: str, room: Room) -> list[str]:
-        """Every part has the same goals in the same order. A round that was cut off is repeated."""
-        goals = goals_of(room, self.plan.rounds_of(self._conditions.get(part)).goals)
-        seed = self._participation.enrolment.seed(f"goals {room.fingerprint}")
-        done = self._episodes(part) - self._episodes_left(part).get(room, 0)
-        return schedule(goals, self._episodes(part), seed)[done:]
+    def _rounds_left(self, part: str, room: Room) -> Rounds:
+        enrolment, count = self._participation.enrolment, self._episodes(part)
+        rounds = rounds_for(enrolment, self._conditions.get(part), room, count)
+        return rounds.after(count - self._episodes_left(part).get(room, 0))
 
     def _recorded(self, part: str) -> list[Recording]:
         return [r for r in self._recordings if r.header.condition == part]
 
     def _episodes(self, part: str) -> int:
         episodes = self.plan.episodes
-        collection = episodes.collection if self.plan.protocols else 0
+        collection = episodes.collection if self.plan.learns else 0
         others = {"start": 0, "practice": episodes.practice, "collection": collection, "end": 0}
         return others.get(part, episodes.block)
 
     def _episodes_left(self, part: str) -> dict[Room, int]:
         done = finished_episodes(self._recorded(part))
-        left = {room: self._episodes(part) - done[part, room.fingerprint] for room in self.rooms}
+        left = {r: self._episodes(part) - done[part, r.fingerprint] for r in self._rooms_of(part)}
         return {room: count for room, count in left.items() if count > 0}
 
     def _questions(self, part: str) -> list[PlanQuestion]:
@@ -171,7 +180,7 @@ class Procedure:
     ) -> None:
         """Its episodes room by room, and then its questions, in the last room's recording."""
         left, questions = self._episodes_left(part), self._unanswered(part)
-        rooms = list(left) or list(self.rooms[-1:] if questions else ())
+        rooms = list(left) or list(self._rooms_of(part)[-1:] if questions else ())
         for room in rooms:
             if left:
                 self._brief(stage, part, room)
@@ -181,19 +190,20 @@ class Procedure:
                 )
             with self._recording(part, room, block) as drive:
                 if left:
-                    stage.drive(drive, self._sitting(part, title, left[room]))
+                    stage.drive(drive, self._sitting(part, title, room, left[room]))
                 if room is rooms[-1]:
                     self._ask(stage, drive, part, title, questions)
 
     def _brief(self, stage: Stage, part: str, room: Room) -> None:
         """Explain how to drive, unless this sitting has done so for the same rules."""
         goes_on = part in self._study.self_driving
-        briefing = Briefing(room, bool(self._goals_left(part, room)), goes_on)
+        asks = goes_on and self._conditions[part].assistant is not None
+        briefing = Briefing(room, bool(self._rounds_left(part, room).goals), goes_on, asks)
         if briefing not in self._briefed:
             stage.instruct(briefing)
             self._briefed.add(briefing)
 
-    def _sitting(self, part: str, title: str, left: int) -> Sitting:
+    def _sitting(self, part: str, title: str, room: Room, left: int) -> Sitting:
         plan, episodes, condition = self.plan, self._episodes(part), self._conditions.get(part)
         done = episodes - left
         return Sitting(
@@ -205,6 +215,9 @@ class Procedure:
             in_study=True,
             open_moves=bool(condition and condition.open_moves),
             step_seconds=plan.rounds_of(condition).step_seconds,
+            earlier=Tally.of(
+                r for r in self._recorded(part) if r.room.fingerprint == room.fingerprint
+            ),
         )
 
     def _ask(
@@ -220,22 +233,46 @@ class Procedure:
     @contextmanager
     def _recording(self, part: str, room: Room, block: int | None) -> Iterator[Drive]:
         """A part's episodes are numbered on through its rooms, and so have a stream each."""
-        enrolment = self._participation.enrolment
-        begun = [episode.number for r in self._recorded(part) for episode in r.episodes]
-        drive = Drive(
-            room,
-            enrolment.participant,
-            enrolment.source,
-            assistant=self._assistant(part, room),
-            seed=enrolment.seed(part),
-            folder=self._participation.home.parent,
-            course=self._study.course(self._conditions.get(part))._replace(
-                goals=self._goals_left(part, room), first_episode=max(begun, default=0) + 1
-            ),
-            label=Label(part, enrolment.site or None, block, enrolment.enrolled or None),
+        last = max((e.number for r in self._recorded(part) for e in r.episodes), default=0)
+        drive = self._taken_up(part, room, block, last) or self._drive(
+            part, room, block, last + 1, self._participation.home.parent
         )
         try:
             with drive:
                 yield drive
         finally:
             self._recordings.append(drive.recording())
+
+    def _taken_up(self, part: str, room: Room, block: int | None, last: int) -> Drive | None:
+        """A drive that stands where the part's `last` episode was cut off, if there can be one."""
+        for recording in self._recorded(part) if self._mid_round else ():
+            cut = recording.episodes[-1] if recording.episodes else None
+            if cut and (cut.number, cut.outcome, recording.room.fingerprint) == (
+                last,
+                "unfinished",
+                room.fingerprint,
+            ):
+                drive = self._drive(part, room, block, last, None)
+                if drive.take_up(recording):
+                    rest = replace(recording, episodes=recording.episodes[:-1])
+                    self._recordings = [rest if r is recording else r for r in self._recordings]
+                    return drive
+        return None
+
+    def _drive(
+        self, part: str, room: Room, block: int | None, first: int, folder: Path | None
+    ) -> Drive:
+        enrolment, course = (
+            self._participation.enrolment,
+            self._study.course(self._conditions.get(part)),
+        )
+        return Drive(
+            room,
+            enrolment.participant,
+            enrolment.source,
+            assistant=self._assistant(part, room),
+            seed=enrolment.seed(part),
+            folder=folder,
+            course=course._replace(first_episode=first, **self._rounds_left(part, room)._asdict()),
+            label=Label(part, enrolment.site or None, block, enrolment.enrolled or None),
+        )

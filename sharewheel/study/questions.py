@@ -8,6 +8,7 @@ from pydantic import Field, model_validator
 from driving.recording import MAX_SCALE, Answer, Kind, When
 from sharewheel.study.typed_text import ONE_LINE, Name
 from world.files.documents import AS_WORD, FieldError, Number, Schema, Whole
+from world.language.words import Words
 
 LOW, HIGH = "Not at all", "Completely"  # the usual ends of a scale, which are translated
 _KEYS_OF_KIND = {
@@ -55,6 +56,11 @@ class PlanQuestion(Schema):
             if least > self.max:
                 raise FieldError("no answer lies between min and max. Widen them.", "max")
         return self
+
+    def ends(self, words: Words) -> tuple[str, str]:
+        """What stands at the low and the high end of a scale."""
+        low = words("study.low") if self.low == LOW else self.low
+        return low, words("study.high") if self.high == HIGH else self.high
 
     def answered(self, value: int | float | str | None) -> Answer:
         """What is recorded for this answer, as it was given. None is a skipped question."""

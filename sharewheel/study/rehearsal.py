@@ -12,6 +12,7 @@ from world.rooms.room import Room
 
 # Each round's driver and its most steps. `uniform` presses every key, and `direct` gets across.
 _ROUNDS = (("uniform", 10), ("direct:3", 30), *2 * (("uniform", 40), ("direct:1.5", 200)))
+_POWERED_ROUNDS = (("shaky", 30), ("steady", 60), ("shaky", 400), ("late", 400))
 _PATIENCE = 10  # seconds, after which a slow assistant is spared the later rounds
 
 
@@ -27,7 +28,7 @@ def rehearse(room: Room, assistant: Assistant | None, condition: str, course: Co
         course=course,
         label=Label(condition),
     ) as drive:
-        for number, (driver, longest) in enumerate(_ROUNDS):
+        for number, (driver, longest) in enumerate(_POWERED_ROUNDS if room.chair else _ROUNDS):
             if number < 2 or monotonic() < end:
                 play_episode(drive, simulated_person(load_human(driver), room), longest)
     return drive.recording()

@@ -170,7 +170,8 @@ def _design(enrolment: Enrolment) -> tuple:
         (q.name, q.kind, q.when, q.scale, q.score, q.reversed) for q in plan.question
     )
     method = plan.episodes.block, plan.blind, plan.design, plan.primary, plan.matched
-    return conditions, questions, enrolment.fingerprints, method
+    rooms = enrolment.fingerprints, frozenset(enrolment.fingerprints_in_chair.items())
+    return conditions, questions, rooms, method
 
 
 def _withdrawals(folders: set[Path]) -> int:

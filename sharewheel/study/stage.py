@@ -1,13 +1,16 @@
 """What the procedure asks of the place where it happens: a window, or a simulated person."""
 
+from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple, Protocol
 
 from driving.drive import Drive
 from driving.sitting import Sitting
-from sharewheel.api.training import Blending
+from sharewheel.api.background import Tell
 from sharewheel.study.questions import PlanQuestion
 from world.rooms.room import Room
+
+Training = Callable[[Tell], object]  # can be sent to another process
 
 
 class ParticipantLeft(Exception):
@@ -20,6 +23,7 @@ class Briefing(NamedTuple):
     room: Room
     goals: bool  # each round names an exit
     goes_on: bool  # the chair may drive or wait by itself
+    asks: bool = False  # and stop to ask the way
 
 
 class Stage(Protocol):
@@ -40,8 +44,8 @@ class Stage(Protocol):
     def drive(self, drive: Drive, sitting: Sitting) -> None:
         """Have them drive the rounds that are left of the sitting."""
 
-    def train(self, room: Room, recordings: list[Path], blending: Blending, path: Path) -> None:
-        """Learn them from their recordings, and save their protocol at `path`."""
+    def train(self, work: Training) -> None:
+        """Have them wait while their own help is made."""
 
     def ask(self, heading: str, question: PlanQuestion, seed: int) -> int | float | str | None:
         """Their answer, or None if they skip. `seed` is for one that is made up."""

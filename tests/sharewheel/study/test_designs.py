@@ -13,6 +13,7 @@ from tests.studies import (
     QUESTIONS,
     UNHELPED,
     at_page,
+    change_plan,
     conditions,
     driven,
     study_in,
@@ -207,3 +208,41 @@ def test_even_a_careful_driver_gets_help_in_the_bundled_comparison():
     }
     assert "no help" not in done.stderr
     assert min(overrides["guard"], overrides["protocol"]) >= 3 > overrides["none"] == 0
+
+
+def vacuums_met(folder, who):
+    """By condition, each round's first move of every vacuum, and its goal."""
+    met = {}
+    for r in sharewheel.load_recordings(Path(folder, who)):
+        met[r.header.condition] = [(e.goal, e.steps[0].after.vacuums) for e in r.finished]
+    return met
+
+
+@pytest.mark.parametrize("design", ["within", "between"])
+def test_matched_conditions_meet_the_same_vacuums_each_in_an_order_of_its_own(design):
+    top = f'matched = true\ndesign = "{design}"\ngoals = ["west", "east"]'
+    write_plan(conditions(a="none", b="none"), top, episodes=(0, 1, 8))
+    vacuums = "".join(f"[[vacuum]]\nstart = [{x}, 2]\n" for x in (1, 3, 5))
+    places = "[places]\nwest = [[0, 4], [0, 4]]\neast = [[6, 4], [6, 4]]\n"
+    room = f'map = "T.....T\\n.......\\n.......\\n.......\\n...S..."\n{places}{vacuums}'
+    Path("hall.toml").write_text(room, encoding="utf-8")
+    for who in ("p", "q"):
+        take_part(who)
+    p, q = vacuums_met("s", "p"), vacuums_met("s", "q")
+    rounds = p if design == "within" else p | q
+    assert sorted(rounds["a"]) == sorted(rounds["b"])
+    assert rounds["a"] != rounds["b"]
+    assert len(set(rounds["a"])) > 5
+    if design == "within":
+        assert sorted(p["a"]) != sorted(q["a"])
+
+
+def test_the_primary_measure_is_one_that_can_be_compared():
+    write_plan(UNHELPED + QUESTIONS, 'primary = "sucess"', episodes=(0, 1, 1))
+    assert "line 2: primary: this is no measure" in refusal(*PILOT, "a")
+    assert "Did you mean 'success'" in refusal(*PILOT, "a")
+    for old, new in (("sucess", "seconds"), ("seconds", "age")):
+        change_plan(f'primary = "{old}"', f'primary = "{new}"')
+        assert "no measure of this chair" in refusal(*PILOT, "a")
+    change_plan('primary = "age"', 'primary = "control"')
+    assert run_json(*PILOT, "a")["complete"]

@@ -56,7 +56,7 @@ def test_a_round_that_was_cut_off_is_repeated_with_its_goal(episode):
     take_part("a", "cut")
     (path,) = Path("cut/a").glob("*-b-*")
     lines = path.read_text(encoding="utf-8").splitlines(keepends=True)
-    first = next(n for n, line in enumerate(lines) if line.startswith(f'{{"episode": {episode},'))
+    first = next(n for n, line in enumerate(lines) if line.startswith(f'{{"episode":{episode},'))
     path.write_text("".join(lines[: first + 1]), encoding="utf-8")
     assert take_part("a", "cut")["complete"]
     assert sum(len(r.episodes) for r in sharewheel.load_recordings("cut")) == 13

@@ -48,7 +48,7 @@ def test_a_copy_does_not_end_a_block_early():
     (path,) = Path("s/p01").glob("*-b-*")
     text = path.read_text(encoding="utf-8")
     for file in (path, path.with_stem("copy")):
-        file.write_text(text[: text.index('{"episode": 2')], encoding="utf-8")
+        file.write_text(text[: text.index('{"episode":2')], encoding="utf-8")
     assert [call[0] for call in take_part("p01")["calls"]].count("drive") == 1
 
 
