@@ -27,16 +27,16 @@ class TableHuman(Human):
     def __init__(self, document: Document):
         self.name, self._document = Path(document.path).stem, document
         _require_one_table(document)
-        self._table = document.parse(dict[str, dict[str, Probability]])
+        self.table = document.parse(dict[str, dict[str, Probability]])
         words = tuple(f"|{action.word}" for action in Action)
-        self.momentum = any(name.lower().endswith(words) for name in self._table)
+        self.momentum = any(name.lower().endswith(words) for name in self.table)
 
     def strategy(self, model: Model) -> Floats:
         if isinstance(model, RoomModel) and model.momentum and not self.momentum:
             return model.lift(self.strategy(RoomModel(model.room)))
         document, strategy, choosing = self._document, model.uniform(), _choosing(model)
-        given = _states_named(list(self._table), model, document)
-        for state, (name, row) in zip(given, self._table.items(), strict=True):
+        given = _states_named(list(self.table), model, document)
+        for state, (name, row) in zip(given, self.table.items(), strict=True):
             total = sum(row.values())
             if not row and not choosing[state]:
                 continue

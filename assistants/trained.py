@@ -40,7 +40,7 @@ class Rehearsal:
 
 
 @dataclass(frozen=True)
-class Blend:
+class TrainedProtocol:
     """A protocol that was synthesized for the person. The chances are proven, for that human."""
 
     rehearsal: Rehearsal
@@ -57,7 +57,7 @@ class Trained:
     alone: Rehearsal | None = None
     guarded: Rehearsal | None = None
     before: Rehearsal | None = None  # under the guard that it replaced
-    blend: Blend | None = None
+    blend: TrainedProtocol | None = None
     goal: str | None = None  # the exit that they were found to head for most
     fits: bool = True  # False if the learned person drives unlike their recordings
     confirmed: bool = True  # False if, among people, the evidence is too thin for the safety

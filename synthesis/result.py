@@ -38,7 +38,7 @@ class Result:
     optimal : whether the deviation is within 1e-4 of its lower bound, or the overrides within 1 %
     deviation : the most by which any key's probability differs from that of its command
     deviation_lower_bound, overrides_lower_bound : proven for every protocol that would do
-    confidence : the least weight b(s) of the human in any state
+    confidence : the least of `blend`: the weight b(s) of the human, in the state where it is lowest
     overrides_per_episode, expected_steps : expected of this human under the protocol
     checked_by : "builtin", and "storm" if Storm confirmed the values
     drift : how far someone's keys may be from the human's, with the specifications still met
@@ -86,7 +86,7 @@ class Result:
 
     @property
     def blend(self) -> Floats:
-        """The confidence b(s), (states,)."""
+        """The confidence b(s) in each state, as the argument `blend` takes it, (states,)."""
         return self._found().confidence
 
     def _found(self) -> Protocol:

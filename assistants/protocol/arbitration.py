@@ -11,7 +11,7 @@ ArbitrationName = Literal["linear", "gentle"]
 _ROUNDING = 1e-12  # a key that σ leaves alone is always kept, whatever rounding did to σ
 
 
-def blend(human: Floats, autonomy: Floats, confidence: Floats) -> Floats:
+def mixed(human: Floats, autonomy: Floats, confidence: Floats) -> Floats:
     """σ = b·h + (1−b)·a."""
     blended = autonomy * (1 - confidence)
     blended += confidence * human
@@ -19,7 +19,7 @@ def blend(human: Floats, autonomy: Floats, confidence: Floats) -> Floats:
 
 
 def autonomy_for(human: Floats, blended: Floats, confidence: Floats) -> Floats:
-    """The inverse of `blend`, for σ ≥ b·h. Where b is 1 the autonomy is never asked, and is h."""
+    """The inverse of `mixed`, for σ ≥ b·h. Where b is 1 the autonomy is never asked, and is h."""
     return _normalized(blended - confidence * human, human)
 
 
@@ -39,7 +39,7 @@ class Arbitration:
     ) -> "Arbitration":
         if name == "linear":
             return cls(np.broadcast_to(confidence, human.shape), autonomy)
-        blended = blend(human, autonomy, confidence)
+        blended = mixed(human, autonomy, confidence)
         np.copyto(blended, human, where=np.abs(blended - human) <= _ROUNDING * human)
         keep = np.divide(blended, human, out=np.ones_like(human), where=blended < human)
         return cls(keep, _normalized(blended - human, blended))

@@ -12,7 +12,7 @@ from assistants.built import Built, BuiltTerms
 from assistants.description import Assurance, Description
 from assistants.interface import AssistedEpisode
 from assistants.progress import Progress
-from assistants.protocol.arbitration import Arbitration, ArbitrationName, blend
+from assistants.protocol.arbitration import Arbitration, ArbitrationName, mixed
 from assistants.sealed import Sealed
 from world.arrays import Floats
 from world.errors import InputError
@@ -168,7 +168,7 @@ class Protocol(Built):
         return digest.hexdigest()
 
     def blended(self) -> Floats:
-        return blend(self.human, self.autonomy, self.confidence)
+        return mixed(self.human, self.autonomy, self.confidence)
 
     def arbitration(self, state: int | slice = slice(None)) -> Arbitration:
         """The run-time rule in one state, or in all."""

@@ -14,7 +14,7 @@ from assistants.human import Human
 from assistants.interface import Assistant
 from assistants.protocol.arbitration import ArbitrationName
 from assistants.stored import load_protocol, save_protocol
-from assistants.trained import Blend, Offer, Offers, Rehearsal, Trained
+from assistants.trained import Offer, Offers, Rehearsal, Trained, TrainedProtocol
 from learning.weighted import save_human
 from sharewheel.api.background import Tell
 from world.errors import InfeasibleError, InputError, NoAnswerError, SharewheelError
@@ -206,7 +206,7 @@ def _not_found(what: str, status: str, notes: Sequence[str]) -> SharewheelError:
     return failure(f"No {what} was found. {' '.join(notes)}")
 
 
-def _blend(room: Room, human: Human, path: Path, episodes: int) -> Blend:
+def _blend(room: Room, human: Human, path: Path, episodes: int) -> TrainedProtocol:
     from sharewheel.api.safety_maps import arrival_range
 
     alone, best = arrival_range(room, human)
@@ -215,7 +215,7 @@ def _blend(room: Room, human: Human, path: Path, episodes: int) -> Blend:
     save_protocol(protocol, path)
     is_new = earlier is None or earlier.header_fields() != protocol.header_fields()
     rehearsal = _rehearse(room, human, protocol, episodes)
-    return Blend(rehearsal, alone, described.success or 0.0, described.helps, is_new)
+    return TrainedProtocol(rehearsal, alone, described.success or 0.0, described.helps, is_new)
 
 
 def _protocol(room: Room, human: Human, blending: Blending) -> Assistant:

@@ -44,10 +44,6 @@ class SweptProtocol(SweptHelp):
         cells = {"blend": self.blend, "objective": self.objective, "drift": self.drift}
         return cells | {"goals": " ".join(self.goals)}
 
-    def settings(self) -> dict[str, Any]:
-        stored = {"objective": self.objective, "drift": self.drift, "storm": self.storm}
-        return stored | ({"goals": self.goals} if self.goals else {})
-
     def answer(self, room: Room, human: Human, threshold: float | None) -> Row:
         options: dict[str, Any] = {"objective": self.objective, "drift": self.drift}
         result = synthesize(
@@ -67,17 +63,13 @@ class SweptProtocol(SweptHelp):
 
 @dataclass(frozen=True)
 class SweptGuard(SweptHelp):
-    """A guard whose threshold is its safety. It is planned for the person, and tried with them.
+    """A guard whose threshold is its safety. It is planned for the person, and tried with them."""
 
-    An `objective` of None is the usual one, unless the table was begun with the other.
-    """
-
-    objective: str | None = None
+    objective: str = USUAL_OBJECTIVE
     doubt: float = 0.0
     goals: tuple[str, ...] = ()
     storm: bool | None = None
     time_limit: float | None = None
-    of_version_2: bool = False  # its rows have the keys that a table of that version gave them
 
     blend = GUARD
 
@@ -86,24 +78,13 @@ class SweptGuard(SweptHelp):
         fewest = ", fewest overrides" * (self.objective == FEWEST_OVERRIDES)
         return GUARD + fewest + f", doubt {self.doubt:g}" * bool(self.doubt)
 
-    def as_in_version_2(self) -> "SweptGuard | None":
-        """What the same flags meant when every guard kept the overrides least, if they existed."""
-        if self.doubt or self.goals or self.objective == USUAL_OBJECTIVE:
-            return None
-        return replace(self, objective=FEWEST_OVERRIDES, of_version_2=True)
-
     def asked(self) -> Row:
-        cells = {"blend": GUARD, "objective": self.objective or USUAL_OBJECTIVE}
+        cells = {"blend": GUARD, "objective": self.objective}
         return cells | {"doubt": self.doubt, "goals": " ".join(self.goals)}
-
-    def settings(self) -> dict[str, Any]:
-        return {"storm": self.storm} | ({} if self.of_version_2 else self.asked())
 
     def build(self, room: Room, safety: float | None, **options: Any) -> GuardResult:
         """The guard with these settings. `options` are further ones of `sharewheel.guard`."""
-        fewest = self.objective == FEWEST_OVERRIDES and FEWEST_OVERRIDES
-        given = {"objective": fewest, "doubt": self.doubt, "goal": self.goals}
-        options |= {name: value for name, value in given.items() if value}
+        options |= {"objective": self.objective, "doubt": self.doubt, "goal": self.goals}
         return guard(room, safety, storm=self.storm, time_limit=self.time_limit, **options)
 
     def answer(self, room: Room, human: Human, threshold: float | None) -> Row:

@@ -5,7 +5,7 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 from assistants.human import Human
 from sharewheel.api.guarding import USUAL_HUMAN
@@ -28,27 +28,18 @@ from world.rooms.room import Room
 _OBJECTIVES = "deviation", USUAL_OBJECTIVE, FEWEST_OVERRIDES
 
 
-class SweptPerson(NamedTuple):
-    """A participant of a sweep."""
-
-    name: str
-    human: Human
-    learned_now: bool  # from the sweep's recordings
-
-
 def people(
     recordings: Sequence[Path], humans: Sequence[str], momentum: bool, usual: bool
-) -> list[SweptPerson]:
+) -> list[tuple[str, Human]]:
     """Each of the `humans`, and each participant in the `recordings`, who is learned now.
 
     If there are none, and the `usual` driver will do, it is that one.
     """
     if usual and not (recordings or humans):
         humans = [USUAL_HUMAN]
-    found = [SweptPerson(name, load_human(name), False) for name in humans]
+    found = [(name, load_human(name)) for name in humans]
     if recordings:
-        learned = learn_each(load_recordings(recordings), momentum)
-        found += [SweptPerson(name, human, True) for name, human in learned.items()]
+        found += learn_each(load_recordings(recordings), momentum).items()
     if not found:
         raise InputError("There is nobody to sweep. Name recordings, or a --human.")
     return found
@@ -80,7 +71,7 @@ class HelpFlags:
         blends = self.blends or ["risk"] * (not self.guard and not self.assistants)
         self._require_sense(bool(blends), has_thresholds)
         goals = tuple(dict.fromkeys(goal_named(r, goal) for r in rooms for goal in self.goals))
-        of_guard = None if self.objective == "deviation" else self.objective
+        of_guard = FEWEST_OVERRIDES if self.objective == FEWEST_OVERRIDES else USUAL_OBJECTIVE
         guard = SweptGuard(of_guard, self.doubt, goals, self.storm, self.time_limit)
         helps: list[SweptHelp] = [guard] * self.guard
         of_protocol = FEWEST_OVERRIDES if self.objective == FEWEST_OVERRIDES else "deviation"
@@ -127,7 +118,7 @@ class HelpFlags:
 
 
 def jobs(
-    people: Sequence[SweptPerson],
+    people: Sequence[tuple[str, Human]],
     rooms: Sequence[Room],
     thresholds: Sequence[float],
     helps: Sequence[SweptHelp],
@@ -135,9 +126,9 @@ def jobs(
     """One for each combination."""
     levels: Sequence[float | None] = thresholds or [None]
     return [
-        SweepJob(person.name, person.human, room, level, variant, person.learned_now)
-        for person, room, level, swept in itertools.product(people, rooms, levels, helps)
-        for variant in swept.variants(person.human, room)
+        SweepJob(name, human, room, level, variant)
+        for (name, human), room, level, swept in itertools.product(people, rooms, levels, helps)
+        for variant in swept.variants(human, room)
     ]
 
 

@@ -42,9 +42,9 @@ class SweptHelp(ABC):
     def asked(self) -> Row:
         """The cells that say what it is."""
 
-    @abstractmethod
     def settings(self) -> dict[str, Any]:
-        """All of it that an answer depends on. Stored keys hash this: only add what is new."""
+        """All of it that an answer depends on."""
+        return self.asked()
 
     @abstractmethod
     def answer(self, room: Room, human: Human, threshold: float | None) -> Row:
@@ -60,13 +60,12 @@ class SweepJob:
     room: Room
     threshold: float | None
     help: SweptHelp
-    learned_now: bool = False  # from the sweep's recordings
 
     @cached_property
     def key(self) -> str:
         """The table's `job`, which changes with anything that the answer depends on."""
-        person = self.participant, human_key(self.human, self.learned_now)
-        facts = *person, self.room.name, self.room.fingerprint, self.threshold, self.help.blend
+        person = self.participant, human_key(self.human)
+        facts = *person, self.room.name, self.room.fingerprint, self.threshold
         hashed = (*facts, *people_key(self.room)), self.help.settings()
         return "j" + hashlib.sha256(repr(hashed).encode()).hexdigest()[:16]
 

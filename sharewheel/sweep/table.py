@@ -6,7 +6,6 @@ from time import monotonic
 
 from sharewheel.moves_csv.csv_file import read_csv, write_csv
 from sharewheel.sweep.jobs import SweepJob
-from sharewheel.sweep.old_rows import marked, version_1_keys, with_guards_as_begun
 from sharewheel.sweep.rows import ANSWERED, COLUMNS, VERSION_1, Row
 from world.errors import StorageError, log
 from world.files.storage import require_name
@@ -21,12 +20,10 @@ class SweepTable:
     def __init__(self, path: Path, jobs: Sequence[SweepJob]):
         require_name(path, ".csv")
         lines = read_csv(path, VERSION_1) if path.exists() else ()
-        read = (marked({column: line.text(column) for column in COLUMNS}) for line in lines)
+        read = ({column: line.text(column) for column in COLUMNS} for line in lines)
         self.path, self._rows = path, {row["job"]: row for row in read}
-        self.jobs = {job.key: job for job in with_guards_as_begun(jobs, self._rows)}
+        self.jobs = {job.key: job for job in jobs}
         self._rows |= {row["job"]: row | self.jobs[row["job"]].asked() for row in self.rows}
-        for key, job in list(version_1_keys(self._rows, self.jobs.values())):
-            self._rows[job.key] = self._rows.pop(key) | job.asked()
 
     @property
     def rows(self) -> list[Row]:

@@ -10,7 +10,7 @@ import pytest
 from PIL import Image, ImageDraw, ImageFont, features
 
 import sharewheel
-from assistants.trained import Blend, Offer, Offers, Rehearsal, Trained
+from assistants.trained import Offer, Offers, Rehearsal, Trained, TrainedProtocol
 from driving.drive import Drive
 from driving.sitting import Sitting
 from driving.viewing.playback import Playback
@@ -83,7 +83,10 @@ def test_no_english_is_left_once_the_list_is_translated(window):
             (options.Keys(), "return"),
             (
                 training.WhatChanged(
-                    room, Trained(trial, trial, trial, Blend(trial, 0.5, 0.9, True, True), "desk")
+                    room,
+                    Trained(
+                        trial, trial, trial, TrainedProtocol(trial, 0.5, 0.9, True, True), "desk"
+                    ),
                 ),
             ),
             *((Results(run),) for run in (drive.recording(), old)),

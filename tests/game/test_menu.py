@@ -10,7 +10,7 @@ import pygame
 import pytest
 
 import sharewheel
-from assistants.trained import Blend, Offers, Rehearsal, Trained
+from assistants.trained import Offers, Rehearsal, Trained, TrainedProtocol
 from game.menu import Menu
 from game.own_files import OwnFiles
 from game.screens.training import changes
@@ -88,7 +88,7 @@ def test_record_train_and_drive_blended(window):
 )
 def test_training_claims_only_a_change_that_is_beyond_chance(now, is_new, guard_said, blend_said):
     before = Rehearsal(100, (), 3.0, error=0.1)
-    blend = Blend(before, 0.5, 0.9, True, is_new)
+    blend = TrainedProtocol(before, 0.5, 0.9, True, is_new)
     said = changes(ENGLISH, YARD, Trained(before, replace(before, overrides=now), before, blend))
     assert guard_said in said[0]
     assert blend_said in said[1]

@@ -10,7 +10,7 @@ from PIL import Image
 
 import sharewheel
 from assistants.stack import Stack
-from assistants.trained import Blend, Offers, Rehearsal, Trained
+from assistants.trained import Offers, Rehearsal, Trained, TrainedProtocol
 from driving.drive import Drive
 from driving.settings import load_settings
 from driving.sitting import Sitting
@@ -152,7 +152,9 @@ def test_a_gif_needs_no_window_and_no_solver():
 @pytest.mark.parametrize("episodes", [6, 20])
 def test_training_speaks_of_the_copy_and_says_when_it_is_rough(window, episodes):
     tried = Rehearsal(200, (), 2.0)
-    trained = Trained(tried, tried, blend=Blend(tried, 0.13, 0.78, helps=True, is_new=True))
+    trained = Trained(
+        tried, tried, blend=TrainedProtocol(tried, 0.13, 0.78, helps=True, is_new=True)
+    )
     said = " ".join(texts_of(window, WhatChanged(YARD, trained, episodes)))
     assert "the copy arrives 78% of the time, and 13% without help" in said
     assert ("With only 6 rounds" in said) == (episodes == 6)
