@@ -14,6 +14,7 @@ from statistics import fmean
 
 import numpy as np
 
+from assistants.crowd.terms import CrowdTerms
 from driving.recording import Episode, Header, Recording
 from driving.steps import Step
 from world.arrays import Floats, Mask
@@ -45,6 +46,7 @@ class Match:
     guarded : whether the promise is for any keys, so that the keys are not watched
     among_people : whether it rests on a forecast of people, who are then watched
     unfinished : the episodes that never ended
+    outdated : why the guard's promise cannot be checked, if it is from a release that got it wrong
 
     Examples
     --------
@@ -66,17 +68,20 @@ class Match:
     guarded: bool = False
     among_people: bool = False
     unfinished: int = 0
+    outdated: str | None = None
 
     @property
     def agrees(self) -> bool | None:
-        """As `matches`, but None where so many episodes never ended that nothing can be said."""
-        undecided = self.matches and self.unfinished > MANY_UNFINISHED * self.episodes
-        return None if undecided else self.matches
+        """As `matches`, but None where nothing can be said, as when many episodes never ended."""
+        undecided = self.outdated or self.unfinished > MANY_UNFINISHED * self.episodes
+        return None if undecided and self.matches else self.matches
 
     @property
     def message(self) -> str:
         """The finding in plain words."""
         rate = f"false alarms: at most {100 * self.false_alarm_rate:g}%"
+        if self.outdated:
+            return self.outdated
         if not self.matches:
             return self._alarm(rate)
         if self.agrees is None:
@@ -94,11 +99,17 @@ class Match:
         return f"{self.keys:,} keys show no sign that the model has stopped fitting ({rate})."
 
     def _alarm(self, rate: str) -> str:
-        if self.among_people:
-            sign = "there are more crashes than it allows" if self.sign == _CRASHES else self.sign
+        if self.among_people and self.sign == _CRASHES:
             return (
-                f"The people no longer match the guard's evidence: {sign} ({rate}). Its safety "
-                "does not apply among them. Build it again, with recent tracks as `evidence`."
+                f"There are more crashes than the guard allows ({rate}), with no sign that the "
+                "people have changed. So its forecast errs where this driver goes, or the driver "
+                "knows more than it sees. Its safety does not apply. Build it again, with more "
+                "tracks of the spots where they crashed as `evidence`."
+            )
+        if self.among_people:
+            return (
+                f"The people no longer match the guard's evidence: {self.sign} ({rate}). Its "
+                "safety does not apply. Build it again, with recent tracks as `evidence`."
             )
         if self.guarded:
             return (
@@ -139,8 +150,9 @@ def _match(recordings: list[Recording], alpha: float) -> Match:
     keys = pressed if guarded else [step for step in pressed if step.expected]
     enough = math.log((1 if guarded and not among_people else 2) / alpha)
     bets = {} if guarded else _on_keys(header, keys)
-    if among_people:
-        bets = _on_people(header, episodes)
+    crowd = header.guard if isinstance(header.guard, CrowdTerms) else None
+    if crowd:
+        bets = _on_people(header, crowd, episodes)
     sign = _winner(bets, enough)
     promised = promise.chance if promise and promise.event != "specification" else None
     if promised is not None:
@@ -162,6 +174,7 @@ def _match(recordings: list[Recording], alpha: float) -> Match:
         guarded=guarded,
         among_people=among_people,
         unfinished=len(episodes) - len(arrived),
+        outdated=crowd.outdated if crowd else None,
     )
 
 
@@ -173,10 +186,12 @@ def _winner(bets: dict[str, list[Floats]], enough: float) -> str | None:
     return max(bets, key=lambda sign: np.max(bets[sign]))
 
 
-def _on_people(header: Header, episodes: list[Episode]) -> dict[str, list[Floats]]:
+def _on_people(
+    header: Header, terms: CrowdTerms, episodes: list[Episode]
+) -> dict[str, list[Floats]]:
     from learning.forecast.surprises import surprises_in  # compiled code is slow to load
 
-    signs = surprises_in(header, episodes).items()
+    signs = surprises_in(header, terms, episodes).items()
     return {sign: [_wealth(*one) for one in series] for sign, series in signs}
 
 

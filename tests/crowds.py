@@ -7,10 +7,12 @@ import numpy as np
 
 import sharewheel
 from assistants.crowd.guard import CrowdGuard
+from assistants.forecast.forecast import NO_PLACES
 from tests.command import ROOT
 from world.rooms.room import Room
 
-STORED_GUARD = ROOT / "tests" / "formats" / "v3" / "crowd-guard.npz"
+OLD_GUARD = ROOT / "tests" / "formats" / "v3" / "crowd-guard.npz"
+STORED_GUARD = ROOT / "tests" / "formats" / "v4" / "crowd-guard.npz"
 SQUARE = ["." * 12] * 5 + ["S" + "." * 10 + "T"] + ["." * 12] * 6
 
 
@@ -26,7 +28,7 @@ def _stored_terms():
 def guard_in(room, **changes):
     """The stored guard's forecast, which is of the market hall's simulated people, in any room."""
     update = {"model": room.name, "fingerprint": room.fingerprint} | changes
-    return CrowdGuard(_stored_terms().model_copy(update=update), room)
+    return CrowdGuard(_stored_terms().model_copy(update=update), room, NO_PLACES)
 
 
 def write_tracks(name, seconds, seed, noise=0.15, people=5, speed=1.0, first=0):
@@ -56,3 +58,26 @@ def people_of_round(movers, rng, steps):
         seen.append(passing.people)
         passing.step(movers.room.start, rng)
     return seen
+
+
+def write_hall(name, seconds, seed):
+    """A hall in which one person in ten comes along its side, and turns into a door at x = 10.5."""
+    rng, t, rows = np.random.default_rng(seed), 0.0, []
+    while (t := t + rng.exponential(3)) < seconds:
+        pace, y, who = rng.uniform(1, 1.4), rng.uniform(7.2, 7.8), len(rows)
+        way = np.array([(0, rng.uniform(0, 6.5)), (20, rng.uniform(0, 6.5))])[
+            :: rng.choice([1, -1])
+        ]
+        way = np.array([(0, y), (10.5, y), (10.5, 14)]) if rng.random() < 0.1 else way
+        far = np.r_[0, np.cumsum(np.hypot(*np.diff(way, axis=0).T))]
+        for s in np.arange(-t % 1, far[-1] / pace):
+            x, y = (np.interp(s * pace, far, way[:, axis]) + rng.normal(0, 0.03) for axis in (0, 1))
+            rows.append(f"{round(seed * 86400 + t + s)},{who},{x:.3f},{y:.3f}")
+    Path(name).write_text("\n".join(["time,id,x,y", *rows]) + "\n", "utf-8")
+    return str(Path(name).absolute())
+
+
+def recorded_hall(seconds=1800):
+    rows = ["." * 20] * 10 + ["S" + "." * 18 + "T"] + ["." * 20] * 3
+    tracks, evidence = write_hall("tue.csv", 900, 2), write_hall("mon.csv", seconds, 1)
+    return room_of(rows, tracks=tracks, evidence=evidence)

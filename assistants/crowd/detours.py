@@ -4,29 +4,26 @@ People who walk are left out. They will be elsewhere by the time that the wheelc
 planning round where they are expected saved no steps.
 """
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 
-from assistants.crowd import motion as m
-from assistants.crowd.exit_grid import DX, DY, HAZARD, WAIT, ExitGrid, steps_at
-from assistants.crowd.forecast import Forecast
-from assistants.crowd.scoring import bound_of, people_near
+from assistants.crowd.exit_grid import DX, DY, HAZARD, WAIT, ExitGrid, centre_of, steps_at
+from assistants.crowd.ledger import move_risk
+from assistants.forecast.forecast import Forecast
+from assistants.forecast.walkers import Walkers
 from world.arrays import Floats
-from world.machine.compiled import inlined
+from world.machine.compiled import bare_part
 
-IMPASSABLE = 1e9
-STEPS_PER_CELL = 1.5  # that a person takes, with their wrong keys and waits
+STANDING_SECONDS = 3.0  # at rest, from which someone is taken to stay
 
+_IMPASSABLE = 1e9
+_STEPS_PER_CELL = 1.5  # that a person takes, with their wrong keys and waits
 _WINDOW, _FEWEST_CELLS, _MOST_CELLS = 6.0, 5, 12  # metres each way; and the limits of that in cells
-_STANDING = 3.0  # seconds at rest, from which someone is taken to stay
 _NO_OTHER_WAY = 1000.0  # steps, for a slip that is above the limit
-_BERTH = 3.0  # metres round them within which their bounds count
-_PATIENCE, _PATIENCE_PER_SECOND = (
-    4.0,
-    0.5,
-)  # seconds that they may yet stay: more, the longer so far
+_BERTH = 3.0  # metres round someone who stands, within which their risk counts
+_PATIENCE = 4.0  # seconds for which they may yet stay
+_PATIENCE_PER_SECOND = 0.5  # and more, the longer they have stood
 
 
 class Tariff(NamedTuple):
@@ -36,98 +33,106 @@ class Tariff(NamedTuple):
     limit: float  # the risk above which a move cannot be counted on at any price
 
 
-@inlined
-def costs_to_go(
-    forecast: Forecast, grid: ExitGrid, motion: Floats, x: int, y: int, tariff: Tariff
-) -> Floats:
-    """The steps that are left after each of the five moves from cell (x, y).
+class Window(NamedTuple):
+    """Space to plan in: a square of cells round the wheelchair, with a closed rim."""
 
-    Entering a cell beside someone who stands costs its risk, or else the wait until they go. A
-    move that can slip into a hazard costs that risk.
+    costs: Floats  # (side, side): the steps that are left from each cell
+    risks: Floats  # (side, side, 4): of each move from it
+    tolls: Floats  # (side, side, 4): what that move costs beyond its own steps
+    to_go: Floats  # (5,): the steps that are left after each of the wheelchair's own moves
+
+    @classmethod
+    def for_cells_of(cls, metres: float) -> "Window":
+        side = 2 * max(_FEWEST_CELLS, min(int(_WINDOW / metres), _MOST_CELLS)) + 3
+        risks, tolls = np.zeros((2, side, side, WAIT))
+        return cls(np.zeros((side, side)), risks, tolls, np.zeros(WAIT + 1))
+
+
+@bare_part
+def plan_round(
+    forecast: Forecast,
+    grid: ExitGrid,
+    walkers: Walkers,
+    x: int,
+    y: int,
+    tariff: Tariff,
+    window: Window,
+) -> None:
+    """Fill in `window.to_go` for cell (x, y).
+
+    A move beside someone who stands costs its risk, or else the wait until they go. A move that
+    can slip into a hazard costs that risk.
     """
-    radius = max(_FEWEST_CELLS, min(int(_WINDOW / forecast.cell), _MOST_CELLS))
-    left, bottom, side = x - radius - 1, y - radius - 1, 2 * radius + 3  # with a closed rim
-    tolls, uneven = _tolls(forecast, motion, x, y, radius, tariff)
-    costs, steps = np.empty((side, side)), np.empty((side, side), np.int32)
+    side, middle = len(window.costs), len(window.costs) // 2
+    left, bottom = x - middle, y - middle
     for i in range(side):
         for j in range(side):
-            costs[i, j], steps[i, j] = IMPASSABLE, steps_at(grid, left + i, bottom + j)
-            uneven |= steps[i, j] == HAZARD and grid.heading[0, 0] < 1
+            window.costs[i, j] = _IMPASSABLE
+            for move in range(WAIT):
+                window.risks[i, j, move] = window.tolls[i, j, move] = 0
+    for row in range(len(walkers)):
+        if walkers[row].at_rest >= STANDING_SECONDS:
+            _add_stander(forecast, grid, walkers[row : row + 1], left, bottom, window)
     for i in range(1, side - 1):
         for j in range(1, side - 1):
-            leaves = steps[i, j] == 0  # the window, by an exit or by a step toward one
-            for move in range(WAIT):
-                on_rim = not (0 < i + DX[move] < side - 1 and 0 < j + DY[move] < side - 1)
-                leaves |= on_rim and 0 <= steps[i + DX[move], j + DY[move]] < steps[i, j]
-            if leaves or (steps[i, j] > 0 and not uneven):
-                costs[i, j] = STEPS_PER_CELL * steps[i, j]
-    if uneven:
-        _relax(costs, steps, tolls, grid.heading, tariff)
-    after = np.empty(WAIT + 1)
+            _price_cell(grid, left, bottom, i, j, tariff, window)
+    _relax(grid, left, bottom, window)
     for move in range(WAIT + 1):
-        after[move] = costs[radius + 1 + DX[move], radius + 1 + DY[move]]
-    return after
+        window.to_go[move] = window.costs[middle + DX[move], middle + DY[move]]
 
 
-@inlined
-def _tolls(
-    forecast: Forecast, motion: Floats, x: int, y: int, radius: int, tariff: Tariff
-) -> tuple[Floats, bool]:
-    """What it costs to enter each cell of the window, and whether any costs anything."""
-    near, side, berth = (
-        people_near(forecast, motion, x, y, radius),
-        2 * radius + 3,
-        _BERTH / forecast.cell,
-    )
-    risks, tolls, any_toll = np.zeros((side, side)), np.zeros((side, side)), False
-    for k in range(len(near.rows)):
-        at_rest = near.motion[k, m.SECONDS_AT_REST]
-        if at_rest < _STANDING:
-            continue
-        patience = (_PATIENCE + _PATIENCE_PER_SECOND * at_rest) / forecast.step
-        at_i = near.motion[k, m.X] / forecast.cell - (x - radius - 0.5)  # from cell 0's centre
-        at_j = near.motion[k, m.Y] / forecast.cell - (y - radius - 0.5)
-        for i in range(max(1, math.ceil(at_i - berth)), min(side - 1, math.ceil(at_i + berth))):
-            for j in range(max(1, math.ceil(at_j - berth)), min(side - 1, math.ceil(at_j + berth))):
-                dx, dy = (i - at_i) * forecast.cell, (j - at_j) * forecast.cell
-                if dx * dx + dy * dy <= _BERTH**2:
-                    risk = bound_of(forecast, near, k, dx, dy)
-                    risks[i, j] += risk
-                    tolls[i, j] += risk * patience
-    for i in range(side):
-        for j in range(side):
-            if risks[i, j] > 0:
-                wait, any_toll = tolls[i, j] / risks[i, j], True  # mostly for whoever matters most
-                passable = risks[i, j] <= tariff.limit
-                tolls[i, j] = min(tariff.price * risks[i, j], wait) if passable else wait
-    return tolls, any_toll
-
-
-@inlined
-def _relax(
-    costs: Floats, steps: np.ndarray, tolls: Floats, heading: Floats, tariff: Tariff
+@bare_part
+def _add_stander(
+    forecast: Forecast, grid: ExitGrid, alone: Walkers, left: int, bottom: int, window: Window
 ) -> None:
+    """Add one person's risks, and to the tolls each risk times the steps that they may stay."""
+    stander, side = alone[0], len(window.costs)
+    patience = (_PATIENCE + _PATIENCE_PER_SECOND * stander.at_rest) / grid.scale.step
+    for cell in range(side * side):
+        i, j = cell // side, cell % side
+        east, north = centre_of(grid, left + i, bottom + j)
+        is_near = (east - stander.x) ** 2 + (north - stander.y) ** 2 <= _BERTH**2
+        for move in range(WAIT * is_near):
+            risk = move_risk(forecast, grid, alone, left + i, bottom + j, move)[0]
+            window.risks[i, j, move] += risk
+            window.tolls[i, j, move] += risk * patience
+
+
+@bare_part
+def _price_cell(
+    grid: ExitGrid, left: int, bottom: int, i: int, j: int, tariff: Tariff, window: Window
+) -> None:
+    """Set the tolls of a cell's moves, and its cost if it is an exit or a way out of the window."""
+    x, y, rim = left + i, bottom + j, len(window.costs) - 1
+    steps = steps_at(grid, x, y)
+    for move in range(WAIT):
+        on_rim = not (0 < i + DX[move] < rim and 0 < j + DY[move] < rim)
+        if steps == 0 or (on_rim and 0 <= steps_at(grid, x + DX[move], y + DY[move]) < steps):
+            window.costs[i, j] = _STEPS_PER_CELL * steps
+        risk, toll = window.risks[i, j, move], 0.0
+        if risk > 0:
+            wait = window.tolls[i, j, move] / risk  # mostly for whoever matters most
+            toll = min(tariff.price * risk, wait) if risk <= tariff.limit else wait
+        slip = 0.0
+        for tried in range(WAIT * (grid.heading[move, move] < 1)):
+            is_hazard = steps_at(grid, x + DX[tried], y + DY[tried]) == HAZARD
+            slip += grid.heading[move, tried] * is_hazard
+        toll += tariff.price * slip + _NO_OTHER_WAY * (slip > tariff.limit)
+        window.tolls[i, j, move] = toll
+
+
+@bare_part
+def _relax(grid: ExitGrid, left: int, bottom: int, window: Window) -> None:
     """Bellman–Ford in place, sweeping from each corner in turn."""
-    last, sweep, changed = len(costs) - 1, 0, True
+    costs, rim, sweep, changed = window.costs, len(window.costs) - 1, 0, True
     while changed:
         changed, sweep = False, sweep + 1
-        for column in range(1, last):
-            for row in range(1, last):
-                i, j = column if sweep & 1 else last - column, row if sweep & 2 else last - row
-                least = costs[i, j]
+        for column in range(1, rim):
+            for row in range(1, rim):
+                i, j = column if sweep & 1 else rim - column, row if sweep & 2 else rim - row
+                least = _IMPASSABLE
                 for move in range(WAIT):
-                    there = i + DX[move], j + DY[move]
-                    cost = STEPS_PER_CELL + tolls[there] + costs[there]
-                    if cost < least and heading[move, move] < 1:
-                        cost += _slip_toll(steps, i, j, heading[move], tariff)
-                    least = min(least, cost)
-                if steps[i, j] > 0 and least < costs[i, j] - 1e-6:
+                    least = min(least, window.tolls[i, j, move] + costs[i + DX[move], j + DY[move]])
+                least += _STEPS_PER_CELL
+                if least < costs[i, j] - 1e-6 and steps_at(grid, left + i, bottom + j) > 0:
                     costs[i, j], changed = least, True
-
-
-@inlined
-def _slip_toll(steps: np.ndarray, i: int, j: int, tries: Floats, tariff: Tariff) -> float:
-    risk = 0.0
-    for move in range(WAIT):
-        risk += tries[move] * (steps[i + DX[move], j + DY[move]] == HAZARD)
-    return tariff.price * risk + _NO_OTHER_WAY * (risk > tariff.limit)

@@ -1,34 +1,37 @@
 """One episode under a guard among people."""
 
 import copy
+import math
 from collections.abc import Mapping
-from typing import NamedTuple
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from assistants.belief import Belief
-from assistants.crowd.choice import Journey, rule_on
+from assistants.crowd.choice import rule_on
+from assistants.crowd.detours import STANDING_SECONDS, Window
 from assistants.crowd.exit_grid import WAIT, ExitGrid, grid_to
-from assistants.crowd.forecast import Forecast
-from assistants.crowd.ledger import command_risks
-from assistants.crowd.motion import NOBODY_YET, Sighting, sight
-from assistants.crowd.scoring import cell_risk, people_near
+from assistants.crowd.ledger import Journeys, begin_journeys, weigh
+from assistants.forecast.forecast import Forecast
+from assistants.forecast.walkers import NOBODY_YET, Sighting, sight
 from assistants.guard.episode import Decision
 from assistants.interface import AssistedEpisode, Display, Facts, Positions, key_number
 from world.errors import InputError
-from world.rooms.exits import exits_of
-from world.rooms.room import HAZARD, Action, Cell, Room
+from world.rooms.exits import exit_at, exits_of
+from world.rooms.room import Action, Cell, Room
 from world.rooms.rules import State, rules_of
-from world.rooms.scale import Scale
 from world.rooms.seen_people import NOBODY, People
 
 _WORDS = tuple(action.word for action in Action)
 _AS_LIKELY = 0.8  # an exit with this share of the likeliest one's chance may be meant just as well
+_ELBOW_ROOM = 0.9  # m round a cell's centre with nobody at rest, for it to be called free
+_CLOSE_BY = 4.0  # m, within which another exit's cell will do for one that is taken
 
 
 class CrowdSetup(NamedTuple):
     """What all of a guard's episodes share."""
 
     room: Room
-    settings: Scale
     forecast: Forecast
     allowance: float  # at the start
     grids: dict[str, ExitGrid]  # by the exit's name
@@ -40,11 +43,8 @@ class CrowdSetup(NamedTuple):
 def set_up(room: Room, forecast: Forecast, allowance: float) -> CrowdSetup:
     """This also takes a step of its own, so that no first key waits for compiled code."""
     grids = {name: grid_to(room, name) for name in exits_of(room)}
-    setup = CrowdSetup(room, room.scale, forecast, allowance, grids)
-    episode, state = setup.begin(strict=True), State(room.start, (), people=People.of({}))
-    episode.display(state)
-    episode.decide(state, WAIT)
-    cell_risk(forecast, people_near(forecast, NOBODY_YET.motion, 0, 0, 1), 0, 0)
+    setup = CrowdSetup(room, forecast, allowance, grids)
+    setup.begin(strict=True).decide(State(room.start, ()), WAIT, people={})
     return setup
 
 
@@ -64,7 +64,8 @@ class CrowdEpisode(AssistedEpisode):
 
     def __init__(self, setup: CrowdSetup, strict: bool):
         self._setup, self._strict, self._rules = setup, strict, rules_of(setup.room)
-        self._journey = Journey(setup.allowance, setup.allowance)
+        self._journey = begin_journeys(1, setup.allowance)  # it is replaced, and never changed
+        self._window = Window.for_cells_of(setup.room.scale.cell)
         self._belief = Belief(setup.room) if len(setup.grids) > 1 else None
         self._heard: Mapping[str, float] | None = None  # another assistant's belief
         self._seen: Sighting = NOBODY_YET
@@ -74,7 +75,7 @@ class CrowdEpisode(AssistedEpisode):
     @property
     def allowance(self) -> float:
         """The risk that may still be taken."""
-        return self._journey.allowance
+        return self._journey["allowance"].item()
 
     @property
     def goals(self) -> dict[str, float]:
@@ -115,13 +116,18 @@ class CrowdEpisode(AssistedEpisode):
         if (last := self._last) is None:
             return Facts()
         facts = Facts(risk=last.risk, allowance=self.allowance)
-        cause = self._cause(last) if last.command != last.key else None
-        return facts._replace(own={"cause": cause}) if cause else facts
+        return facts._replace(own=self._causes(last)) if last.command != last.key else facts
 
     def display(self, state: State | str, people: Positions | None = None) -> Display:
-        cell, motion = self._cell(state), self._look(state, people).motion
-        risks = command_risks(self._setup.forecast, self._grid(cell), motion, *cell)
-        return Display(allowance=self.allowance, danger=tuple(risks.tolist()))
+        cell = self._cell(state)
+        journey = self._weighed(self._grid(cell), cell, self._look(state, people))
+        return Display(allowance=self.allowance, danger=tuple(journey["risks"][0].tolist()))
+
+    def _weighed(self, grid: ExitGrid, cell: Cell, seen: Sighting) -> Journeys:
+        journey = self._journey.copy()
+        journey["x"], journey["y"], journey["high"] = *cell, len(seen.walkers)
+        weigh(self._setup.forecast, grid, seen.walkers, journey)
+        return journey
 
     def _decide(
         self, state: State | str, key: str | int, people: Positions | None, pressed: bool
@@ -140,11 +146,13 @@ class CrowdEpisode(AssistedEpisode):
             self.covered = False
         if self._belief and pressed:
             self._belief = self._belief.after(cell, Action(number))
-        command, risk, self._journey = rule_on(
-            self._setup.forecast, self._grid(cell), seen.motion, self._journey, *cell, number
-        )
-        self._seen, self._asked, self._last = seen, None, _Step(cell, number, command, min(risk, 1))
-        return Decision(_WORDS[command], self._last.risk, self.allowance)
+        grid = self._grid(cell)
+        journey = self._journey = self._weighed(grid, cell, seen)
+        journey["key"] = number
+        rule_on(self._setup.forecast, grid, seen.walkers, journey, self._window)
+        command, risk = journey["command"].item(), min(journey["risks"].item(number), 1.0)
+        self._seen, self._asked, self._last = seen, None, _Step(cell, number, command, risk)
+        return Decision(_WORDS[command], risk, self.allowance)
 
     def _look(self, state: State | str, people: Positions | None) -> Sighting:
         """How everyone is moving, if this is the next step. Asking again costs nothing."""
@@ -155,7 +163,7 @@ class CrowdEpisode(AssistedEpisode):
             )
         now = People.of(state.people if people is None else people)  # type: ignore[union-attr]
         if self._asked is None or self._asked.people is not now:
-            self._asked = sight(self._seen, now, self._setup.settings)
+            self._asked = sight(self._setup.forecast, self._seen, now, self._setup.room.scale.step)
         return self._asked
 
     def _cell(self, state: State | str) -> Cell:
@@ -192,15 +200,36 @@ class CrowdEpisode(AssistedEpisode):
         likely = [name for name, chance in chances.items() if chance >= enough]
         return grids[min(likely or grids, key=steps.__getitem__)]
 
-    def _cause(self, step: _Step) -> str | None:
-        """The person or hazard with the largest part in a key's risk."""
-        forecast, parts = self._setup.forecast, dict[str, float]()
-        near = people_near(forecast, self._seen.motion, *step.cell, 1)
-        for (x, y), chance in self._rules.landings(step.cell, Action(step.key)).items():
-            risk, row = cell_risk(forecast, near, x, y)
-            if self._setup.room.at((x, y)) == HAZARD:
-                parts[f"hazard:{x},{y}"] = chance
-            elif (x, y) != step.cell and row >= 0:
-                cause = f"person:{self._seen.people.ids[row]}"
-                parts[cause] = parts.get(cause, 0.0) + chance * risk
-        return max(parts, key=parts.__getitem__, default=None)
+    def _causes(self, step: _Step) -> dict[str, Any]:
+        """The person or hazard with the largest part in a key's risk. If they stand in an exit,
+        also a cell of it that is free.
+        """
+        parts = self._rules.heading[step.key, :WAIT] * self._journey["move_risks"][0]
+        if not parts.any():
+            return {}
+        move = int(parts.argmax())
+        if (row := self._journey["whose"].item(move)) < 0:
+            return {"cause": "hazard:{},{}".format(*self._rules.floor.moved(step.cell, move))}
+        causes = {"cause": f"person:{self._seen.people.ids[row]}"}
+        free = _free_cell(self._setup.room, self._seen.walkers, row, step.cell)
+        return causes | {"free_cell": "{},{}".format(*free)} if free else causes
+
+
+def _free_cell(room: Room, walkers: np.ndarray, row: int, chair: Cell) -> Cell | None:
+    """If one of the walkers stands in an exit, the nearest cell that will do in place of theirs."""
+    taker, resting = walkers[row], walkers[walkers["at_rest"] >= STANDING_SECONDS]
+    if taker["at_rest"] < STANDING_SECONDS:
+        return None
+    taken = room.scale.cell_at(taker["x"], taker["y"])
+    if (name := exit_at(room, taken)) is None:
+        return None
+
+    def is_free(cell: Cell) -> bool:
+        x, y = room.scale.centre(cell)
+        return bool(np.hypot(resting["x"] - x, resting["y"] - y).min() >= _ELBOW_ROOM)
+
+    # Targets that lie side by side in no named place are each an exit of their own.
+    unnamed = [cells[0] for other, cells in exits_of(room).items() if other not in room.places]
+    beside = [cell for cell in unnamed if math.dist(cell, taken) * room.scale.cell <= _CLOSE_BY]
+    cells = exits_of(room)[name] if name in room.places else beside
+    return min(filter(is_free, cells), key=lambda cell: math.dist(cell, chair), default=None)

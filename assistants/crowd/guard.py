@@ -1,6 +1,5 @@
 """A guard among people. Reading or describing one loads no compiled code."""
 
-import hashlib
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Self
@@ -8,11 +7,11 @@ from typing import TYPE_CHECKING, Self
 import numpy as np
 
 from assistants.built import Built
-from assistants.crowd.forecast import Forecast
+from assistants.crowd.taught import Taught
 from assistants.crowd.terms import CrowdTerms
+from assistants.forecast.forecast import Places
 from assistants.sealed import Sealed, room_array
 from world.rooms.room import Room
-from world.rooms.seen_people import PeopleSettings
 
 if TYPE_CHECKING:
     from assistants.crowd.episode import CrowdEpisode, CrowdSetup
@@ -28,6 +27,7 @@ class CrowdGuard(Built):
     ----------
     terms : its safety, its forecast, and what was measured of it
     room : the room that it was made for
+    places : where its forecast knows that people turn, stop or set off
 
     Examples
     --------
@@ -38,38 +38,36 @@ class CrowdGuard(Built):
 
     terms: CrowdTerms
     room: Room
+    places: Places
 
     def begin(
         self, rng: np.random.Generator | None = None, *, strict: bool = True
     ) -> "CrowdEpisode":
         return self._setup.begin(strict)
 
+    def for_room(self, room: Room) -> Self:
+        self.taught.require_forecast()
+        return super().for_room(room)
+
     def arrays(self) -> dict[str, np.ndarray]:
-        return {"crowd_room": room_array(self.room)}
+        return {"crowd_room": room_array(self.room), **self.taught.arrays()}
 
     @classmethod
     def read(cls, file: Sealed) -> Self | None:
         terms, room = file.terms.parse(CrowdTerms), file.room("crowd_room")
-        return cls(terms, room) if room.people and room.fingerprint == terms.fingerprint else None
+        fits = room.people and room.fingerprint == terms.fingerprint
+        return cls(terms, room, Taught.read(terms, file).places) if fits else None
+
+    @property
+    def taught(self) -> Taught:
+        return Taught(self.terms, self.places)
 
     @cached_property
     def digest(self) -> str:
-        """Identifies the help given: the room, the safety and the forecast."""
-        terms = self.terms
-        facts = terms.fingerprint, terms.safety, terms.margin, terms.reach
-        return hashlib.sha256(repr((facts, terms.weights, terms.bounds)).encode()).hexdigest()
-
-    @property
-    def settings(self) -> PeopleSettings:
-        assert self.room.people is not None
-        return self.room.people
-
-    @cached_property
-    def forecast(self) -> Forecast:
-        return self.terms.forecast(self.settings)
+        return self.taught.digest
 
     @cached_property
     def _setup(self) -> "CrowdSetup":
         from assistants.crowd.episode import set_up  # compiled code is slow to load
 
-        return set_up(self.room, self.forecast, self.terms.allowance)
+        return set_up(self.room, self.taught.forecast, self.terms.allowance)

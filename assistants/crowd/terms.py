@@ -1,27 +1,26 @@
 """All that a guard among people has learned and measured. A guarded recording carries a copy."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Literal, Self
 
-import numpy as np
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from assistants.built import BuiltTerms
-from assistants.crowd.forecast import CLASSES, GEOMETRY, TRAITS, Forecast, with_margin
 from assistants.description import Assurance, Description
+from assistants.forecast.forecast import ForecastTerms
 from assistants.guard.terms import LONG_WAIT
 from world.files.documents import Number, Probability, Schema, Whole
-from world.rooms.seen_people import PeopleSettings
 
 NO_CRASH = 'P>={:.10g} [G !"crash"]'
 
 _Count = Annotated[Whole, Field(ge=0)]
 _Amount = Annotated[Number, Field(ge=0)]
-_Weight = Annotated[Number, Field(ge=-1e6, le=1e6)]
-_Bound = Annotated[Probability, Field(gt=0)]
 
 
 class Measurement(Schema):
-    """How one simulated driver fared under a guard. Figures are means over the rounds."""
+    """How one simulated driver fared under a guard. Figures are means over the rounds.
+
+    A step of the powered chair is a tick.
+    """
 
     driver: str
     rounds: _Count
@@ -29,6 +28,7 @@ class Measurement(Schema):
     crashes: Probability
     crashes_low: Probability  # a 95 % interval, by blocks of time
     crashes_high: Probability
+    contacts: _Amount | None = None  # that were no crash. Version 1 did not count them
     charged: Probability  # the risk that the ledger took off
     arrivals: Probability
     steps: _Amount
@@ -44,20 +44,40 @@ class CrowdTerms(BuiltTerms):
     are no likelier than charged is measured, and `held_back` has the measurements.
     """
 
+    newest_version = 2
+
     format: Literal["sharewheel-crowd-guard"] = "sharewheel-crowd-guard"
-    version: Literal[1] = 1
+    version: Literal[1, 2] = 2
     safety: Probability
     confirmed: bool  # whether every held-back interval lies within 1 − safety
-    margin: Annotated[Number, Field(ge=1, le=1e6)]  # by which every bound is multiplied
+    margin: Annotated[Number, Field(ge=1, le=1e6)]  # by which every risk is multiplied
     evidence_seconds: _Amount
     evidence_people: _Count
     brisk_pace: _Amount  # metres a second, which one in twenty of them exceeds on average
     held_back: Annotated[tuple[Measurement, ...], Field(min_length=1)]  # the ordinary driver first
-    reach: Annotated[Number, Field(gt=0, le=1e6)]
-    weights: Annotated[
-        tuple[_Weight, ...], Field(min_length=TRAITS * GEOMETRY, max_length=TRAITS * GEOMETRY)
-    ]
-    bounds: Annotated[tuple[_Bound, ...], Field(min_length=CLASSES, max_length=CLASSES)]
+    forecast: ForecastTerms | None = None
+    # What version 1 has in its place. Its crashes were judged by cells, and its safety was wrong.
+    reach: Number | None = None
+    weights: tuple[Number, ...] | None = None
+    bounds: tuple[Number, ...] | None = None
+
+    @model_validator(mode="after")
+    def _has_its_forecast(self) -> Self:
+        if (self.forecast is None) != (self.version == 1):
+            raise ValueError("these terms and their version do not fit. Build the guard again.")
+        return self
+
+    @property
+    def outdated(self) -> str | None:
+        """Why this guard no longer drives, and what to do, if that is so."""
+        if self.forecast:
+            return None
+        return (
+            "This guard among people is from release 1.2, which missed some crashes and did not "
+            f"know where people turn, so its safety of {self.safety:.10g} does not hold. Build it "
+            f"again from the room's file: sharewheel guard ROOM --safety {self.safety:.10g} --out "
+            "GUARD.npz"
+        )
 
     @property
     def allowance(self) -> float:
@@ -81,12 +101,6 @@ class CrowdTerms(BuiltTerms):
             f"{ordinary.arrivals:.0%} arrived within {ordinary.longest:,}. "
             "A lower safety waits less."
         )
-
-    def forecast(self, settings: PeopleSettings) -> Forecast:
-        """The forecast that is charged by, with its margin."""
-        weights = np.reshape(self.weights, (TRAITS, GEOMETRY))
-        learned = Forecast(weights, np.array(self.bounds), self.reach, settings.cell, settings.step)
-        return with_margin(learned, self.margin)
 
     def describe(self) -> Description:
         ordinary = self.held_back[0]

@@ -22,7 +22,8 @@ from world.files.documents import Number, Probability, Schema
 NEW, STANDING, WALKING, KINDS = 0, 1, 2, 3  # of people. Each has its own weights and tail
 PACE, AHEAD, BEHIND, ASIDE, TARGETS = 0, 1, 2, 3, 4  # what the weights give
 TRAITS = 8
-KNOTS, KNOTS_PER_ROOT = 65, 8  # knot k of a tail is at (k / KNOTS_PER_ROOT)² spreads
+KNOTS, KNOTS_PER_ROOT = 65, 8  # of a tail
+KNOT_SPREADS = (np.arange(KNOTS) / KNOTS_PER_ROOT) ** 2
 SIDES = 4  # of a shift: ahead, behind, left and right
 
 LONGEST_PLAN = 3.0  # seconds: a chair that takes longer to stop is beyond any forecast

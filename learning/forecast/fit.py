@@ -1,179 +1,108 @@
-"""Fitting a forecast: a logistic regression sorts the pairs, and counting bounds each class."""
-
-from typing import NamedTuple
+"""Fitting a forecast: regressions give each person's pace and spreads, and counting the tails."""
 
 import numpy as np
-from scipy.special import betaincinv, expit
+from scipy.special import betaincinv
 
-from assistants.crowd import motion as m
-from assistants.crowd.forecast import (
-    CHANGE,
-    CLASSES,
-    CLASSES_PER_UNIT,
-    GEOMETRY,
-    LOWEST_SCORE,
+from assistants.forecast.forecast import (
+    AHEAD,
+    BLANK,
+    FASTEST_STRAY,
+    KINDS,
+    KNOT_SPREADS,
+    LEAST_SPREAD,
+    NEW,
+    PACE,
     TRAITS,
+    WALKING,
     Forecast,
 )
-from assistants.crowd.scoring import class_of, geometry, in_reach, least_score, traits
-from learning.forecast.evidence import Sightings, comes_into, motion_at
-from world.arrays import Floats, Ints, Mask
-from world.machine.compiled import kernel
+from assistants.forecast.walkers import traits
+from learning.forecast.places import places_in
+from learning.forecast.strays import Moves, Watched, strays_to_sides
+from world.arrays import Floats
 
-_MOST_PAIRS = 3_000_000  # beyond which the sightings are thinned out
-_REGRESSED = 20_000  # about so many pairs that came true, and as many others, give the weights
-_RIDGE = 3.0
-_BLOCK = 64  # pairs in one matrix product
-_FORGETS = 97  # frames. Everyone is then seen afresh, as at the start of an episode.
-_SLOWEST_REACH, _FASTEST_REACH = 3.0, 4.5  # metres a second
-_FIRST_HITS, _MORE_HITS, _MOST_HITS = 4, 1.5, 100  # in the lowest pool, and how that grows
-_LEAP = 3  # times the hits wanted: a class with so many is not pooled with those below
-_CONFIDENCE = 0.95
-
-
-class Pairs(NamedTuple):
-    """P pairs of a sighting and a cell in its reach, and what came of each."""
-
-    sighting: Ints  # (P,), a row of `traits` and `frame`
-    geometry: np.ndarray  # (P, GEOMETRY)
-    hit: Mask  # (P,): the person was in the cell in the second half of the step
-    traits: Floats  # (N, TRAITS)
-    frame: Ints  # (N,)
+_REGRESSED = 20_000  # sightings of a kind, beyond which they are thinned out for the weights
+_RIDGE = 10.0  # sightings' worth of belief that a trait says nothing
+_UNTAUGHT_SPREAD, _UNTAUGHT_SPREAD_OF_NEW = 0.3, 1.0  # m/s, where the evidence has no such people
+_POWER = 1.5  # of strays, whose mean a spread fits. Over 1, it heeds the large ones
+_NEWTON_STEPS = 12
+_DIRECTIONS = 8  # in which strays are counted. A large one shows in about two
+_CONFIDENCE = 0.9
+_FEWEST_COUNTED = 3  # strays beyond a knot, below which the tail is drawn on by a power law
+_FALL = 4  # the power
+_ANYONES_STRAY = 1.2  # m/s, as in stopping or setting off. Few sightings cannot rule it out
+_MOST_UNSEEN = 0.003  # the chance that it is given, however few they are
+_NEGLIGIBLE = 1e-6
 
 
-def blank_forecast(seen: Sightings, cell: float, step: float) -> Forecast:
-    """A forecast that has learned only its reach: all but the longest strides in 100,000."""
-    goes_on = seen.later >= 0
-    strides = np.hypot(*(seen.positions[seen.later[goes_on]] - seen.positions[goes_on]).T)
-    longest = np.quantile(strides, 1 - 1e-5) if len(strides) else 0.0
-    reach = float(np.clip(longest, _SLOWEST_REACH * step, _FASTEST_REACH * step))
-    return Forecast(np.zeros((TRAITS, GEOMETRY)), np.ones(CLASSES), reach, cell, step)
-
-
-def pairs_in(seen: Sightings, blank: Forecast, floor: Mask) -> Pairs:
-    """The pairs of the tracks' people with the cells of a (width, height) `floor`."""
-    cells_in_reach = min(floor.sum(), np.pi * (blank.reach / blank.cell + 0.75) ** 2)
-    share = min(1.0, _MOST_PAIRS / max(1.0, len(seen.later) * cells_in_reach))
-    chosen = np.random.default_rng(0).random(len(seen.later)) < share
-    frame = np.repeat(np.arange(len(seen.starts) - 1), np.diff(seen.starts))[chosen]
-    size = int(1.5 * len(frame) * cells_in_reach) + floor.size
-    space = np.empty(size, np.intp), np.empty((size, GEOMETRY), "f4"), np.empty(size, bool)
-    pairs = Pairs(*space, np.empty((len(frame), TRAITS)), frame)
-    count = _list_pairs(seen, blank, floor, chosen, pairs)
-    return Pairs(pairs.sighting[:count], pairs.geometry[:count], pairs.hit[:count], *pairs[3:])
-
-
-@kernel
-def _list_pairs(seen: Sightings, blank: Forecast, floor: Mask, chosen: Mask, pairs: Pairs) -> int:
-    """Fill `pairs` for the `chosen` sightings, as far as there is space, and count them."""
-    motion, count, sighting = np.zeros((0, m.COLUMNS)), 0, 0
-    for frame in range(len(seen.starts) - 1):
-        low, high = seen.starts[frame], seen.starts[frame + 1]
-        motion = motion_at(seen, frame, motion if frame % _FORGETS else motion[:0], blank.step)
-        for n in range(high - low):
-            if not chosen[low + n]:
-                continue
-            has = traits(motion, n)
-            for trait in range(TRAITS):
-                pairs.traits[sighting, trait] = has[trait]
-            stride = (abs(motion[n, m.VX]) + abs(motion[n, m.VY])) * blank.step
-            span = int(max(blank.reach, 1.5 * stride) / blank.cell) + 2
-            at_x, at_y = int(motion[n, m.X] / blank.cell), int(motion[n, m.Y] / blank.cell)
-            for x in range(max(0, at_x - span), min(floor.shape[0], at_x + span + 1)):
-                for y in range(max(0, at_y - span), min(floor.shape[1], at_y + span + 1)):
-                    dx = (x + 0.5) * blank.cell - motion[n, m.X]
-                    dy = (y + 0.5) * blank.cell - motion[n, m.Y]
-                    counts = floor[x, y] and in_reach(motion, n, dx, dy, blank)
-                    if counts and count < len(pairs.hit):
-                        terms = geometry(motion, n, dx, dy, blank.cell, blank.step)
-                        for term in range(GEOMETRY):
-                            pairs.geometry[count, term] = terms[term]
-                        pairs.sighting[count] = sighting
-                        pairs.hit[count] = comes_into(seen, low + n, x, y, blank.cell)
-                        count += 1
-            sighting += 1
-    return count
-
-
-def fit(pairs: Pairs, blank: Forecast, frames: Mask) -> Forecast:
-    """The forecast that the pairs of some `frames`, (F,), teach. It reads no other pair."""
-    used = frames[pairs.frame][pairs.sighting]
-    weights = _regress(pairs, used)
-    bounds = class_bounds(classes_of(pairs, weights)[used], pairs.hit[used])
-    return blank._replace(weights=weights, bounds=bounds)
-
-
-def classes_of(pairs: Pairs, weights: Floats) -> Ints:
-    """The class that each pair's score puts it in."""
-    own = np.einsum("nt,tg->ng", pairs.traits, weights).astype("f4")[pairs.sighting]
-    scores = np.einsum("pg,pg->p", own, pairs.geometry)
-    return class_of(scores, pairs.geometry[:, CHANGE]).astype(np.intp)
-
-
-def _regress(pairs: Pairs, used: Mask) -> Floats:
-    """The weights, from a sample that keeps the telling pairs: far hits and near misses.
-
-    Each pair's chance of being drawn goes into its offset, so the fit is still that of all pairs.
-    """
-    change, hits = pairs.geometry[:, CHANGE], used & pairs.hit
-    as_hit, as_miss = np.where(change > 0.15, 1, 0.1), np.where(change < 1.2, 1, 0.25)
-    as_hit *= min(1.0, _REGRESSED / max(1.0, as_hit[hits].sum()))
-    as_miss *= min(1.0, 2 * _REGRESSED / max(1.0, as_miss[used & ~hits].sum()))
-    luck = np.random.default_rng(0).random(len(used))
-    drawn = np.flatnonzero(used & (luck < np.where(hits, as_hit, as_miss)))
-    terms = pairs.traits[pairs.sighting[drawn], :, None] * pairs.geometry[drawn, None]
-    offset = np.log(as_hit[drawn] / as_miss[drawn])
-    weights = _logistic(terms.reshape(len(drawn), TRAITS * GEOMETRY), offset, hits[drawn])
-    return weights.reshape(TRAITS, GEOMETRY)
-
-
-def _logistic(terms: Floats, offset: Floats, hit: Mask) -> Floats:
-    """A ridge logistic regression, by Newton's method.
-
-    Large products are kept from BLAS, whose threads take many times as long on a busy machine.
-    """
-    width, filler = terms.shape[1], -len(terms) % _BLOCK
-
-    def loss(weights: Floats) -> float:
-        scores = np.einsum("pt,t->p", terms, weights) + offset
-        return (
-            np.logaddexp(0, np.where(hit, -scores, scores)).sum() + _RIDGE * weights @ weights / 2
+def fit(seen: Watched, moves: Moves) -> Forecast:
+    """The forecast that some of the `moves` in watched tracks teach. It reads no other move."""
+    walkers = seen.walkers[moves.rows]
+    has, weights, tails = np.array(traits(walkers)).T, BLANK.weights.copy(), BLANK.tails.copy()
+    pace, spreads = np.zeros(len(walkers)), np.empty((3, len(walkers)))
+    for kind in range(KINDS):
+        own = np.flatnonzero(walkers.kind == kind)
+        few = own[:: 1 + len(own) // _REGRESSED]
+        if kind == WALKING:
+            gained = moves.ahead[:, few].mean(axis=0) - walkers.speed[few]
+            weights[kind, PACE] = _ridge(has[few], np.ones(len(few)), gained, np.zeros(TRAITS))
+            pace[own] = walkers.speed[own] + has[own] @ weights[kind, PACE]
+        ahead, behind, left, right = (
+            np.maximum(strays_to_sides(moves.of(few), pace[few]), 0) ** _POWER
         )
+        untaught = _UNTAUGHT_SPREAD_OF_NEW if kind == NEW else _UNTAUGHT_SPREAD
+        for target, powers in enumerate((2 * ahead, 2 * behind, left + right), AHEAD):
+            weights[kind, target] = _spread_weights(has[few], powers, untaught)
+        logarithms = weights[kind, AHEAD:] @ has[own].T
+        spreads[:, own] = np.clip(np.exp(logarithms), LEAST_SPREAD, FASTEST_STRAY)
+        usual = np.median(spreads[:, own]) if len(own) else untaught
+        tails[kind] = tail_of(_in_spreads(moves.of(own), pace[own], spreads[:, own]), usual)
+    strays, sides = strays_to_sides(moves, pace), spreads[[0, 1, 2, 2]]
+    places = places_in(walkers, seen.paths.person[moves.rows], strays, sides, tails)
+    return Forecast.of(weights, tails, places, seen.paths.radius)
 
-    weights, single = np.zeros(width), terms.astype("f4")
-    least = loss(weights)
-    for _ in range(30):
-        chance = expit(np.einsum("pt,t->p", terms, weights) + offset)
-        scaled = single * np.sqrt(chance * (1 - chance)).astype("f4")[:, None]
-        blocks = np.pad(scaled, ((0, filler), (0, 0))).reshape(-1, _BLOCK, width)
-        curvature = (blocks.mT @ blocks.copy()).sum(axis=0, dtype=float) + _RIDGE * np.eye(width)
-        slope = np.einsum("p,pt->t", chance - hit, terms) + _RIDGE * weights
-        stride = np.linalg.solve(curvature, slope)
-        while (reached := loss(weights - stride)) > least + 1e-6:
-            stride /= 2
-        weights, gain, least = weights - stride, least - reached, reached
-        if gain < 0.5:
+
+def _ridge(has: Floats, counts: Floats, sums: Floats, pull: Floats) -> Floats:
+    """Solve the normal equations. BLAS is kept out: its threads are slow on a busy machine."""
+    curvature = np.einsum("nt,nu->tu", has * counts[:, None], has) + _RIDGE * np.eye(TRAITS)
+    return np.linalg.solve(curvature, np.einsum("nt,n->t", has, sums) + _RIDGE * pull)
+
+
+def _spread_weights(has: Floats, powers: Floats, untaught: float) -> Floats:
+    """The weights of a spread's logarithm: a gamma regression of the strays' `powers`."""
+    believed, weights = np.zeros((2, TRAITS))
+    believed[0] = _POWER * np.log(untaught)
+    powers = np.maximum(powers, LEAST_SPREAD**_POWER / 10)
+    weights[0] = np.log(powers.mean()) if len(powers) else believed[0]
+    for _ in range(_NEWTON_STEPS):
+        ratios = powers * np.exp(-np.einsum("nt,t->n", has, weights))
+        stride = _ridge(has, (ratios + 1) / 2, ratios - 1, believed - weights)
+        weights += stride
+        if np.abs(stride).max() < 0.01:
             break
-    return weights
+    return weights / _POWER
 
 
-def class_bounds(classes: Ints, hit: Mask) -> Floats:
-    """Each class's bound, from the upper Clopper–Pearson limit on the share that came true.
+def _in_spreads(moves: Moves, pace: Floats, spreads: Floats) -> Floats:
+    """(_DIRECTIONS, M): how many spreads each strayed in each direction, at any look."""
+    angles = np.arange(_DIRECTIONS)[:, None] * 2 * np.pi / _DIRECTIONS
+    cos, sin = np.cos(angles), np.sin(angles)
+    looks = zip(moves.ahead - pace, moves.left, strict=True)
+    strays = np.max([cos * ahead + sin * left for ahead, left in looks], axis=0)
+    return strays / (cos**2 * np.where(cos > 0, spreads[0], spreads[1]) + sin**2 * spreads[2])
 
-    From the lowest score up, classes are pooled until they hold enough hits. A driver can pick
-    out the riskier end of a pool, so there the limit is raised in proportion to the regression's
-    own chance. No bound is lower than the one before, and classes above the last pair get 1.
-    """
-    counts, hits = np.bincount(classes), np.bincount(classes, hit)
-    chances = expit(LOWEST_SCORE + (np.arange(CLASSES) + 0.5) / CLASSES_PER_UNIT)
-    bounds, low, wanted = np.ones(CLASSES), 0, float(_FIRST_HITS)
-    for high in range(1, len(counts) + 1):
-        pool = slice(low, high)
-        came, of = hits[pool].sum(), counts[pool].sum()
-        if high == len(counts) or came >= wanted or (of and hits[high] >= _LEAP * wanted):
-            limit = betaincinv(came + 1, of - came, _CONFIDENCE) if came < of else 1.0
-            above_mean = chances[pool] / np.average(chances[pool], weights=counts[pool])
-            bounds[pool] = np.minimum(limit * np.maximum(above_mean, 1), 1)
-            low, wanted = high, min(wanted * _MORE_HITS, _MOST_HITS)
-    on_the_way = chances >= expit(least_score(0.0))  # such a class may be too rare to count in
-    return np.maximum.accumulate(np.maximum(bounds, chances * on_the_way))
+
+def tail_of(strays: Floats, usual_spread: float) -> Floats:
+    """At each knot, the upper Clopper–Pearson limit on the share of `strays` that go beyond it."""
+    beyond = (strays.size - np.searchsorted(np.sort(strays, axis=None), KNOT_SPREADS)) / 2
+    tries = max(strays.size / 2, 1)
+    tail = betaincinv(beyond + 1, np.maximum(tries - beyond, 1e-9), _CONFIDENCE)
+    last = np.searchsorted(KNOT_SPREADS, 1.0)
+    last = max(last, np.count_nonzero(beyond >= _FEWEST_COUNTED))
+    if last < len(tail):
+        drawn_on = tail[last] * (KNOT_SPREADS[last] / KNOT_SPREADS[last:]) ** _FALL
+        tail[last:] = np.maximum(drawn_on, beyond[last:] / tries)
+    rarer = np.maximum(KNOT_SPREADS * usual_spread / _ANYONES_STRAY, 1) ** _FALL
+    tail = np.maximum(tail, min(1 / tries, _MOST_UNSEEN) / rarer)
+    tail[0], tail[-1] = 1, 0
+    return np.where(tail > _NEGLIGIBLE, tail, 0.0)

@@ -1,20 +1,25 @@
 """How often the people in guarded recordings did what the guard's forecast held unlikely."""
 
 from collections.abc import Iterator, Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
-from assistants.crowd.exit_grid import WALL, grid_to
 from assistants.crowd.terms import CrowdTerms
+from assistants.forecast.forecast import NO_PLACES, SIDES
 from driving.recording import Episode, Header
-from learning.forecast.evidence import linked, paces
-from learning.forecast.fit import classes_of, pairs_in
+from learning.forecast.strays import chances_of, moves_in, paces, watch
 from world.arrays import Floats, Ints, Mask
+from world.chairs.kinds import chair_of
+from world.rooms.movers.paths import Paths
 from world.rooms.people.frames import Frames
 from world.rooms.seen_people import People
 
-_UNLIKELY = (0.02, 0.002)  # bounds up to which a pair is watched: such as the guard drives into
+_UNLIKELY = (0.01, 0.001)  # chances up to which a stray is watched: such as the guard drives by
+_LOOK = 1.0  # seconds after a sighting at which its stray is measured
+_ON_TIME = 0.25  # of the usual time between sightings
+_GIVING_WAY = 4.0  # m from the chair, within which people may be stepping round it
 _FASTER, _FAST_SHARE = 1.1, 0.25  # times the brisk pace; and the most people who may walk so fast
 
 STRAYING = "they step where the forecast holds it unlikely, more often than its margin allows"
@@ -22,49 +27,78 @@ HURRYING = "many walk faster than almost anyone did there"
 
 
 class Surprises(NamedTuple):
-    """For each step, a count of events, and a bound on its mean."""
+    """For each sighting of everyone, a count of events, and a bound on its mean."""
 
     happened: Floats
     bound: Floats
 
 
-def surprises_in(header: Header, episodes: Sequence[Episode]) -> dict[str, list[Surprises]]:
+class _Seen(NamedTuple):
+    people: People
+    chair: Floats  # its x and y
+
+
+def surprises_in(
+    header: Header, terms: CrowdTerms, episodes: Sequence[Episode]
+) -> dict[str, list[Surprises]]:
     """Each sign that the people have changed, with its series. Without a forecast there is none.
 
     Everyone in sight counts, not only those near the wheelchair. A moment that several rounds
-    were driven in counts once.
+    were driven in counts once. Recordings do not hold the forecast's places, but its tails are of
+    all the evidence, and so hold without them for people who are not picked by where they are.
     """
-    terms, room = header.guard, header.room
-    stretches = list(_new_stretches(episodes))
-    if not (isinstance(terms, CrowdTerms) and stretches):
+    waits = [np.diff(one.columns.sightings.times) for one in episodes if one.columns.sightings]
+    step = float(np.median(np.concatenate(waits))) if sum(map(len, waits)) else 0.0
+    stretches = list(_new_stretches(header, episodes, step))
+    if terms.forecast is None or not stretches:
         return {}
-    (frames, goes_on), forecast = _joined(stretches), terms.forecast(room.scale)
-    seen = linked(frames, room.scale)
+    (frames, goes_on), forecast = _joined(stretches), terms.forecast.with_places(NO_PLACES, 1.0)
+    seen = watch(forecast, Paths.of(header.room, frames, step))
 
-    def each_step(frame: Ints, amounts: np.ndarray) -> Floats:
-        return np.bincount(frame, amounts, len(frames))[goes_on].astype(float)
+    def each_step(rows: Ints, amounts: np.ndarray | float) -> Floats:
+        weights = np.broadcast_to(amounts, len(rows)).astype(float)
+        return np.bincount(seen.frame_of(rows), weights, len(frames))[goes_on].astype(float)
 
-    pairs, straying = pairs_in(seen, forecast, grid_to(room).steps != WALL), []
-    bounds = forecast.bounds[classes_of(pairs, forecast.weights)]
-    for low in (bounds <= level for level in _UNLIKELY):
-        frame = pairs.frame[pairs.sighting[low]]
-        straying.append(Surprises(each_step(frame, pairs.hit[low]), each_step(frame, bounds[low])))
-    rows, speeds = paces(frames, seen, forecast.step)
+    moves = moves_in(seen, _LOOK)
+    frame = seen.frame_of(moves.rows)
+    chairs = np.array([one.chair for stretch in stretches for one in stretch])[frame]
+    left_alone = np.hypot(*(frames.position[moves.rows] - chairs).T) > _GIVING_WAY
+    apart_in_time = frame % max(1, round(_LOOK / step)) == 0  # so that no stray counts twice
+    moves = moves.of(apart_in_time & (left_alone | (not header.give_way)))
+    chances = chances_of(forecast, seen, moves)
+    straying = [
+        Surprises(
+            each_step(moves.rows, (chances <= level).sum(axis=0)),
+            each_step(moves.rows, SIDES * level * terms.margin),
+        )
+        for level in _UNLIKELY
+    ]
+    rows, speeds = paces(seen)
     once = np.unique(np.array(frames.names)[frames.person[rows]], return_index=True)[1]
-    frame, fast = frames.frame_of_rows()[rows[once]], speeds[once] > _FASTER * terms.brisk_pace
-    hurrying = Surprises(each_step(frame, fast), each_step(frame, np.full(len(once), _FAST_SHARE)))
+    fast = speeds[once] > _FASTER * terms.brisk_pace
+    hurrying = Surprises(each_step(rows[once], fast), each_step(rows[once], _FAST_SHARE))
     return {STRAYING: straying, HURRYING: [hurrying]}
 
 
-def _new_stretches(episodes: Sequence[Episode]) -> Iterator[list[People]]:
-    """The people in runs of steps that no earlier round has seen."""
-    known = set[int]()
+def _new_stretches(
+    header: Header, episodes: Sequence[Episode], step: float
+) -> Iterator[list[_Seen]]:
+    """Runs of sightings, a `step` apart, that no earlier round has seen."""
+    known, chair = set[int](), chair_of(header.room)
     for episode in episodes:
-        stretch: list[People] = []
-        for step in episode.steps:
-            before, after = step.state.people, step.after.people
-            moment = hash(before.positions.tobytes() + after.positions.tobytes())
-            if before and moment not in known:
+        if (sightings := episode.columns.sightings) is None:
+            continue
+        # A powered chair's episode ends with where everyone was then, which is no sighting.
+        times, poses = (
+            sightings.times[: -1 if header.room.chair else None],
+            chair.poses(episode.columns),
+        )
+        steps = np.clip(np.rint(times / chair.step_seconds).astype(np.intp), 0, len(poses) - 1)
+        stretch: list[_Seen] = []
+        seen = map(_Seen, sightings.people, poses[steps, :2])
+        for (before, after), wait in zip(pairwise(seen), np.diff(times), strict=False):
+            moment = _moment(before.people, after.people)
+            if before.people and moment not in known and abs(wait - step) <= _ON_TIME * step:
                 known.add(moment)
                 stretch += [after] if stretch else [before, after]
             elif stretch:
@@ -74,13 +108,24 @@ def _new_stretches(episodes: Sequence[Episode]) -> Iterator[list[People]]:
             yield stretch
 
 
-def _joined(stretches: list[list[People]]) -> tuple[Frames, Mask]:
+def _moment(before: People, after: People) -> int:
+    return hash(before.positions.tobytes() + after.positions.tobytes())
+
+
+def _joined(stretches: list[list[_Seen]]) -> tuple[Frames, Mask]:
     """The stretches as frames in a row, and which frames are not the last of their stretch."""
-    numbers: dict[tuple[int, str], int] = {}
-    frames = [(n, people) for n, stretch in enumerate(stretches) for people in stretch]
-    person = [numbers.setdefault((n, one), len(numbers)) for n, people in frames for one in people]
-    starts = np.cumsum([0, *(len(people) for _, people in frames)])
-    positions = np.concatenate([people.positions for _, people in frames])
-    names = tuple(name for _, name in numbers)
-    goes_on = np.diff([n for n, _ in frames], append=-1) == 0
-    return Frames(starts, np.array(person), positions, names), goes_on
+    names, person, everyone = list[str](), list[int](), list[People]()
+    for stretch in stretches:
+        numbers: dict[str, int] = {}
+        for people, _ in stretch:
+            new = [name for name in people if name not in numbers]
+            numbers |= {name: number for number, name in enumerate(new, len(names))}
+            numbers = {name: numbers[name] for name in people}  # whoever comes back is new
+            names += new
+            person += numbers.values()
+            everyone.append(people)
+    starts = np.cumsum([0, *map(len, everyone)])
+    positions = np.concatenate([people.positions for people in everyone])
+    goes_on = np.ones(len(everyone), bool)
+    goes_on[np.cumsum(list(map(len, stretches))) - 1] = False
+    return Frames(starts, np.array(person), positions, tuple(names)), goes_on

@@ -7,38 +7,53 @@ of all three, with the margin that those trials called for.
 
 from collections.abc import Iterator
 from functools import lru_cache
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
-from assistants.crowd.exit_grid import WALL, grid_to
-from assistants.crowd.forecast import Forecast, with_margin
-from assistants.crowd.guard import CrowdGuard
+from assistants.crowd.taught import Taught
 from assistants.crowd.terms import CrowdTerms, Measurement, first_allowance
-from assistants.human import Human
-from learning.forecast.evidence import linked, paces
-from learning.forecast.fit import blank_forecast, fit, pairs_in
+from assistants.forecast.forecast import BLANK, Forecast, ForecastTerms
+from learning.forecast.fit import fit
+from learning.forecast.hunting import ambushes_in
 from learning.forecast.intervals import SECONDS_APART, crash_interval
-from learning.forecast.trial import TrialDriver, TrialGround, drive, measured
-from learning.forecast.trial_drivers import ordinary, roamers
+from learning.forecast.strays import Watched, moves_in, paces, watch
+from learning.forecast.trial import Driver, Stretch, Trial, measure
+from world.arrays import Ints
 from world.errors import NoAnswerError
 from world.machine.clock import Clock
+from world.rooms.movers.paths import Paths
 from world.rooms.people.frames import Frames
 from world.rooms.room import Room
 
 MARGINS = (2.0, 3.0, 5.0, 10.0, 20.0)  # the least leaves room for another hour's people to differ
 _MOST_TO_CONFIRM = 5.0  # no larger margin is taken just to narrow an interval
-_FEWEST_HITS = 100  # pairs that came true, below which no forecast is fitted
+_FOLDS = 3
+_FEWEST_SIGHTINGS, _FEWEST_FRAMES = 100, 3  # on the floor; and in each half of a stretch
 _FEWEST_ROUNDS, _MOST_ROUNDS = 400, 6000
 _USUAL_ROUNDS, _CRASHES_WANTED = 600, 15  # or more rounds, so that the allowance comes to so many
 _FAR_FROM_CONFIRMED = 5  # times the allowance: if even no crash leaves that open, give no guard
+
+
+class Evidence(NamedTuple):
+    """Tracks in frames that are `step` seconds apart."""
+
+    frames: Frames
+    step: float
+
+    @property
+    def seconds(self) -> float:
+        return (len(self.frames) - 1) * self.step
 
 
 class Lessons(NamedTuple):
     """What evidence teaches, whatever the safety."""
 
     forecast: Forecast  # of all of it
-    held_back: TrialGround  # each stretch with the forecast of the others
+    brisk_pace: float
+    stretches: list[Stretch]  # each with the forecast of the others
+    halves: list[Stretch]  # of those, each with the ambushes that the other half shows
 
 
 class _Trial(NamedTuple):
@@ -57,73 +72,96 @@ class _Trial(NamedTuple):
 
 
 def teach(
-    room: Room, evidence: Frames, safety: float, human: Human, rounds: int | None, clock: Clock
-) -> CrowdGuard:
-    """The guard that some evidence gives. A `NoAnswerError` says why, if it gives none.
+    room: Room,
+    sighted: Evidence,
+    driven: Evidence,
+    trial: Trial,
+    safety: float,
+    rounds: int | None,
+    clock: Clock,
+) -> Taught:
+    """What some evidence teaches a guard. A `NoAnswerError` says why, if it gives none.
 
     Parameters
     ----------
-    human : the ordinary driver
+    sighted : the evidence as it was sighted, with no position in between. The forecast is of this
+    driven : the same, in the frames that the trial's chair is driven in
     rounds : for each driver and margin, if more are wanted than the safety calls for
     """
     clock.tick("Learning how people walk")
-    lessons, allowance = lessons_of(room, evidence), first_allowance(safety)
-    ground, frames, step = lessons.held_back, len(evidence) - 1, room.scale.step
+    lessons, allowance = lessons_of(room, sighted, driven, trial.horizon), first_allowance(safety)
     wanted = max(_USUAL_ROUNDS, _CRASHES_WANTED / max(allowance, 1e-9))
-    telling = min(wanted, 1.25 * frames * step / SECONDS_APART)
+    telling = min(wanted, 1.25 * driven.seconds / SECONDS_APART)
     rounds = max(rounds or 0, int(np.clip(telling, _FEWEST_ROUNDS, _MOST_ROUNDS)))
-    lowest = crash_interval(np.empty(0, np.intp), rounds, frames, step)[1]
+    lowest = crash_interval(np.empty(0, np.intp), rounds, len(driven.frames) - 1, driven.step)[1]
     if lowest > _FAR_FROM_CONFIRMED * allowance:
-        raise NoAnswerError(too_thin(safety, 1 - lowest, frames * step))
-    drivers = [ordinary(room, human, ground.grid, frames, rounds)]
-    drivers += roamers(room, ground.grid, ground.seen, rounds)
-    trial = _least_margin(_trials(ground, drivers, allowance, clock), allowance, lowest)
-    speeds = paces(evidence, ground.seen, step)[1]
+        raise NoAnswerError(too_thin(safety, 1 - lowest, driven.seconds))
+    chosen = _least_margin(_trials(trial, lessons, rounds, allowance, clock), allowance, lowest)
     terms = CrowdTerms(
         model=room.name,
         fingerprint=room.fingerprint,
         safety=safety,
-        confirmed=trial.highest <= 1 - safety,
-        margin=trial.margin,
-        evidence_seconds=frames * step,
-        evidence_people=len(np.unique(evidence.person)),
-        brisk_pace=float(np.quantile(speeds, 0.95)) if len(speeds) else 0.0,
-        held_back=trial.measurements,
-        reach=lessons.forecast.reach,
-        weights=tuple(lessons.forecast.weights.ravel().tolist()),
-        bounds=tuple(lessons.forecast.bounds.tolist()),
+        confirmed=chosen.highest <= 1 - safety,
+        margin=chosen.margin,
+        evidence_seconds=sighted.seconds,
+        evidence_people=len(np.unique(sighted.frames.person)),
+        brisk_pace=lessons.brisk_pace,
+        held_back=chosen.measurements,
+        forecast=ForecastTerms.of(lessons.forecast, trial.horizon),
     )
-    return CrowdGuard(terms, room)
+    return Taught(terms, lessons.forecast.places)
 
 
 @lru_cache(maxsize=2)
-def lessons_of(room: Room, evidence: Frames) -> Lessons:
+def lessons_of(room: Room, sighted: Evidence, driven: Evidence, horizon: float) -> Lessons:
     """Fit the four forecasts. The stretches hold equally many sightings."""
-    seen, grid = linked(evidence, room.scale), grid_to(room)
-    blank = blank_forecast(seen, room.scale.cell, room.scale.step)
-    pairs = pairs_in(seen, blank, grid.steps != WALL)
-    if (hits := int(pairs.hit.sum())) < _FEWEST_HITS:
+    seen = watch(BLANK, Paths.of(room, *sighted))
+    rows = np.linspace(0, len(driven.frames.person), 2 * _FOLDS + 1)
+    cuts = np.searchsorted(driven.frames.starts, rows)
+    cuts[-1] = len(driven.frames) - 1
+    _require_enough(room, seen, cuts)
+    moves, stretches, halves = moves_in(seen, horizon), [], []
+    frames = seen.frame_of(moves.rows) * (len(driven.frames) / len(sighted.frames))
+
+    def stretch(forecast: Forecast, first: int, last: int) -> Stretch:
+        paths = Paths.of(room, driven.frames.part(first, last + 1), driven.step)
+        return Stretch(watch(forecast, paths), forecast, first, np.empty((0, 6)))
+
+    for fold in range(_FOLDS):
+        first, middle, last = cuts[2 * fold : 2 * fold + 3].tolist()
+        forecast = fit(seen, moves.of((frames < first - horizon / driven.step) | (frames >= last)))
+        stretches.append(stretch(forecast, first, last))
+        two = [stretch(forecast, *ends) for ends in pairwise((first, middle, last))]
+        for own, other in (two, two[::-1]):
+            halves.append(own._replace(ambushes=ambushes_in(forecast, other.seen, horizon)))
+    speeds = paces(seen)[1]
+    brisk = float(np.quantile(speeds, 0.95)) if len(speeds) else 0.0
+    return Lessons(fit(seen, moves), brisk, stretches, halves)
+
+
+def _require_enough(room: Room, seen: Watched, cuts: Ints) -> None:
+    cells = np.floor(room.scale.in_cells(seen.paths.position[seen.paths.onward >= 0]))
+    cells = cells[((cells >= 0) & (cells < seen.paths.floor.shape)).all(axis=1)].astype(np.intp)
+    on_floor = int(seen.paths.floor[tuple(cells.T)].sum())
+    if on_floor < _FEWEST_SIGHTINGS or np.diff(cuts).min() < _FEWEST_FRAMES:
         raise NoAnswerError(
-            f"The evidence is too thin for any safety: people come into a cell of this floor "
-            f"{hits} times in it, and a forecast needs {_FEWEST_HITS}. Give more tracks of this "
-            "place as `evidence`."
+            f"The evidence is too thin for any safety: it sights people on this floor {on_floor:,} "
+            f"times, at {seen.steps:,} moments. Give more tracks of this place as `evidence`."
         )
-    stretch = np.minimum(3 * seen.starts[:-1] // len(seen.later), 2)
-    first, second, third = (fit(pairs, blank, stretch != held) for held in range(3))
-    whole = fit(pairs, blank, stretch >= 0)
-    return Lessons(whole, TrialGround(grid, seen, (first, second, third), stretch[:-1]))
 
 
 def _trials(
-    ground: TrialGround, drivers: list[TrialDriver], allowance: float, clock: Clock
+    trial: Trial, lessons: Lessons, rounds: int, allowance: float, clock: Clock
 ) -> Iterator[_Trial]:
     for margin in MARGINS:
-        first, second, third = (with_margin(forecast, margin) for forecast in ground.forecasts)
-        widened, measurements = ground._replace(forecasts=(first, second, third)), []
-        for driver in drivers:
-            clock.tick(f"Driving on held-back tracks: {driver.name}, with a margin of {margin:g}")
-            rounds = drive(widened, driver, allowance, np.random.default_rng(0))
-            measurements.append(measured(driver, rounds, len(ground.forecast_at), first.step))
+        measurements = []
+        for driver in Driver:
+            clock.tick(f"Driving on held-back tracks: {driver.value}, with a margin of {margin:g}")
+            stretches = [
+                one._replace(forecast=one.forecast._replace(margin=margin))
+                for one in (lessons.halves if driver is Driver.LURKER else lessons.stretches)
+            ]
+            measurements.append(measure(trial, driver, stretches, rounds, allowance))
         yield _Trial(margin, tuple(measurements))
 
 

@@ -8,13 +8,15 @@ from typing import Any
 from assistants.crowd.guard import CrowdGuard
 from assistants.crowd.terms import NO_CRASH, CrowdTerms, Measurement
 from assistants.interface import Assistant
-from learning.forecast.teaching import teach, too_thin
+from learning.forecast.grid_trial import GridTrial
+from learning.forecast.teaching import Evidence, teach, too_thin
 from sharewheel.api.inputs import HumanLike, load_human, require_share
 from synthesis.guard.result import GuardResult
 from synthesis.verdicts import Verdict
 from world.errors import InputError, NoAnswerError, log
 from world.machine.clock import Clock, TimeLimitError
 from world.rooms.movers.crowds import evidence_of
+from world.rooms.movers.kinds import movers_of
 from world.rooms.room import Room
 
 _ORDINARY = "direct:1.5"
@@ -33,8 +35,8 @@ class CrowdGuardResult(GuardResult):
     Attributes
     ----------
     proven : what holds whatever the people do
-    margin : by which the forecast's bounds are multiplied
-    held_back : each driver's crashes, with their interval, and their arrivals, steps and overrides
+    margin : by which the forecast's risks are multiplied
+    held_back : each driver's crashes, with their interval, other contacts, arrivals and so on
     supported_safety : 1 less the highest crash rate that those intervals reach
     evidence_seconds, evidence_people : how much there was to learn from
     """
@@ -83,14 +85,24 @@ def guard_among_people(
     result = CrowdGuardResult("unknown", NO_CRASH.format(safety), safety)
     try:
         clock.tick("Gathering the evidence")
-        evidence = evidence_of(room, _steps_to_simulate(room, safety))
-        result = _result_with(teach(room, evidence, safety, person, episodes, clock), result)
+        sighted = sighted_evidence(room, safety)
+        is_same = sighted.step == room.scale.step
+        driven = sighted if is_same else Evidence(evidence_of(room), room.scale.step)
+        terms, places = teach(
+            room, sighted, driven, GridTrial(room, person), safety, episodes, clock
+        )
+        result = _result_with(CrowdGuard(terms, room, places), result)
     except (NoAnswerError, TimeLimitError) as error:
         result = replace(result, notes=(str(error),))
     if result.protocol:
         for note in result.notes:
             log.warning(note)
     return replace(result, seconds={"learn": perf_counter() - began})
+
+
+def sighted_evidence(room: Room, safety: float) -> Evidence:
+    movers = movers_of(room)
+    return Evidence(movers.sighted_evidence(_steps_to_simulate(room, safety)), movers.sighting_step)
 
 
 def _steps_to_simulate(room: Room, safety: float) -> int | None:
@@ -137,14 +149,16 @@ def verify_among_people(room: Room, guard: Assistant, specs: Sequence[str] = ())
             f"{room.name} has people, who follow no model, so no specification can be checked "
             "there. Build a guard with `guard --safety`, and measure it with `simulate`."
         )
-    terms = guard.for_room(room).terms
+    guard.require_model(room.name, room.fingerprint)
+    terms = guard.terms
     rates = "; ".join(
         f"{one.driver} {one.crashes:.3f} ({one.crashes_low:.3f} to {one.crashes_high:.3f})"
+        + ("" if one.contacts is None else f", with {one.contacts:.1f} other contacts a round")
         for one in terms.held_back
     )
     notes = (
         f"Proven: {_proven(terms)}.",
         f"Not proven: that the forecast is right. Crashes measured on held-back tracks: {rates}.",
-        *_warnings(terms),
+        *([terms.outdated] if terms.outdated else _warnings(terms)),
     )
     return [Verdict(NO_CRASH.format(terms.safety), checked_by=(), undecided=True, notes=notes)]

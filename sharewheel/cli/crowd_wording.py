@@ -7,7 +7,10 @@ from sharewheel.cli.console import out, print_table
 if TYPE_CHECKING:
     from sharewheel.api.crowds import CrowdGuardResult
 
-_COLUMNS = "driver", "crashes", "95% interval", "charged", "arrive", "steps", "overrides", "in way"
+_COLUMNS = (
+    *("driver", "crashes", "95% interval", "charged", "other contacts"),
+    *("arrive", "steps", "overrides"),
+)
 
 
 def print_crowd_guard(result: "CrowdGuardResult") -> None:
@@ -32,8 +35,9 @@ def print_crowd_guard(result: "CrowdGuardResult") -> None:
             f"{one.crashes:.3f}",
             f"{one.crashes_low:.3f} to {one.crashes_high:.3f}",
             f"{one.charged:.3f}",
+            f"{one.contacts:.1f}",
             f"{one.arrivals:.3f}",
-            *(f"{mean:.1f}" for mean in (one.steps, one.overrides, one.steps_in_the_way)),
+            *(f"{mean:.1f}" for mean in (one.steps, one.overrides)),
         ]
         for one in terms.held_back
     ]
@@ -41,5 +45,6 @@ def print_crowd_guard(result: "CrowdGuardResult") -> None:
     longest, roaming = terms.held_back[0].longest, terms.held_back[-1].longest
     out.print(
         f"The intervals are by blocks of time. Rounds were cut off after {longest} steps; those "
-        f"of the last two, who roam among the people, after {roaming}."
+        f"of the last three, who stay among the people, after {roaming}. The measurement covers "
+        "drivers who know the place, as the lurker does, and see what the guard sees."
     )

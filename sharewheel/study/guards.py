@@ -8,14 +8,26 @@ from assistants.interface import Assistant
 from assistants.stored import load_protocol, save_protocol
 from sharewheel.api.guarding import require_guard
 from sharewheel.study.conditions import FEWEST_OVERRIDES, GuardChoice, PlanCondition
-from world.errors import InputError
+from world.errors import InputError, log
 from world.files.storage import file_name
 from world.rooms.room import Room
 
+_BUILT_ANEW = (
+    "This study began among the people of %s with %s, whose safety did not hold. It goes on with "
+    "a guard that is built anew, and with the new rule for a crash. Its report keeps the rounds "
+    "from before apart."
+)
+
 
 def kept_guard(choice: GuardChoice, room: Room, folder: Path) -> Assistant:
-    """The guard from the study's `folder`. If it is not there yet, it is built and saved."""
+    """The guard from the study's `folder`. If it is not there yet, it is built and saved.
+
+    One among people that no longer drives stays as a record, and a new one is kept beside it.
+    """
     path = folder / _file_name(choice, room)
+    if path.exists() and getattr(load_protocol(path).terms, "outdated", None):
+        log.warning(_BUILT_ANEW, room.name, path.name)
+        path = path.with_stem(f"{path.stem}-anew")
     if not path.exists():
         save_protocol(require_guard(room, **choice.arguments(), storm=False), path)
     guard = load_protocol(path)

@@ -97,10 +97,17 @@ def meet(
     runs_into = begins and closing > HARMLESS_SPEED
     pushes = at_once and closing > _ROUNDING and gained > _ROUNDING
     noticed = in_sight + share * glide.seconds >= NOTICE_SECONDS - _ROUNDING
-    touching = _to_spine(half, bx, by) < touch
+    touching = touches(body, glide, radius, end_x, end_y)
     if noticed and (runs_into or pushes):
         return CRASH, touching
     return CONTACT if begins else NOTHING, touching
+
+
+@bare_part
+def touches(body: Capsule, glide: Glide, radius: float, x: float, y: float) -> bool:
+    """Whether someone at (x, y) touches the chair at the end of a glide."""
+    ahead, left = from_chair(x - glide.end_x, y - glide.end_y, glide.end_cos, glide.end_sin)
+    return _to_spine(body.half_spine, ahead, left) < body.radius + radius
 
 
 @bare_part

@@ -80,9 +80,41 @@ def test_the_guard_tells_who_is_coming_from_who_is_leaving():
         assert (episode.decide("3,6", "right", walker(way)(0)).command == "right") == kept
 
 
+def test_a_key_at_someone_who_is_about_to_walk_through_the_chair_is_refused():
+    def coming(step):
+        return {"w": (4.2 - 1.3 * step, 6.5)}
+
+    decision = watched(ROOM, "3,6", coming).decide("3,6", "right", coming(0))
+    assert decision.command != "right"
+    assert decision.risk == 1
+
+
+def test_behind_someone_who_walks_slowly_the_chair_waits_and_does_not_steer():
+    def ahead(step):
+        return {"w": (5.0 + 0.5 * step, 7.5)}
+
+    episode, x, commands = watched(WIDE, "3,7", ahead), 3, []
+    for step in range(20):
+        commands.append(episode.decide(f"{x},7", "right", ahead(step)).command)
+        x += commands[-1] == "right"
+    assert set(commands) == {"right", "wait"}
+    assert x >= 11
+
+
+def test_at_an_exit_cell_in_which_someone_stands_the_chair_waits_and_points_to_a_free_one():
+    room = room_of(["........", ".......T", "S......T", ".......T", "........"])
+    people = standing((7, 2), (7, 1))
+    episode, x = watched(room, "2,2", lambda _: people), 2
+    for _ in range(30):
+        command = episode.decide(f"{x},2", "right", people).command
+        assert command in ("right", "wait")
+        x += command == "right"
+    assert episode.facts().own == {"cause": "person:p0", "free_cell": "7,3"}
+
+
 def test_the_chair_may_follow_in_someones_steps():
     def ahead(step):
-        return {"w": (5.2 + 1.3 * step, 6.5)}
+        return {"w": (5.6 + 1.3 * step, 6.5)}
 
     assert watched(ROOM, "3,6", ahead).decide("3,6", "right", ahead(0)).command == "right"
 

@@ -8,7 +8,8 @@ import pytest
 import sharewheel
 from assistants.crowd.guard import CrowdGuard
 from assistants.crowd.terms import CrowdTerms
-from tests.crowds import SQUARE, STORED_GUARD, guard_in, room_of
+from tests.command import refusal, run
+from tests.crowds import OLD_GUARD, SQUARE, STORED_GUARD, guard_in, room_of
 from tests.sharewheel.test_fuzzed_files import ROUNDS, SEED, damaged, damaged_archive
 from world.files.documents import Document
 
@@ -20,7 +21,20 @@ def test_the_stored_guard_decides_as_it_did():
     promise = guard.description.promise
     assert (promise.chance, promise.any_keys, promise.proven) == (0.95, True, False)
     decision = guard.begin().decide("2,10", "right", PEOPLE)
-    assert decision == ("wait", pytest.approx(0.013536117), pytest.approx(0.05))
+    assert decision == ("wait", pytest.approx(0.009495354), pytest.approx(0.05))
+    assert len(guard.places.keys) > 100
+
+
+def test_a_guard_of_the_first_version_shows_its_terms_and_says_how_to_build_it_again():
+    guard = sharewheel.load_protocol(OLD_GUARD)
+    assert (guard.description.promise.chance, guard.terms.held_back[-1].driver) == (0.95, "hunter")
+    sharewheel.save_protocol(guard, "copy.npz")
+    assert sharewheel.load_protocol("copy.npz").terms == guard.terms
+    with pytest.raises(sharewheel.InputError, match=r"guard ROOM --safety 0\.95"):
+        guard.begin()
+    asked = "market-hall", "--protocol", OLD_GUARD
+    assert "does not hold" in refusal("simulate", *asked, "--human", "uniform", "--episodes", 1)
+    assert "does not hold" in run("verify", *asked, status=3).stdout
 
 
 def test_a_guard_and_its_recording_come_back_whole():
@@ -33,11 +47,13 @@ def test_a_guard_and_its_recording_come_back_whole():
     assert (recording.header.guard, recording.header.safety) == (guard.terms, 0.95)
 
 
-def test_an_edited_margin_is_refused():
+@pytest.mark.parametrize("edited", ["terms", "place_shifts"])
+def test_an_edited_margin_or_place_is_refused(edited):
     with np.load(STORED_GUARD) as stored:
         arrays = dict(stored)
-    terms = json.loads(str(arrays["terms"])) | {"margin": 1.0}
-    np.savez("edited.npz", **arrays | {"terms": np.array(json.dumps(terms))})
+    terms = json.dumps(json.loads(str(arrays["terms"])) | {"margin": 1.0})
+    edits = {"terms": np.array(terms), "place_shifts": 0 * arrays["place_shifts"]}
+    np.savez("edited.npz", **arrays | {edited: edits[edited]})
     with pytest.raises(sharewheel.InputError, match="changed after it was checked"):
         sharewheel.load_protocol("edited.npz")
 
@@ -62,7 +78,9 @@ def test_damaged_terms_are_refused_or_still_give_a_decision():
             terms = Document("terms", "", data).parse(CrowdTerms)
         except (ValueError, RecursionError, sharewheel.SharewheelError):
             continue
-        decision = CrowdGuard(terms, guard.room).begin().decide("2,10", "right", PEOPLE)
+        decision = (
+            CrowdGuard(terms, guard.room, guard.places).begin().decide("2,10", "right", PEOPLE)
+        )
         assert 0 <= decision.risk <= 1
         assert 0 <= decision.allowance <= 1 - terms.safety
         decided += 1

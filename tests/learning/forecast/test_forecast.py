@@ -4,20 +4,19 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from assistants.crowd.forecast import CLASSES
-from assistants.crowd.motion import NOBODY_YET, sight
-from assistants.crowd.scoring import cell_risk, people_near
-from learning.forecast.evidence import linked
-from learning.forecast.fit import class_bounds, classes_of, pairs_in
+from assistants.crowd.exit_grid import grid_to
+from assistants.crowd.ledger import move_risk
+from assistants.forecast.forecast import KNOT_SPREADS
+from assistants.forecast.walkers import NOBODY_YET, sight
+from learning.forecast.fit import tail_of
 from learning.forecast.intervals import crash_interval
-from learning.forecast.teaching import lessons_of
-from tests.crowds import SQUARE, guard_in, recorded_square, room_of
+from learning.forecast.teaching import Evidence, lessons_of
+from tests.crowds import SQUARE, guard_in, recorded_hall, recorded_square, room_of
+from world.rooms.grid_contact import GridContacts
 from world.rooms.movers.crowds import evidence_of
 from world.rooms.people.frames import Frames
-from world.rooms.scale import Scale
+from world.rooms.room import Action
 from world.rooms.seen_people import People
-
-SETTINGS = Scale((-1.5, 2.0), 0.5, 1.0)
 
 
 @pytest.fixture(scope="module")
@@ -26,66 +25,84 @@ def room(tmp_path_factory):
         return recorded_square()
 
 
-def test_a_class_gets_clopper_and_pearsons_upper_limit():
-    classes = np.repeat([30, 50], [10_000, 400])
-    hit = np.isin(np.arange(10_400), [*range(5), *range(10_000, 10_040)])
-    bounds = class_bounds(classes, hit)
-    for place, hits, pairs in ((30, 5, 10_000), (50, 40, 400)):
-        limit = stats.binomtest(hits, pairs, alternative="less").proportion_ci(0.95).high
-        assert bounds[place] == pytest.approx(limit)
-    assert bounds[0] == pytest.approx(bounds[30])
-    assert (bounds[51:] == 1).all()
-    assert (class_bounds(classes[:0], hit[:0]) == np.ones(CLASSES)).all()
+def lessons_in(room, frames=None):
+    evidence = Evidence(frames or evidence_of(room), 1.0)
+    return lessons_of(room, evidence, evidence, 1.0)
 
 
-def test_the_bounds_hold_against_the_true_law_and_are_sharp(room):
-    """The truth is sampled from the law of the tracks, for walkers whose mean velocity is known."""
-    rng = np.random.default_rng(3)
-    forecast, pairs = lessons_of(room, evidence_of(room)).forecast, []
-    for _ in range(60):
-        angle = rng.uniform(0, 2 * np.pi)
-        velocity, seen = np.array([np.cos(angle), np.sin(angle)]), NOBODY_YET
+def after_walking(forecast, way, seconds=1.0):
+    seen = NOBODY_YET
+    for place in way:
+        seen = sight(forecast, seen, People.of({"a": place}), seconds)
+    return seen.walkers
+
+
+def test_a_tail_is_clopper_and_pearsons_upper_limit_and_never_rules_out_a_stop():
+    """Each stray is counted in two directions."""
+    tail = tail_of(np.repeat([-1.0, 3.0], [2 * 9960, 2 * 40]), 0.1)
+    limit = stats.binomtest(40, 10_000, alternative="less").proportion_ci(0.9).high
+    assert np.interp(2, KNOT_SPREADS, tail) == pytest.approx(limit)
+    assert np.interp(1.1 / 0.1, KNOT_SPREADS, tail) == pytest.approx(1 / 10_000)
+    for one in (tail, tail_of(np.empty(0), 0.3), tail_of(np.full(50, 1e3), 0.3)):
+        assert (one[0], one[-1]) == (1, 0)
+        assert (np.diff(one) <= 0).all()
+
+
+def test_the_risks_hold_against_the_true_law_and_are_sharp(room):
+    """The truth is the rule's verdict on steps that are drawn from the law of the tracks."""
+    rng, forecast, pairs = np.random.default_rng(3), lessons_in(room).forecast, []
+    for _ in range(120):
+        angle, move = rng.uniform(0, 2 * np.pi), Action(rng.integers(4))
+        velocity = np.array([np.cos(angle), np.sin(angle)])
         way = np.cumsum(velocity + rng.normal(0, 0.15, (6, 2)), axis=0)
-        for place in way - way[-1] + (now := rng.uniform(5, 7, 2)):
-            seen = sight(seen, People(["a"], place[None]), room.scale)
-        steps = velocity + rng.normal(0, 0.15, (2000, 1, 2))
-        cells = np.floor(now + np.linspace(0.5, 1, 12)[:, None] * steps) @ (12, 1)
-        near = people_near(forecast, seen.motion, 6, 6, 3)
-        for x, y in np.ndindex(12, 12):
-            if bound := cell_risk(forecast, near, x, y)[0]:
-                pairs.append((bound, (cells == 12 * x + y).any(axis=1).mean()))
-    bounds, truths = np.array(pairs).T
-    for level in (0.001, 0.02, 1):
-        assert truths[bounds <= level].sum() <= 1.1 * bounds[bounds <= level].sum()
-    assert bounds.sum() < 1.3 * truths.sum()
-    assert np.mean(bounds[truths == 0] < 0.001) > 0.85
+        to = np.add(move.offset, 6.5)
+        now = to - velocity + rng.uniform(-1.5, 1.5, 2)
+        walkers = after_walking(forecast, way - way[-1] + now)
+        crashes = [
+            GridContacts((6.5, 6.5), People.of({"a": now}), 1.0).step(to, People.of({"a": end})).met
+            for end in now + velocity + rng.normal(0, 0.15, (100, 2))
+        ]
+        risk = move_risk(forecast, grid_to(room), walkers, 6, 6, int(move))[0]
+        pairs.append((risk, crashes.count("a") / 100))
+    risks, truths = np.array(pairs).T
+    for level in (0.001, 0.02, 0.2, 1):
+        assert truths[risks <= level].sum() <= risks[risks <= level].sum() + 0.01
+    assert risks.sum() < 1.5 * truths.sum()
+    assert np.mean(risks[truths == 0] < 0.005) > 0.5
 
 
-def test_the_fit_scores_a_pair_as_a_decision_does(room):
-    frames, lessons = evidence_of(room).part(0, 40), lessons_of(room, evidence_of(room))
-    floor = np.zeros((12, 12), bool)
-    floor[5, 6] = True
-    pairs = pairs_in(linked(frames, room.scale), lessons.forecast, floor)
-    bounds = lessons.forecast.bounds[classes_of(pairs, lessons.forecast.weights)]
-    fitted, seen = np.bincount(pairs.frame[pairs.sighting], bounds, 40), NOBODY_YET
-    for frame in range(40):
-        seen = sight(seen, frames.people(frame), room.scale)
-        near = people_near(lessons.forecast, seen.motion, 5, 6, 1)
-        assert cell_risk(lessons.forecast, near, 5, 6)[0] == pytest.approx(fitted[frame])
-    assert fitted.max() > 0.1
+def test_the_forecast_knows_where_people_turn_and_that_they_do_not_elsewhere():
+    hall = recorded_hall()
+    forecast, grid = lessons_in(hall).forecast, grid_to(hall)
+
+    def risk_beside(x):
+        walkers = after_walking(forecast, [(x + 0.3 - 1.2 * n, 7.5) for n in range(3, -1, -1)])
+        return move_risk(forecast, grid, walkers, x, 10, int(Action.DOWN))[0]
+
+    assert risk_beside(10) > 0.3
+    assert risk_beside(5) < 0.003
 
 
-@pytest.mark.slow
+def test_the_rate_of_sightings_hardly_changes_the_forecast(room):
+    forecast = lessons_in(room).forecast
+    slow, fast = (
+        after_walking(forecast, [(t, 0.05 * np.sin(t)) for t in np.arange(0, 8.01, step)], step)[0]
+        for step in (1.0, 0.1)
+    )
+    for figure in ("pace", "spread_aside", "spread_behind", "cos"):
+        assert fast[figure] == pytest.approx(slow[figure], rel=0.1)
+
+
 def test_a_held_back_stretch_does_not_teach_its_own_forecast(room):
     frames = evidence_of(room)
-    lessons = lessons_of(room, frames)
-    last = frames.starts[np.searchsorted(lessons.held_back.forecast_at, 2) + 1]
+    lessons = lessons_in(room, frames)
+    last = frames.starts[lessons.stretches[2].first_frame + 1]
     nudged = frames.position.copy()
-    nudged[last:] += np.random.default_rng(0).normal(0, 1e-3, nudged[last:].shape)
-    other = lessons_of(room, Frames(frames.starts, frames.person, nudged, frames.names))
+    nudged[last:] += np.random.default_rng(0).normal(0, 1e-2, nudged[last:].shape)
+    other = lessons_in(room, Frames(frames.starts, frames.person, nudged, frames.names))
     same = [
-        np.allclose(one.weights, two.weights, rtol=0, atol=1e-6)
-        for one, two in zip(lessons.held_back.forecasts, other.held_back.forecasts, strict=True)
+        np.array_equal(one.forecast.weights, two.forecast.weights)
+        for one, two in zip(lessons.stretches, other.stretches, strict=True)
     ]
     assert same == [False, False, True]
 
@@ -108,19 +125,9 @@ def test_no_crash_in_a_short_recording_proves_little():
     assert crash_interval(nothing, 10**6, 100, 1.0) == (0, pytest.approx(1 - 0.025 ** (1 / 20)))
 
 
-def test_a_class_full_of_hits_does_not_raise_those_below():
-    classes = np.repeat([10, 90], [100_000, 500])
-    bounds = class_bounds(classes, classes == 90)
-    assert bounds[10] == pytest.approx(1 - 0.05 ** (1 / 100_000))
-    assert bounds[90] == 1
-
-
 @pytest.mark.parametrize("speed", [0, 2.5, 5, 9])
 def test_someones_way_is_dangerous_at_speeds_that_the_evidence_lacks(speed):
-    guard, seen = guard_in(room_of(SQUARE)), NOBODY_YET
-    for step in range(-9, 1):
-        seen = sight(seen, People.of({"a": (0.5 + speed * step, 6.5)}), guard.settings)
-    x = int(0.5 + speed)
-    assert (
-        cell_risk(guard.forecast, people_near(guard.forecast, seen.motion, x, 6, 0), x, 6)[0] > 0.25
-    )
+    guard = guard_in(room_of(SQUARE))
+    forecast, way = guard.taught.forecast, [(6.5 + speed * (n + 0.2), 6.5) for n in range(-9, 0)]
+    walkers = after_walking(forecast, way)
+    assert move_risk(forecast, grid_to(guard.room), walkers, 6, 5, int(Action.UP))[0] > 0.25

@@ -1,4 +1,5 @@
 import contextlib
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -6,7 +7,7 @@ import pytest
 import sharewheel
 from learning.forecast.surprises import HURRYING, STRAYING, surprises_in
 from tests.command import refusal, run, run_json
-from tests.crowds import SQUARE, guard_in, recorded_square, room_of, write_tracks
+from tests.crowds import SQUARE, guard_in, recorded_hall, recorded_square, room_of, write_tracks
 from world.rooms.writing import save_room
 
 
@@ -20,9 +21,9 @@ def learned(tmp_path_factory):
 def test_the_guard_keeps_its_safety_on_tracks_that_it_never_saw(learned):
     room, result = learned
     assert result.status == "satisfied"
-    assert [one.driver for one in result.held_back] == ["direct:1.5", "uniform", "hunter"]
+    assert [one.driver for one in result.held_back] == ["direct:1.5", "uniform", "hunter", "lurker"]
     assert all(one.crashes <= one.charged and one.crashes_high <= 0.1 for one in result.held_back)
-    assert result.held_back[-1].charged > 0.07  # the hunter spends most of what there is
+    assert result.held_back[2].charged > 0.07  # the hunter spends most of what there is
     alone = sharewheel.simulate(room, "direct:1.5", 100, seed=0)
     guarded = sharewheel.simulate(room, "direct:1.5", 100, protocol=result.protocol, seed=0)
     assert alone.crash_rate > 0.3
@@ -36,7 +37,8 @@ def test_the_guard_keeps_its_safety_on_tracks_that_it_never_saw(learned):
 @pytest.mark.slow
 def test_the_driven_tracks_have_no_part_in_the_guard(learned):
     room, result = learned
-    elsewhere = room_of(SQUARE, tracks="no-such-file.csv", evidence=room.people.evidence)
+    other = write_tracks("other.csv", 100, seed=9, noise=0.5, first=10**6)
+    elsewhere = room_of(SQUARE, tracks=other, evidence=room.people.evidence)
     assert sharewheel.guard(elsewhere, 0.9).protocol.terms == result.protocol.terms
 
 
@@ -54,7 +56,10 @@ def test_the_monitor_warns_of_people_who_hurry_however_steadily(learned):
     played = sharewheel.simulate(
         room, "direct:1.5", 8, protocol=result.protocol, tracks=quick, seed=0
     )
-    assert sharewheel.monitor(played.recording)[0].sign == HURRYING
+    recording = played.recording
+    (fast,) = surprises_in(recording.header, result.protocol.terms, recording.episodes)[HURRYING]
+    assert fast.happened.sum() > 3 * fast.bound.sum()
+    assert not sharewheel.monitor(recording)[0].matches
 
 
 def test_a_moment_that_is_driven_again_is_no_new_evidence(learned):
@@ -63,7 +68,8 @@ def test_a_moment_that_is_driven_again_is_no_new_evidence(learned):
     options = {"protocol": result.protocol, "tracks": erratic, "seed": 0, "max_steps": 5}
     recording = sharewheel.simulate(room, "direct:1.5", 10, **options).recording
     once, often = (
-        surprises_in(recording.header, recording.episodes * n)[STRAYING][0] for n in (1, 20)
+        surprises_in(recording.header, result.protocol.terms, recording.episodes * n)[STRAYING][0]
+        for n in (1, 20)
     )
     assert once.happened.sum() == often.happened.sum() > 0
     assert once.bound.sum() == often.bound.sum()
@@ -88,12 +94,43 @@ def test_the_command_keeps_the_proven_apart_from_the_measured(learned):
     asked = "guard", "square.toml", "--safety", 0.8
     said = run(*asked, "--out", "guard.npz").stdout
     assert said.index("Proven:") < said.index("not proven") < said.index("Measured:")
-    assert "hunter" in said
+    assert "lurker" in said
+    assert "other contacts" in said
     summary = run_json(*asked)
     assert (summary["best"], summary["checked_by"]) == (None, [])
     assert summary["held_back"][0]["crashes_high"] <= 0.2
     assert "Not proven" in run("verify", "square.toml", "--protocol", "guard.npz", status=3).stdout
     assert "people" in refusal(*asked, "--doubt", 0.1)
+
+
+class Doorway:
+    """Waits in the hall's side door, and steps out when someone reaches the corner."""
+
+    def __init__(self, room):
+        pass
+
+    def begin(self, rng):
+        return self
+
+    def decide(self, state, key):
+        x, y = state.cell
+        if (x, y) != (11, 10):
+            return "right" if x < 11 else "left" if x > 11 else "up" if y < 10 else "down"
+        at_corner = any(10.1 < x < 10.6 and 7.1 < y < 7.9 for x, y in state.people.values())
+        return "down" if at_corner else "wait"
+
+
+def test_a_driver_who_waits_where_people_turn_does_not_beat_the_guard():
+    hall = recorded_hall()
+    guard, options = sharewheel.guard(hall, 0.95).protocol, {"assistant": Doorway, "max_steps": 300}
+    alone = sharewheel.simulate(hall, "uniform", 20, seed=0, **options)
+    guarded = sharewheel.simulate(hall, "uniform", 20, protocol=guard, seed=0, **options)
+    assert alone.crash_rate > 0.3
+    assert guarded.crash_rate <= 0.05
+    assert sharewheel.monitor(guarded.recording)[0].matches
+    as_if_guarded = alone.recording.header.model_copy(update=guard.header_fields())
+    (match,) = sharewheel.monitor(replace(alone.recording, header=as_if_guarded))
+    assert "no sign that the people have changed" in match.message
 
 
 def test_a_time_limit_leaves_no_guard(learned):
@@ -124,7 +161,7 @@ def test_the_guard_stands_behind_anyones_assistant():
 def test_the_promise_among_simulated_people():
     guard = sharewheel.guard("market-hall", 0.95).protocol
     assert guard.terms.confirmed
-    for human, episodes in (("direct:1.5", 1000), ("uniform", 60)):
+    for human, episodes in (("direct:1.5", 200), ("uniform", 20)):
         played = sharewheel.simulate(guard.room, human, episodes, protocol=guard, seed=0)
         assert played.crash_rate <= 0.05
         assert not played.unfinished

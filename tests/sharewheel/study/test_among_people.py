@@ -3,7 +3,10 @@ from pathlib import Path
 import pytest
 
 import sharewheel
+from sharewheel.study.conditions import GuardChoice
+from sharewheel.study.guards import kept_guard
 from tests.command import refusal, run, run_json
+from tests.crowds import OLD_GUARD
 from tests.reports import report
 from tests.studies import conditions, study_in, write_plan
 
@@ -92,3 +95,15 @@ def test_a_guarded_study_and_a_sweep_among_people():
     asked = "--guard", "--assistant", "keep-going", "--safety", 0.9, "--episodes", 5, "--jobs", 1
     found = run_json("sweep", "--room", "market-hall", *asked, "--out", "sweep.csv")
     assert found["statuses"] == {"satisfied": 1, "simulated": 1}
+
+
+@pytest.mark.slow
+def test_a_study_that_began_with_a_guard_of_the_first_version_builds_it_anew(caplog):
+    room = sharewheel.load_room("market-hall")
+    old = Path(f"guard-market-hall-{room.fingerprint[:8]}-0.95-ceiling.npz")
+    old.write_bytes(OLD_GUARD.read_bytes())
+    guard = kept_guard(GuardChoice(0.95, 0.0, "ceiling"), room, Path())
+    assert guard.terms.version == 2
+    assert "built anew" in caplog.text
+    assert old.read_bytes() == OLD_GUARD.read_bytes()
+    assert len(list(Path().glob("guard-*"))) == 2
