@@ -3,6 +3,7 @@
 import itertools
 import json
 import os
+import re
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Self
@@ -15,6 +16,7 @@ from world.chairs.kinds import chair_of
 from world.files.storage import file_name, sync_folder, writing
 from world.files.text import read_bytes
 
+_NOT_ASCII = re.compile(r"[^\x00-\x7f]+")
 _ENCODER = msgspec.json.Encoder()
 
 
@@ -54,7 +56,10 @@ class Recorder:
 
     def steps(self, episode: Episode, first: int = 0) -> None:
         """Write some or all of an episode's steps, of which the first has that number."""
-        self._write(_ENCODER.encode_lines(lines_of(self._chair, episode, first)))
+        data = _ENCODER.encode_lines(lines_of(self._chair, episode, first))
+        if not data.isascii():  # a letter that is torn in two would change the file's encoding
+            data = _NOT_ASCII.sub(lambda found: json.dumps(found[0])[1:-1], data.decode()).encode()
+        self._write(data)
 
     def flush(self) -> None:
         """Make what is written survive a power cut too. It is slow, so not done for each line."""

@@ -2,10 +2,10 @@
 
 import gc
 import json
-from collections import defaultdict
-from collections.abc import Iterable
-from functools import lru_cache, partial
-from itertools import pairwise
+from collections.abc import Generator, Iterable, Iterator, Sequence
+from contextlib import closing
+from functools import partial
+from itertools import compress, groupby, pairwise
 from pathlib import Path
 from typing import Annotated, Any, Self, TypeVar
 
@@ -17,16 +17,17 @@ from driving.recording import Answer, Episode, Event, Header, Kind, Recording, W
 from driving.recording_pool import pooled
 from driving.step_lines import StepLine, columns_in
 from driving.steps import Steps
-from world.chairs.chair import Chair, Leeway
+from world.chairs.chair import Leeway
 from world.chairs.columns import Columns
 from world.chairs.kinds import chair_of
 from world.errors import InputError, log
 from world.files.documents import describe, explain
-from world.files.text import read_bytes, read_text
+from world.files.text import opened, text_blocks
 from world.rooms.exits import exits_of
 from world.rooms.room import Action
 
 _RESTORE = "Restore the file from a copy."
+_OUT_OF_TURN = "this step does not follow on from the one before"
 _Line = TypeVar("_Line", bound=BaseModel)
 
 
@@ -90,7 +91,9 @@ def recording_files(folder: Path) -> list[Path]:
     files = []
     for path in sorted(folder.rglob("*.[jJ][sS][oO][nN][lL]")):
         if path.is_file() and not path.name.startswith("._"):  # macOS leaves these beside files
-            if b"\n" in (data := read_bytes(path)) or b"\r" in data:
+            with opened(path) as file:
+                first = file.readline()
+            if b"\n" in first or b"\r" in first:
                 files.append(path)
             else:
                 log.warning("%s: skipped, as it ends before its first step.", path)
@@ -98,74 +101,127 @@ def recording_files(folder: Path) -> list[Path]:
 
 
 def load_recording(path: Path) -> Recording:
-    """Read one recording, checking each step against its room. A torn last line is dropped."""
-    written = read_text(path, may_be_torn=True).split("\n")
-    lines = [(number, text) for number, text in enumerate(written, 1) if text.strip()]
-    if not lines:
-        raise InputError("the file is empty, so it is no recording.", path)
-    header = _validate(Header, _decode(path, *lines[0]), path, lines[0][0])
-    chair = chair_of(header.room)
-    decode_step = _step_decoder(chair).decode
-    steps, places = defaultdict[int, list[StepLine]](list), defaultdict[int, list[int]](list)
-    events, answers, fault = [], [], None
-    for number, text in lines[1:]:
-        try:
-            line = decode_step(text.rstrip("\0"))
-        except (ValueError, RecursionError) as error:
-            if (other := _other_line(path, number, text, error, number == lines[-1][0])) is None:
-                break
-            events.append(other) if isinstance(other, Event) else answers.append(other)
-            continue
-        if fault := _fault(line, steps.get(line.episode, []), header, chair):
-            break
-        steps[line.episode].append(line)
-        places[line.episode].append(number)
-    columns = [_with_derived(columns_in(chair, own), header) for own in steps.values()]
-    leeway = Leeway(header.habit is not None, header.source == "imported")
-    if found := chair.first_fault(columns, leeway):
-        fault, number = found.message, list(places.values())[found.episode][found.step]
-    if fault:
-        raise InputError(f"{fault}. {_RESTORE}", path, number)
-    episodes = tuple(
-        Episode(first.episode, Steps(chair, own), first.started, first.goal, first.moment)
-        for (first, *_), own in zip(steps.values(), columns, strict=True)
-    )
-    return Recording(header, episodes, tuple(events), tuple(answers), path)
-
-
-@lru_cache(maxsize=32)
-def _step_decoder(chair: Chair) -> msgspec.json.Decoder:
-    return msgspec.json.Decoder(StepLine[chair.written_state, chair.written_key])  # type: ignore[name-defined]
-
-
-def _other_line(
-    path: Path, number: int, text: str, why_no_step: Exception, is_last: bool
-) -> Event | Answer | None:
-    """What a line is that could not be read as a step. It is None if it is the last, and torn."""
-    try:
-        data = _decode(path, number, text)
-    except InputError:
-        if not is_last:
-            raise
-        log.warning("%s, line %d: the last line is torn, and is left out.", path, number)
-        return None
-    if isinstance(data, dict) and "event" in data:
-        event = _validate(_EventLine, data, path, number)
-        return Event(event.event, event.episode, event.step)
-    if isinstance(data, dict) and "question" in data:
-        return _validate(_AnswerLine, data, path, number).read()
-    raise InputError(f"this step is damaged ({why_no_step!s:.200}). {_RESTORE}", path, number)
+    """Read one recording of any size, and check each step. A torn last line is dropped."""
+    with closing(_lines(path)) as lines:
+        reader = _Reader(path, _header(path, lines))
+        reader.read(lines)
+    return reader.recording()
 
 
 def load_header(path: Path) -> Header:
     """Whose a recording is, even if its steps are damaged."""
-    first = read_text(path, may_be_torn=True).lstrip().partition("\n")[0]
-    return _validate(Header, _decode(path, 1, first), path, 1)
+    with closing(_lines(path)) as lines:
+        return _header(path, lines)
+
+
+def _lines(path: Path) -> Generator[tuple[int, str], None, None]:
+    """Those that are not empty, each with its number. A power cut can leave zeros at the end."""
+    with opened(path) as file:
+        before = 0
+        for block in text_blocks(file, path):
+            lines = block.rstrip("\0\x1a").split("\n")
+            yield from compress(enumerate(lines, before + 1), map(str.strip, lines))
+            before += len(lines) - 1
+
+
+def _header(path: Path, lines: Iterator[tuple[int, str]]) -> Header:
+    if (first := next(lines, None)) is None:
+        raise InputError("the file is empty, so it is no recording.", path)
+    return _validate(Header, _decode(path, *first), path, first[0])
+
+
+class _Reader:
+    """Takes the lines after the header. An episode's are turned into columns as soon as it ends."""
+
+    def __init__(self, path: Path, header: Header):
+        self._path, self._header, self._chair = path, header, chair_of(header.room)
+        self._episodes: dict[int, Episode] = {}
+        self._places: list[list[int]] = []  # for each of them, the line of each step
+        self._events: list[Event] = []
+        self._answers: list[Answer] = []
+
+    def read(self, lines: Iterator[tuple[int, str]]) -> None:
+        for _, own in groupby(self._steps_in(lines), key=lambda found: found[1].episode):
+            places, steps = zip(*own, strict=True)
+            sound, fault = self._sound_part(steps)
+            if sound:
+                self._add(sound, places)
+            if fault:
+                self._check_moves()  # as a wrong move is also why the next step does not follow on
+                raise InputError(f"{fault}. {_RESTORE}", self._path, places[len(sound)])
+        self._check_moves()
+
+    def recording(self) -> Recording:
+        episodes, events = tuple(self._episodes.values()), tuple(self._events)
+        return Recording(self._header, episodes, events, tuple(self._answers), self._path)
+
+    def _steps_in(self, lines: Iterator[tuple[int, str]]) -> Iterator[tuple[int, StepLine]]:
+        chair = self._chair
+        decode = msgspec.json.Decoder(StepLine[chair.written_state, chair.written_key]).decode  # type: ignore[name-defined]
+        for number, text in lines:
+            try:
+                yield number, decode(text)
+            except (ValueError, RecursionError) as why_no_step:
+                self._take_other(number, text, why_no_step, lines)
+
+    def _take_other(self, number: int, text: str, why_no_step: Exception, rest: Iterator) -> None:
+        try:
+            data = _decode(self._path, number, text)
+        except InputError:
+            if next(rest, None):
+                raise
+            log.warning("%s, line %d: the last line is torn, and is left out.", self._path, number)
+            return
+        if isinstance(data, dict) and "event" in data:
+            event = _validate(_EventLine, data, self._path, number)
+            self._events.append(Event(event.event, event.episode, event.step))
+        elif isinstance(data, dict) and "question" in data:
+            self._answers.append(_validate(_AnswerLine, data, self._path, number).read())
+        else:
+            message = f"this step is damaged ({why_no_step!s:.200}). {_RESTORE}"
+            raise InputError(message, self._path, number)
+
+    def _sound_part(self, steps: Sequence[StepLine]) -> tuple[Sequence[StepLine], str | None]:
+        """An episode's steps up to the first that could be on no chair, and what is wrong there."""
+        first, actions = steps[0], len(self._chair.words)
+        if first.before is None or first.episode in self._episodes:
+            return (), _OUT_OF_TURN
+        if first.goal is not None and first.goal not in exits_of(self._header.room):
+            return (), "the goal is no exit of the room"
+        state, ended = first.before, False
+        for number, step in enumerate(steps):
+            if step.step != number or (step.before or state) != state:
+                return steps[:number], _OUT_OF_TURN
+            if ended:
+                return steps[:number], "the episode has already ended"
+            if step.expected is not None and len(step.expected) != actions:
+                return steps[:number], "`expected` does not have one entry for each action"
+            if step.people is not None and first.people_before is None:
+                return (), "an episode's first step lacks `people_before`"
+            if step.met is not None and (
+                step.outcome != "crash" or step.met not in (step.people or ())
+            ):
+                return steps[:number], "`met` names nobody whom the chair crashed into"
+            state, ended = step.after, step.outcome is not None
+        return steps, None
+
+    def _add(self, steps: Sequence[StepLine], places: Sequence[int]) -> None:
+        first, columns = steps[0], _with_derived(columns_in(self._chair, steps), self._header)
+        about = first.started, first.goal, first.moment
+        self._episodes[first.episode] = Episode(first.episode, Steps(self._chair, columns), *about)
+        self._places.append(list(places))
+
+    def _check_moves(self) -> None:
+        leeway = Leeway(self._header.habit is not None, self._header.source == "imported")
+        played = [episode.columns for episode in self._episodes.values()]
+        if fault := self._chair.first_fault(played, leeway):
+            number = self._places[fault.episode][fault.step]
+            raise InputError(f"{fault.message}. {_RESTORE}", self._path, number)
 
 
 def _decode(path: Path, number: int, text: str) -> Any:
     try:
-        return json.loads(text.rstrip("\0"))
+        return json.loads(text)
     except (ValueError, RecursionError):
         raise InputError(f"this is no line of a recording. {_RESTORE}", path, number) from None
 
@@ -178,20 +234,6 @@ def _validate(schema: type[_Line], data: Any, path: Path, number: int) -> _Line:
         raise InputError(describe(place, message), path, number) from None
 
 
-def _fault(line: StepLine, earlier: list[StepLine], header: Header, chair: Chair) -> str | None:
-    """What is wrong with a step on any chair."""
-    follows = line.before in (None, earlier[-1].after) if earlier else line.before is not None
-    if line.step != len(earlier) or not follows:
-        return "this step does not follow on from the one before"
-    if earlier and (earlier[-1].outcome or earlier[-1].met):
-        return "the episode has already ended"
-    if line.goal is not None and line.goal not in exits_of(header.room):
-        return "the goal is no exit of the room"
-    if line.expected is not None and len(line.expected) != len(chair.words):
-        return "`expected` does not have one entry for each action"
-    return None
-
-
 def _with_derived(columns: Columns, header: Header) -> Columns:
     """With what versions before 4 did not store: bumps, and who was met."""
     if header.version >= 4:
@@ -199,7 +241,7 @@ def _with_derived(columns: Columns, header: Header) -> Columns:
     cells = [(x, y) for x, y in columns.states[:, :2].tolist()]
     stayed = [start == end for start, end in pairwise(cells)]
     notes = {"bumped": stayed & (columns.commands != Action.WAIT)}
-    if columns.sightings:
+    if columns.sightings and len(columns.sightings.people) == len(cells):
         people, judge = columns.sightings.people, partial(judged_by_cells, header.room.scale)
         met, notes["in_the_way"] = zip(
             *map(judge, cells, cells[1:], people, people[1:]), strict=True

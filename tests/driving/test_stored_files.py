@@ -2,6 +2,7 @@ import errno
 import io
 import json
 import zipfile
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -12,6 +13,8 @@ from driving.drive import Drive
 from driving.recording_file import load_recording
 from tests.command import SAFE, refusal, run
 from tests.rooms import BUSY, HALL
+from world.chairs.grid_check import first_wrong_step
+from world.chairs.kinds import chair_of
 from world.errors import InputError, StorageError
 from world.files.storage import atomic_file, file_name, participant_id
 from world.rooms.room import Action
@@ -51,6 +54,37 @@ def test_a_move_that_the_room_does_not_allow_is_refused():
     path.write_text("\n".join([header, json.dumps(jump), *rest]), encoding="utf-8")
     with pytest.raises(InputError, match=r"line 2: \w+ cannot lead from \[0, 0\] to \[3, 0\]"):
         load_recording(path)
+
+
+@pytest.mark.parametrize("habit", [False, True])
+def test_the_check_of_many_steps_is_that_of_one(habit):
+    chair, rng, refused = chair_of(BUSY), np.random.default_rng(0), 0
+    for episode in sharewheel.simulate(BUSY, "uniform", 300, seed=1).recording.episodes:
+        columns = episode.columns
+        columns.states[
+            rng.integers(1, len(columns) + 1), rng.integers(columns.states.shape[1])
+        ] += rng.integers(-1, 2)
+        states = chair.states(columns)
+        faults = [
+            chair.rules.fault_in_step(state, after.last, after, habit)
+            or chair.rules.outcome(after) != (columns.outcome if after is states[-1] else None)
+            for state, after in pairwise(states)
+        ]
+        first = next(((0, step) for step, fault in enumerate(faults) if fault), None)
+        assert first_wrong_step(chair.rules, [columns], habit) == first
+        refused += first is not None
+    assert 100 < refused < 250
+
+
+def test_a_cut_through_a_letter_leaves_the_others_as_they_are():
+    with Drive(HALL, "Zoë", "keyboard", folder=Path("r")) as drive:
+        drive.press("down", device="手柄")
+        drive.press("down", device="手柄")
+    data = drive.path.read_bytes()
+    for cut in range(3, 15):
+        drive.path.write_bytes(data[:-cut])
+        read = load_recording(drive.path)
+        assert (read.participant, read.episodes[0].device) == ("Zoë", "手柄")
 
 
 def test_two_games_at_once_have_a_file_each():

@@ -15,6 +15,8 @@ from pathlib import Path
 import pytest
 
 import sharewheel
+from driving.measures import mean_measures
+from driving.recorder import save_recording
 from driving.settings import Settings
 from sharewheel.moves_csv.moves_in import read_moves
 from sharewheel.study.plan import load_plan
@@ -22,7 +24,10 @@ from tests.command import CASES, ROOT
 
 V1 = ROOT / "tests" / "formats" / "v1"
 ROUNDS, SEED = int(os.environ.get("FUZZ_ROUNDS", "250")), int(os.environ.get("FUZZ_SEED", "0"))
-LATER_VERSIONS = {"guard.npz": "v2", "among-people.jsonl": "v3", "own-assistant.jsonl": "v3"}
+LATER_VERSIONS = {
+    **{"guard.npz": "v2", "among-people.jsonl": "v3", "own-assistant.jsonl": "v3"},
+    **{"grid-among-people.jsonl": "v4", "powered.jsonl": "v4"},
+}
 GUARDED_START = "0,0|2,0"
 NASTY = [
     *["-1", "0", "1e999", "nan", "NaN", "inf", "-0.0", "1e-320", "null", "true", "[]", "{}", "[["],
@@ -68,7 +73,12 @@ def read_spec(path):
 def read_recording(path):
     recordings = sharewheel.load_recordings(path)
     sharewheel.monitor(recordings)
-    sharewheel.score("hasty", recordings)
+    for recording in recordings:
+        mean_measures(recording)
+        save_recording(recording, Path("again"))
+        assert all(step.after.people is not None for e in recording.episodes for step in e.steps)
+    if not recordings[0].room.chair:
+        sharewheel.score("hasty", recordings)
 
 
 READERS = {
@@ -79,6 +89,8 @@ READERS = {
     "assisted.jsonl": read_recording,
     "among-people.jsonl": read_recording,
     "own-assistant.jsonl": read_recording,
+    "grid-among-people.jsonl": read_recording,
+    "powered.jsonl": read_recording,
     "protocol.npz": sharewheel.load_protocol,
     "guard.npz": lambda path: sharewheel.load_protocol(path).begin().decide(GUARDED_START, "up"),
     "human.json": lambda path: sharewheel.simulate(V1 / "room.toml", path, 1, seed=0),

@@ -12,6 +12,7 @@ import numpy as np
 from world.arrays import Floats
 from world.chairs.chair import Chair, Fault, Leeway, Move, Pose, Ride
 from world.chairs.columns import Columns
+from world.chairs.grid_check import first_wrong_step
 from world.errors import InputError, suggest
 from world.rooms.exits import exit_at
 from world.rooms.map_text import HAZARD
@@ -96,23 +97,23 @@ class GridChair(Chair):
         return np.fromiter(map(_BY_WORD.__getitem__, written), np.intp, len(written))
 
     def first_fault(self, episodes: Sequence[Columns], leeway: Leeway) -> Fault | None:
-        rules = self.rules
         for episode, columns in enumerate(episodes):
             seen = len(columns.sightings.people) if columns.sightings else 0
             if seen != (0 if self.room.movers.has_model else len(columns.states)):
                 return Fault(episode, 0, "each step lists `people` if, and only if, there are some")
-            states = self.states(columns)
-            if fault := rules.fault_in_state(states[0]):
-                return Fault(episode, 0, fault)
-            for step, (key, after) in enumerate(zip(columns.keys, states[1:], strict=True)):
-                assert after.last is not None
-                if key >= len(self.words):
-                    return Fault(episode, step, "the room does not allow waiting")
-                if fault := rules.fault_in_step(states[step], after.last, after, leeway.habit):
-                    return Fault(episode, step, fault)
-            if columns.outcome != rules.outcome(states[-1]):
-                return Fault(episode, len(columns) - 1, "the outcome is not the room's")
-        return None
+        if not episodes or (wrong := first_wrong_step(self.rules, episodes, leeway.habit)) is None:
+            return None
+        return Fault(*wrong, self._why(episodes[wrong[0]], wrong[1], leeway.habit))
+
+    def _why(self, columns: Columns, step: int, any_moves: bool) -> str:
+        state, after = self.states(columns)[step : step + 2]
+        command = Action(columns.commands[step])
+        return (
+            ("the room does not allow waiting" if columns.keys[step] >= len(self.words) else None)
+            or self.rules.fault_in_state(state)
+            or self.rules.fault_in_step(state, command, after, any_moves)
+            or "the outcome is not the room's"
+        )
 
 
 def key_number(key: str | int, words: Sequence[str]) -> int:

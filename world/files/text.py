@@ -6,6 +6,7 @@ import math
 import re
 import unicodedata
 from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import lru_cache
 from pathlib import Path
 from typing import BinaryIO
@@ -28,27 +29,32 @@ _NO_WIDTH = re.compile("[\u00ad\u180e\u200b\u2060\ufeff]")  # soft hyphens, zero
 _DASHES = re.compile("[\u2010-\u2013\u2212]")
 
 
-def read_bytes(path: Path, limit: int = MAX_BYTES) -> bytes:
-    """A file's bytes, or an InputError that says why not. `limit` is its largest size."""
+@contextmanager
+def opened(path: Path) -> Iterator[io.BufferedReader]:
+    """A file to read bytes from, or an InputError that says why it cannot be read."""
     try:
         if path.is_dir():
             raise InputError("this is a folder. Name a file in it.", path)
-        if path.stat().st_size > limit:
-            raise InputError(f"the file is over the limit of {limit // 2**20} MiB.", path)
-        return path.read_bytes()
+        with path.open("rb") as file:
+            yield file
     except FileNotFoundError:
         raise InputError("there is no such file. Check the name and the folder.", path) from None
     except (OSError, ValueError) as error:
         raise InputError(f"the file cannot be read ({error}).", path) from None
 
 
-def read_text(path: Path, limit: int = MAX_BYTES, *, may_be_torn: bool = False) -> str:
-    """A file's text with `\\n` line ends, from UTF-8, UTF-16, UTF-32 or a Windows code page.
+def read_bytes(path: Path, limit: int = MAX_BYTES) -> bytes:
+    """A file's bytes. `limit` is its largest size."""
+    with opened(path) as file:
+        if path.stat().st_size > limit:
+            raise InputError(f"the file is over the limit of {limit // 2**20} MiB.", path)
+        return file.read()
 
-    A file that `may_be_torn` can end in the zeros that a power cut leaves. They stay in the text.
-    """
+
+def read_text(path: Path, limit: int = MAX_BYTES) -> str:
+    """A file's text with `\\n` line ends, from UTF-8, UTF-16, UTF-32 or a Windows code page."""
     text = "".join(text_blocks(io.BytesIO(read_bytes(path, limit)), path))
-    if "\0" in (text.rstrip("\0") if may_be_torn else text):
+    if "\0" in text:
         raise InputError(_NO_TEXT, path)
     return text.rstrip("\x1a")
 
@@ -58,7 +64,7 @@ def text_blocks(file: BinaryIO, path: Path) -> Iterator[str]:
     text = io.TextIOWrapper(file, _encoding(file, path), newline="")
     try:
         while block := text.read(_BLOCK) + text.readline(_BLOCK):
-            yield re.sub(r"\r+\n?", "\n", block).lstrip("\ufeff")
+            yield (re.sub(r"\r+\n?", "\n", block) if "\r" in block else block).lstrip("\ufeff")
     except UnicodeError:
         raise InputError("the text is damaged. Save it again as UTF-8.", path) from None
 

@@ -20,9 +20,7 @@ def test_each_encoding(encoding, block, monkeypatch):
         assert text.read_text(Path("a")) == written
 
 
-def test_zeros_are_text_only_at_the_end_of_a_file_that_may_be_torn():
-    Path("a").write_bytes("é\n".encode() * 9 + bytes(4096))
-    assert text.read_text(Path("a"), may_be_torn=True) == "é\n" * 9 + "\0" * 4096
+def test_zeros_are_no_text():
     for data in (b"a\n" + bytes(9), bytes(range(256)) * 4):
         Path("a").write_bytes(data)
         with pytest.raises(InputError, match="not a text file"):
