@@ -128,7 +128,7 @@ def _steer_all(
         forward, left = _meant(terrain, chair, style, way, now)
         forward, left = _unstuck(terrain, chair, style, hand, now, forward, left)
         forward, left = delayed(seen[k], forward, left)
-        forward *= 1 - min(1.0, abs(style.tremor * _tremor(waves[k, 0], hand.seconds)) / 2)
+        forward *= 1 - min(1.0, abs(style.tremor * _tremor(waves[k, 0], hand.seconds)) / 4)
         left += hand.pull + style.tremor * _tremor(waves[k, 1], hand.seconds)
         sticks[k, 0], sticks[k, 1] = forward, max(-1.0, min(left, 1.0))
         hand.seconds += chair.tick

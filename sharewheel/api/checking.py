@@ -12,6 +12,7 @@ import numpy as np
 from assistants.guard.guard import Guard
 from assistants.human import Human
 from assistants.interface import Assistant
+from assistants.powered.guard import PoweredGuard
 from assistants.protocol.arbitration import Arbitration
 from assistants.protocol.protocol import Protocol
 from sharewheel.api.goal_option import Goals, goals_listed, heading_for, only_goal
@@ -22,6 +23,7 @@ from sharewheel.api.inputs import (
     as_protocol,
     as_room,
     build_model,
+    in_chair,
     load_model,
     require_share,
 )
@@ -40,6 +42,7 @@ from world.files.storage import atomic_file
 from world.machine.clock import Clock, TimeLimitError
 from world.models.model import Constants, Model, assignments
 from world.models.room_model import RoomModel
+from world.rooms.chair_figures import ChairLike
 from world.rooms.room import Room
 
 T = TypeVar("T")
@@ -60,6 +63,7 @@ def verify(
     props: Path | str | None = None,
     properties: str | Sequence[str] | None = None,
     goal: Goals = None,
+    chair: ChairLike = None,
 ) -> list[Verdict]:
     """Check specifications for a human, for a protocol or a guard, or for all strategies.
 
@@ -82,6 +86,7 @@ def verify(
     props : a PRISM property file
     properties : which of its properties to check, by name or by number from 1
     goal : the exit that the human heads for. With several, each is checked in turn
+    chair : the powered chair that a guard must be for. By default, whichever it was made for
 
     Returns
     -------
@@ -95,6 +100,7 @@ def verify(
     (False, True)
     """
     clock, helper = Clock(time_limit, progress), as_protocol(protocol)
+    model = in_chair(model, chair)
     names = [properties] if isinstance(properties, str) else list(properties or ())
     if helper is not None and not isinstance(helper, Protocol):
         if props or names:
@@ -157,6 +163,10 @@ def _own_promise(
     from sharewheel.api.guard_checking import room_or_model, verify_guard
 
     source = room_or_model(model, constants, clock)
+    if isinstance(source, Room) and isinstance(assistant, PoweredGuard):
+        from sharewheel.api.powered_guard import verify_powered
+
+        return verify_powered(source, assistant, specs)
     if isinstance(source, Room) and not source.movers.has_model:
         from sharewheel.api.crowds import verify_among_people
 

@@ -10,7 +10,14 @@ from assistants.human import Human
 from learning.drivers import driver
 from sharewheel.api.guard_checking import room_or_model
 from sharewheel.api.guard_checking import verify_guard as verify_guard
-from sharewheel.api.inputs import HumanLike, ModelLike, RoomLike, load_human, require_share
+from sharewheel.api.inputs import (
+    HumanLike,
+    ModelLike,
+    RoomLike,
+    in_chair,
+    load_human,
+    require_share,
+)
 from synthesis.guard.aims import safety_of
 from synthesis.guard.building import Builder, Request
 from synthesis.guard.result import GuardResult
@@ -20,6 +27,7 @@ from synthesis.storm.library import require_storm
 from world.errors import InfeasibleError, InputError, NoAnswerError, SharewheelError, log, suggest
 from world.machine.clock import Clock, TimeLimitError
 from world.models.model import Constants, Model
+from world.rooms.chair_figures import ChairLike
 from world.rooms.exits import goal_named
 from world.rooms.room import Room
 
@@ -31,6 +39,7 @@ def guard(
     model: ModelLike,
     safety: float | None = None,
     *,
+    chair: ChairLike = None,
     human: HumanLike | None = None,
     spec: str | None = None,
     doubt: float = 0.0,
@@ -49,6 +58,7 @@ def guard(
     ----------
     model : a room, or any model that `load_model` takes
     safety : the least chance of no crash in an episode
+    chair : "powered" or a chair file, for a guard that takes a stick. By default, the grid's
     human : whom it steps in least for: by default `direct:1.5` in a room, and `uniform` elsewhere
     spec : another bound on a probability, in place of `safety`
     doubt : the promise holds even if, with this chance at each step, a vacuum makes any move
@@ -85,16 +95,18 @@ def guard(
     if storm:
         require_storm("Storm's check")
     try:
-        source = room_or_model(model, constants, clock)
+        source = room_or_model(in_chair(model, chair), constants, clock)
     except TimeLimitError as error:
         return GuardResult("unknown", wanted.text, safety_of(wanted), notes=(str(error),))
     request = request._replace(goals=_goals(source, goal))
-    if isinstance(source, Room) and not source.movers.has_model:
-        _refuse_among_people(source, spec, request)
-        from sharewheel.api.crowds import guard_among_people  # its forecast is slow to load
+    if isinstance(source, Room) and (source.chair or not source.movers.has_model):
+        _refuse_with_no_model(source, spec, request)
+        from sharewheel.api.crowds import guard_among_people  # a forecast is slow to load
+        from sharewheel.api.powered_guard import guard_powered
 
+        build: Any = guard_powered if source.chair else guard_among_people
         options = {"episodes": episodes, "time_limit": time_limit, "progress": progress}
-        return guard_among_people(source, cast(float, safety), human=human, **cast(Any, options))
+        return cast(GuardResult, build(source, safety, human=human, **options))
     if isinstance(source, Model):
         _refuse_outside_rooms(source, safety, request)
     usual = USUAL_HUMAN if isinstance(source, Room) else "uniform"
@@ -127,7 +139,7 @@ def _goals(source: Room | Model, goal: str | Sequence[str] | None) -> tuple[str,
     return ()
 
 
-def _refuse_among_people(room: Room, spec: str | None, request: Request) -> None:
+def _refuse_with_no_model(room: Room, spec: str | None, request: Request) -> None:
     given = {
         "--spec": spec,
         "--radius": request.radius,
@@ -136,6 +148,7 @@ def _refuse_among_people(room: Room, spec: str | None, request: Request) -> None
         "--goal": request.goals,
     }
     if flag := next((flag for flag, value in given.items() if value), None):
+        room.require_grid(flag)
         said = f"{room.name} has people, whose guard is learned from their tracks"
         raise InputError(f"{said}, and takes no {flag}. Give it just a --safety.")
 

@@ -167,6 +167,16 @@ def as_room(source: RoomLike, chair: ChairLike = None) -> Room:
     return room if chair is None else room.with_chair(load_chair(chair))
 
 
+def in_chair(model: ModelLike, chair: ChairLike) -> ModelLike:
+    """A model as it is, or with a `chair` named, the room that it must then be."""
+    if chair is None or (load_chair(chair) is None and not isinstance(model, Room)):
+        return model
+    source = model.room if isinstance(model, RoomModel) else model
+    if isinstance(source, Model):
+        raise InputError(f"A --chair drives in a room, and {source.name} is no room.")
+    return as_room(source, chair)
+
+
 def as_protocol(source: ProtocolLike | None) -> Assistant | None:
     return load_protocol(source) if isinstance(source, str | Path) else source
 

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from time import perf_counter
+from typing import Any
 
 from assistants.powered.guard import PoweredGuard, has_movers
 from assistants.powered.terms import NO_WALL, PoweredTerms
@@ -21,7 +22,7 @@ class WallGuardResult(GuardResult):
     proven: str = NO_WALL
 
 
-def guard_powered(room: Room, safety: float) -> GuardResult:
+def guard_powered(room: Room, safety: float, **trial: Any) -> GuardResult:
     """Build the guard of a room's powered chair. One that cannot fit is refused."""
     began = perf_counter()
     start_of(room)

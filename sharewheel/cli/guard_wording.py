@@ -26,6 +26,10 @@ def print_guard(result: "GuardResult", model: str) -> None:
     if result.summary().get("among_people"):
         print_crowd_guard(cast("CrowdGuardResult", result))
         return
+    if proven := result.summary().get("proven"):
+        out.print(f"Satisfied. Proven: {proven}.")
+        out.print("Nothing else moves in this room, so the chair cannot crash.")
+        return
     tracked = f", {large(result.tracked_states)} tracked" if result.radius else ""
     how = f"{large(result.states)} states{tracked}, {sum(result.seconds.values()):.2f} s"
     out.print(f"{_HEADLINES[result.status]} ({how}).")

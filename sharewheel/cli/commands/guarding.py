@@ -21,6 +21,7 @@ def guard(
     safety: Annotated[
         float | None, Option(help="The least chance of no crash, such as 0.9.")
     ] = None,
+    chair: o.ChairName = None,
     human: o.AnyHuman = None,
     spec: Annotated[
         str | None, Option(help="One bound on a probability, in place of --safety.")
@@ -57,7 +58,7 @@ def guard(
         result = sharewheel.guard(
             model, safety, human=human, spec=spec, doubt=doubt, objective=objective, goal=goal,
             radius=radius, episodes=episodes, constants=const, storm=storm, time_limit=time_limit,
-            progress=show,
+            chair=chair, progress=show,
         )  # fmt: skip
         if result.protocol and path:
             show("Saving the guard")

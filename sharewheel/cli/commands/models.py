@@ -125,6 +125,7 @@ def verify(
     drift: o.Drift = None,
     const: o.Constants = None,
     goal: _Goal = None,
+    chair: o.ChairName = None,
     storm: o.Storm = None,
     time_limit: o.TimeLimit = None,
     as_json: o.AsJson = False,
@@ -140,6 +141,7 @@ def verify(
         verdicts = sharewheel.verify(
             model, spec, human=human, protocol=protocol, drift=drift, constants=const, storm=storm,
             time_limit=time_limit, progress=show, props=props, properties=properties, goal=goal,
+            chair=chair,
         )  # fmt: skip
     if as_json:
         known = ({k: v for k, v in vars(one).items() if v is not None} for one in verdicts)

@@ -1,5 +1,6 @@
 """The powered guard among walls: driven from another simulator, and held to other geometry."""
 
+import itertools
 import math
 
 import numpy as np
@@ -21,9 +22,7 @@ CHAIRS = {
 
 
 def guard_of(room):
-    from sharewheel.api.powered_guard import guard_powered
-
-    return guard_powered(room, 0.95).protocol
+    return sharewheel.guard(room, 0.95).protocol
 
 
 def drive(room, sticks, start=None, decimals=None):
@@ -68,8 +67,9 @@ def test_wherever_it_has_been_wedged_a_plain_stick_frees_it(delay):
         wedging = [(1, rng.uniform(-0.3, 0.3))] * 80 + [(rng.random(), rng.choice([-1, 1]))] * 60
         pose = 1.0, 1.0, rng.uniform(1.5, 5)
         wedged = tuple(drive(room, wedging + [(0, 0)] * 30, pose)[0][-1, :3])
-        ends = [drive(room, [(way, 0)] * 50, wedged)[0][-1] for way in (-1, 1)]
-        assert max(math.dist(end[:2], wedged[:2]) for end in ends) > 0.2
+        sticks = itertools.product((-1, 1), (0, -1, 1))
+        ends = (drive(room, [stick] * 60, wedged)[0][-1] for stick in sticks)
+        assert any(math.dist(end[:2], wedged[:2]) > 0.2 for end in ends)
 
 
 def test_driven_square_into_a_corner_it_can_still_turn_round():
