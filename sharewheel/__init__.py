@@ -27,6 +27,7 @@ if TYPE_CHECKING:  # the same names as below, for editors and type checkers
     from sharewheel.api.inputs import load_human, load_model, load_recordings
     from sharewheel.api.people import learn, monitor, predict, score
     from sharewheel.api.prediction import Prediction
+    from sharewheel.api.real_drives import ImportedDrives, import_drives
     from sharewheel.api.simulation import Simulation, simulate
     from sharewheel.api.solving import synthesize
     from sharewheel.api.tracks import ImportedTracks, import_tracks
@@ -52,6 +53,7 @@ _NAMES_BY_MODULE = {
     "sharewheel.api.inputs": ["load_human", "load_model", "load_recordings"],
     "sharewheel.api.people": ["learn", "monitor", "predict", "score"],
     "sharewheel.api.prediction": ["Prediction"],
+    "sharewheel.api.real_drives": ["ImportedDrives", "import_drives"],
     "sharewheel.api.simulation": ["Simulation", "simulate"],
     "sharewheel.api.solving": ["synthesize"],
     "sharewheel.api.tracks": ["ImportedTracks", "import_tracks"],

@@ -44,6 +44,11 @@ class _Sitting(NamedTuple):
 def import_moves(path: Path, rooms: Path | None, out: Path) -> tuple[list[Recording], int]:
     """Save a file's recordings under `out`. Return them, and how many were there already."""
     recordings = read_moves(path, rooms)
+    return recordings, save_new(recordings, out)
+
+
+def save_new(recordings: list[Recording], out: Path) -> int:
+    """Save those that are not yet under `out`, and return how many were."""
     require_writable(out)
     folders = {out / file_name(recording.participant) for recording in recordings}
     files = [file for folder in folders if folder.is_dir() for file in recording_files(folder)]
@@ -53,7 +58,7 @@ def import_moves(path: Path, rooms: Path | None, out: Path) -> tuple[list[Record
     new = [one for one in recordings if one.episodes not in present[_whose(one)]]
     for recording in new:
         save_recording(recording, out)
-    return recordings, len(recordings) - len(new)
+    return len(recordings) - len(new)
 
 
 def _whose(recording: Recording) -> tuple:

@@ -152,13 +152,13 @@ def _tick(
         forward, left = delayed(pending[k], commands[k, 0], commands[k, 1])
         after, stopped = roll(terrain, chair, before, forward, left)
         put_motion(motions, k, after)
-        _note_bump(terrain, chair, status, after, stopped)
+        note_bump(terrain, chair, status, after, stopped)
         traffic = Traffic(paths_on(shelf, k), clocks[k : k + 1], others[k])
         x, y, heading, speed, _ = after
         status.sighted = advance(
             traffic, chair.tick, x, y, heading, speed, chair.half_spine, chair.radius
         )
-        _judge(chair, traffic, status, _glide(before, after, chair.tick))
+        judge(chair, traffic, status, glide_between(before, after, chair.tick))
         if status.met >= 0 or kind_at(terrain, x, y) == HAZARD:
             status.outcome = CRASHED
         elif arrival_at(terrain, x, y) >= 0:
@@ -170,14 +170,14 @@ def _tick(
 
 
 @exact_part
-def _note_bump(terrain: Terrain, chair: Dynamics, status: Any, at: Motion, stopped: bool) -> None:
+def note_bump(terrain: Terrain, chair: Dynamics, status: Any, at: Motion, stopped: bool) -> None:
     status.bumped = stopped and not status.at_wall
     if stopped or status.at_wall:
         status.at_wall = clearance(terrain, chair, at.x, at.y, at.heading) < _OFF_THE_WALL
 
 
 @exact_part
-def _glide(before: Motion, after: Motion, seconds: float) -> Glide:
+def glide_between(before: Motion, after: Motion, seconds: float) -> Glide:
     start = before.x, before.y, math.cos(before.heading), math.sin(before.heading)
     end = after.x, after.y, math.cos(after.heading), math.sin(after.heading)
     rates = after.speed, after.turn, before.speed, before.turn, seconds
@@ -185,7 +185,7 @@ def _glide(before: Motion, after: Motion, seconds: float) -> Glide:
 
 
 @exact_part
-def _judge(chair: Dynamics, traffic: Traffic, status: Any, glide: Glide) -> None:
+def judge(chair: Dynamics, traffic: Traffic, status: Any, glide: Glide) -> None:
     """Hold everyone to the rule. Whoever is plainly farther than the nearest so far is skipped."""
     body, radius = Capsule(chair.half_spine, chair.radius), traffic.paths.radius
     size = chair.half_spine + chair.radius + radius + abs(glide.speed) * glide.seconds

@@ -1,5 +1,6 @@
 """The commands that read and write CSV: import and export."""
 
+from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -9,30 +10,70 @@ import sharewheel
 from sharewheel.cli import options as o
 from sharewheel.cli.console import count, out, print_json
 from sharewheel.cli.registry import command
+from world.errors import InputError
 
 if TYPE_CHECKING:
     from driving.recording import Recording
 
 
+@dataclass(frozen=True)
+class _RealDrives:
+    """The options that go with a real chair's logs."""
+
+    chair: Annotated[
+        str | None,
+        Option(metavar="CHAIR.toml", help="The real chair's figures: the files are its logs."),
+    ] = None
+    room: Annotated[
+        str | None, Option("--room", metavar="ROOM", help="Where it drove, in the same metres.")
+    ] = None
+    tracks: Annotated[
+        Path | None, Option("--tracks", metavar="TRACKS", help="Who was there, on the same clock.")
+    ] = None
+    pose: Annotated[str | None, Option(metavar="TOPIC", help="A bag's poses or odometry.")] = None
+    asked: Annotated[str | None, Option(metavar="TOPIC", help="The driver's Twist.")] = None
+    command: Annotated[str | None, Option(metavar="TOPIC", help="The motors' Twist.")] = None
+    participant: Annotated[str | None, Option(metavar="ID", help="Who drove it.")] = None
+    condition: Annotated[
+        str | None, Option(metavar="NAME", help="What a report calls these drives.")
+    ] = None
+
+
 @command("Recorded keys", "moves.csv --rooms rooms --out recordings")
 def import_(
-    moves: Annotated[Path, Argument(metavar="MOVES.csv", help="One row for each key.")],
+    files: Annotated[
+        list[Path],
+        Argument(help="A CSV with a row for each key. With --chair, tables or ROS bags of drives."),
+    ],
     folder: Annotated[Path, Option("--out", metavar="DIR", help="Where recordings are saved.")],
+    real: _RealDrives,
     rooms: Annotated[
         Path | None,
         Option(metavar="DIR", help="The room files that the CSV names, unless bundled."),
     ] = None,
     as_json: o.AsJson = False,
 ) -> None:
-    """Turn a CSV of moves into recordings."""
-    from sharewheel.moves_csv.moves_in import import_moves
+    """Turn moves, or a real chair's logs, into recordings.
 
-    recordings, present = import_moves(moves, rooms, folder)
-    sizes = _sizes(recordings)
+    A log is a table of time, x, y, heading, asked_speed, asked_turn, command_speed and
+    command_turn at any rate, or a ROS 1 bag, a ROS 2 bag or an MCAP file. Each is one episode.
+    """
+    from sharewheel.moves_csv.moves_in import import_moves
+    from sharewheel.real_drives.tables import is_log
+
+    given = {name: value for name, value in vars(real).items() if value is not None}
+    notes: tuple[str, ...] = ()
+    if given or len(files) > 1 or is_log(files[0]):
+        if rooms:
+            raise InputError("--rooms is for a CSV of moves. Name a real drive's map with --room.")
+        made = sharewheel.import_drives(files, folder, **{"chair": None} | given)
+        recordings, present, notes = [made.recording], int(made.already_present), made.notes
+    else:
+        recordings, present = import_moves(files[0], rooms, folder)
     if as_json:
-        print_json(sizes | {"already_present": present})
+        print_json(_sizes(recordings) | {"already_present": present, "notes": notes})
         return
-    out.print(f"Imported {_in_words(sizes)} into {folder}")
+    out.print(f"Imported {_in_words(recordings)} into {folder}", *notes, sep="\n")
     if present:
         out.print(f"Already there, and not saved again: {count(present, 'recording')}.")
 
@@ -66,7 +107,7 @@ def export(
     if as_json:
         print_json(_sizes(loaded) | {"files": files})
     else:
-        out.print(f"Exported {_in_words(_sizes(loaded))} to:", *files, sep="\n  ")
+        out.print(f"Exported {_in_words(loaded)} to:", *files, sep="\n  ")
 
 
 def _sizes(recordings: list["Recording"]) -> dict[str, Any]:
@@ -79,8 +120,11 @@ def _sizes(recordings: list["Recording"]) -> dict[str, Any]:
     }
 
 
-def _in_words(sizes: dict[str, Any]) -> str:
+def _in_words(recordings: list["Recording"]) -> str:
+    sizes = _sizes(recordings)
     keys, episodes, people = (count(sizes[f"{n}s"], n) for n in ("key", "episode", "participant"))
-    if automatic := sizes["steps"] - sizes["keys"]:
+    if all(recording.room.chair for recording in recordings):
+        keys = count(sizes["steps"], "tick")
+    elif automatic := sizes["steps"] - sizes["keys"]:
         keys += f" and {count(automatic, 'automatic step')}"
     return f"{keys} in {episodes} of {people}"

@@ -41,6 +41,15 @@ class Sighted:
             self._at_steps[step] = resample(seen, step, self.path, [])
         return self._at_steps.get(step, self.frames)
 
+    def during(self, first: int, end: int) -> Frames:
+        """A frame for each step of the recording's clock from `first` up to `end`, with no cut."""
+        frames = self.frames
+        frame = np.rint(_times_of_rows(frames, self.step) / self.step).astype(np.int64) - first
+        rows = np.flatnonzero((frame >= 0) & (frame < end - first))
+        rows = rows[np.argsort(frame[rows], kind="stable")]
+        starts = np.searchsorted(frame[rows], np.arange(end - first + 1))
+        return Frames(starts, frames.person[rows], frames.position[rows], frames.names)
+
 
 def read_sighted(
     paths: Sequence[Path],
@@ -48,6 +57,7 @@ def read_sighted(
     hints: Hints,
     notes: list[str],
     progress: Progress = lambda share: None,
+    keep_clock: bool = False,
 ) -> Sighted:
     """The tracks in one or more files, as one recording.
 
@@ -58,6 +68,7 @@ def read_sighted(
     hints : what the user has said about the files
     notes : gains what the user should know of how they were read
     progress : is told the share that is done
+    keep_clock : whether times must stay as they are, to match those of something else
     """
     files = []
     for number, path in enumerate(paths):
@@ -76,7 +87,7 @@ def read_sighted(
     files.clear()
     if seen.interval >= _QUICKEST:
         step = step if abs(seen.interval / step - 1) < _ALIKE else round(seen.interval, 2)
-        seen = _in_phase(seen, step)
+        seen = seen if keep_clock else _in_phase(seen, step)
     frames = resample(seen, step, paths[0], notes)
     progress(1.0)
     return Sighted(frames, step, paths[0])

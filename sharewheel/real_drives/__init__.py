@@ -1,0 +1,1 @@
+"""A real chair's logs, from tables and ROS bags, as recordings."""
