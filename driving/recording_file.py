@@ -156,8 +156,8 @@ class _Reader:
         return Recording(self._header, episodes, events, tuple(self._answers), self._path)
 
     def _steps_in(self, lines: Iterator[tuple[int, str]]) -> Iterator[tuple[int, StepLine]]:
-        chair = self._chair
-        decode = msgspec.json.Decoder(StepLine[chair.written_state, chair.written_key]).decode  # type: ignore[name-defined]
+        line = StepLine[self._chair.written_state, self._chair.written_key]  # type: ignore[name-defined]
+        decode = msgspec.json.Decoder(line, strict=False).decode  # so that 1.0 is a whole number
         for number, text in lines:
             try:
                 yield number, decode(text)
