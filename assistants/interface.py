@@ -56,6 +56,7 @@ class Display(NamedTuple):
     allowance: float | None = None  # the risk that may still be taken
     danger: tuple[float, ...] | None = None  # each key's chance of a crash, if rules cannot tell
     asking: tuple[str, ...] = ()  # the keys that it has stopped to ask about, likeliest first
+    ways_to: tuple[tuple[str, ...], ...] = ()  # for each of those, the exits that it leads to
     way: np.ndarray | None = None  # (n, 3), the poses through which a powered chair plans to go
     cause: str | None = None  # whom or what it last slowed for, as in the fact of that name
 

@@ -153,6 +153,11 @@ class Drive:
         return self._ride.people_now()
 
     @property
+    def people_soon(self) -> People:
+        """Before the first step, where they will be next seen. It is for screens only."""
+        return self._ride.people_soon()
+
+    @property
     def outcome(self) -> Outcome | None:
         return self.steps[-1].outcome if self.steps else None
 

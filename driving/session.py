@@ -1,40 +1,27 @@
 """A sitting with no window: it takes inputs and the time, and gives a View to draw."""
 
 import math
-from typing import NamedTuple
+from contextlib import suppress
 
 from driving.drive import Drive
 from driving.highlight import Highlight
+from driving.inputs import INPUTS, Input
 from driving.settings import Settings
 from driving.sitting import Sitting
 from driving.view import Control, View
+from driving.viewing.bodies import is_to_scale
 from driving.viewing.cockpit import Cockpit
+from driving.viewing.grid_cockpit import GridCockpit
 from driving.viewing.instructions import instructions_for
+from driving.viewing.powered_cockpit import PoweredCockpit
 from driving.viewing.story import paused
+from world.errors import SharewheelError
 from world.language.words import ENGLISH, Words
-from world.rooms.room import Action
+
+__all__ = ["INPUTS", "Input", "Session", "warm_up"]
 
 _LAST_BANNER_SECONDS = 1.2
-_MOVES = {action.word: action for action in Action}
-_PACES = {"slower": 1, "faster": -1}
-INPUTS = frozenset(
-    (
-        *_MOVES,
-        *_PACES,
-        *("confirm", "stop", "pause", "resume", "leave"),
-        "escape",  # leaves, but in a study it only pauses
-        *("away", "back"),  # the screen has lost the focus, or has it again
-        *("select", "next"),  # a switch chooses what is highlighted, or moves the highlight on
-    )
-)
-
-
-class Input(NamedTuple):
-    """One of `INPUTS`. One that means nothing at the moment is ignored."""
-
-    name: str
-    device: str = "keyboard"
-    reaction: float | None = None  # seconds since the view came on screen, by the screen's clock
+_WARM_UP_SECONDS = 2.5  # long enough for people to be sighted again
 
 
 class Session:
@@ -61,7 +48,9 @@ class Session:
         self.paused = self.away = False
         self.round_trip: float | None = None
         self._explaining, self._begun = sitting.instructions, False
-        self._cockpit = Cockpit(drive, sitting, words, settings or Settings())
+        self._pausing = math.inf  # when a chair that brakes for a quiet line will stand
+        kind = PoweredCockpit if drive.room.chair else GridCockpit
+        self._cockpit: Cockpit = kind(drive, sitting, words, settings or Settings())
         self._highlight = Highlight[Control]()
         self._lay_out()
 
@@ -79,7 +68,14 @@ class Session:
         """When `tick` next has something to do."""
         if not self._begun:
             return 0.0
-        return min(self._cockpit.due, self._closing, self._highlight.due(self.settings))
+        return min(
+            self._cockpit.due, self._closing, self._pausing, self._highlight.due(self.settings)
+        )
+
+    @property
+    def moved(self) -> float:
+        """When the glide of the present view began."""
+        return self._cockpit.moved
 
     @property
     def _closing(self) -> float:
@@ -94,56 +90,61 @@ class Session:
             self.result = True
         changed = self._highlight.tick(now, self.settings)
         if now >= self._cockpit.due:
+            was_going, changed = self._cockpit.going, True
+            self._cockpit.round_trip = self.round_trip
             self._cockpit.go_on(now)
-            if not self._cockpit.going:  # a press that was meant to stop it must not choose a move
-                rests = self.settings.switches == 1 and not self.drive.outcome
-                self._highlight.go_to(0, rests)
+            if self.drive.outcome:
+                self._highlight.go_to(0)
+            elif was_going and not self._cockpit.going:
+                # A press that was meant to stop it must not choose a move.
+                self._highlight.go_to(0, rest=self.settings.switches == 1)
+        if now >= self._pausing:
+            changed = True
+            self._toggle_pause()
+        if changed:
             self._lay_out()
-            return True
         return changed
 
     def input(self, given: Input, now: float) -> None:
         name, highlight = given.name, self._highlight
         if highlight.due(self.settings) == math.inf:
             highlight.since = now
-        if name == "select" or (name == "confirm" and self.drive.outcome):
+        if name == "next" and self.settings.switches and self._cockpit.going:
+            name = "stop"
+        if name == "select" or (name == "confirm" and (self.drive.outcome or self.paused)):
             chosen = highlight.select(now)
             name = chosen.input if chosen else ""
         if name == "next":
             highlight.step()
         elif name == "leave" or (name == "escape" and not (self.sitting.in_study or self.paused)):
+            self._cockpit.stop()
             self.result = False
         elif name in ("away", "back"):
             self._lose_focus(name == "away")
         elif (name in ("pause", "escape") and not self.away) or (name == "resume" and self.paused):
             self._toggle_pause()
-        elif not (self.away or self.paused) and self.result is None:
+        elif not (self.away or self.paused or self._pausing < math.inf) and self.result is None:
             self._drive(given._replace(name=name), now)
         self._lay_out()
 
     def _drive(self, given: Input, now: float) -> None:
-        cockpit, name = self._cockpit, given.name
-        stops = name in ("stop", "confirm") or (name == "wait" and not self.drive.room.wait)
+        cockpit, steps = self._cockpit, len(self.drive.steps)
         if self.drive.outcome:
-            if name == "confirm":
+            if given.name == "confirm":
                 self._next_round()
-        elif stops and cockpit.going:
-            self._stop()
-        elif name == "confirm":
-            self._explaining = False
-        elif name in _PACES and cockpit.going and self.sitting.step_seconds is None:
-            self.settings = self.settings.paced(_PACES[name])
-        elif _MOVES.get(name) in self.drive.room.actions:
-            reordered, self._explaining = cockpit.offered, False
-            cockpit.press(_MOVES[name], given.reaction, given.device, self.round_trip, now)
-            if reordered or cockpit.offered or self.drive.outcome:
+        elif given.name == "quiet":
+            self._pausing = now + cockpit.brake()
+        else:
+            cockpit.round_trip = self.round_trip
+            if cockpit.take(given, now) or self.drive.outcome:
                 self._highlight.go_to(0)
+            self._explaining &= given.name != "confirm" and len(self.drive.steps) == steps
 
     def _stop(self) -> None:
         if self._cockpit.going:
-            self.drive.log("stop")
             self._highlight.go_to(0)
-        self._cockpit.stopped = True
+        self._cockpit.stop()
+        self._pausing = math.inf
 
     def _lose_focus(self, away: bool) -> None:
         if away != self.away:
@@ -196,11 +197,24 @@ class Session:
 
     def _hint(self) -> str:
         leave, going = [] if self.sitting.in_study else ["leave"], self._cockpit.going
-        hints = ["move", *["wait"] * self.drive.room.wait, "pause", *leave]
+        hints = self._cockpit.hints() + ([] if going else ["pause", *leave])
         if self.settings.switches:
             hints = ["switch_stops" if going else "switch"]
         elif self.drive.outcome:
             hints = ["next", *leave]
-        elif going:
-            hints = ["take_over", "stop", *["pace"] * (self.sitting.step_seconds is None)]
         return "    ".join(self._words(f"drive.hint_{hint}") for hint in hints)
+
+
+def warm_up(drive: Drive) -> None:
+    """Drive a little in a copy that is not saved, so that no code is left to compile in a round."""
+    if not is_to_scale(drive.room):
+        return  # no clock runs, and its steps need little
+    with suppress(SharewheelError):  # it will be told where it happens for real
+        course = drive.course._replace(auto_wait=False)
+        copy = Drive(drive.room, "warm-up", "simulated", assistant=drive.assistant, course=course)
+        session = Session(copy, Sitting(""))
+        for move in (Input("stick", stick=(1, 0.3)), Input("right"), Input("wait")):
+            session.input(move, 0.0)
+        while session.due < _WARM_UP_SECONDS:
+            session.tick(session.due)
+        session.view()

@@ -2,9 +2,11 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from operator import add
 from typing import NamedTuple, Self
 
 from driving.recording import Recording
+from driving.steps import Step
 
 
 class Tally(NamedTuple):
@@ -13,6 +15,7 @@ class Tally(NamedTuple):
     arrived: int = 0
     crashed: int = 0
     contacts: int = 0  # that were no crash
+    bumps: int = 0  # against walls
 
     @classmethod
     def of(cls, recordings: Iterable[Recording]) -> Self:
@@ -21,7 +24,12 @@ class Tally(NamedTuple):
             sum(e.arrived and e.reached_goal(room) is not False for e, room in played),
             sum(e.outcome == "crash" for e, _ in played),
             sum(e.contacts for e, _ in played),
+            sum(int(e.columns.counts("bumped").sum()) for e, _ in played),
         )
+
+    def after(self, step: Step, arrived: bool) -> "Tally":
+        more = arrived, step.outcome == "crash", step.contacts, step.bumped
+        return Tally(*map(add, self, more))
 
 
 @dataclass(frozen=True)

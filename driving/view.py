@@ -107,6 +107,17 @@ class Meter:
 
 
 @dataclass(slots=True)
+class Sticks:
+    """The stick, as forward and left, beside the command that was executed."""
+
+    asked: Sequence[float]
+    done: Sequence[float] | None  # unless the help is hidden
+    asked_label: str
+    done_label: str
+    speed: str
+
+
+@dataclass(slots=True)
 class Notice:
     """A caption, whose two lines may be empty, or a banner, which has a title too."""
 
@@ -150,6 +161,7 @@ class View:
     tallies: Sequence[Chip] = ()
     meter: Meter | None = None
     moves: Sequence[Chip] = ()  # the last key, and what the chair did
+    sticks: Sticks | None = None  # in their place, on the powered chair
     caption: Notice | None = None
     hint: str = ""
     note: Chip | None = None  # at the foot; its icon is a sprite
@@ -157,5 +169,6 @@ class View:
     instructions: Instructions | None = None
     controls: Sequence[Control] = ()  # in the order in which a switch scans them
     controls_title: str = ""
+    running: bool = False  # the powered chair's clock
     beat: int = 0  # grows whenever a glide begins
     sound: SoundName | None = None  # of this beat

@@ -9,21 +9,24 @@ from pygame import FRect
 
 from driving.view import Place
 from driving.viewing.bodies import is_to_scale
-from driving.viewing.signs import places
+from driving.viewing.signs import exit_signs, places
 from game import sprites, theme
 from game.canvas import Canvas, Point
 from game.lettering import Style, label, tag
 from game.minimap import Minimap
-from game.scenery import extent, patches
+from game.scenery import cell_of, extent, patches
 from game.theme import Colour
-from world.rooms.room import Cell, Room
+from world.rooms.room import Room
 from world.rooms.rules import rules_of
 
 _FRAME = 7
 _LARGEST_TILE, _SMALLEST_TILE = 110, 28
 _CLOSE_TILE = 40  # when only a part of the room is in view
 _CLOSE_METRE, _SMALLEST_METRE = 54, 44  # likewise, where bodies are drawn to scale
+_CLOSER_METRE, _SMALLEST_ALONE = 72, 62  # and where no people have to be seen coming
+_HAIR = 1e-3  # pixels, so that no patch is rounded another way than its neighbour
 _SMALLEST_BADGE = 22
+_SMALLEST_WHOLE = 3  # pixels, below which whole ones would waste much of the area
 _SMALLEST_FURNISHED = 8  # below which a whole room is drawn as a plan
 
 
@@ -37,6 +40,7 @@ class Board:
         self, canvas: Canvas, area: FRect, room: Room, centre: Point | None = None, tile: int = 0
     ):
         self.canvas, self.room = canvas, rules_of(room).room  # an equal room is slow to look up
+        self.unit = _unit(room)
         inner = canvas.rect(area.inflate(-2 * _FRAME, -2 * _FRAME))
         cells = extent(self.room)
         self.tile = tile = tile or _tile(canvas, inner, self.room, may_scroll=centre is not None)
@@ -49,31 +53,26 @@ class Board:
         bottom = min(
             max((y + 0.5) * tile - view.h / 2, cells.y * tile), cells.bottom * tile - view.h
         )
-        self._origin = view.left - round(left), view.bottom + round(bottom)
+        self._origin = view.left - left + _HAIR, view.bottom + bottom + _HAIR
         self.seen = FRect(left / tile, bottom / tile, view.w / tile, view.h / tile)  # in cells
-        self._columns = range(int(left // tile), math.ceil((left + view.width) / tile))
-        self._rows = range(int(bottom // tile), math.ceil((bottom + view.height) / tile))
+        self._near = self.seen.inflate(2 * self.unit, 2 * self.unit)
+        columns = range(int(left // tile), math.ceil((left + view.width) / tile))
+        rows = range(int(bottom // tile), math.ceil((bottom + view.height) / tile))
         self.area = FRect(
             canvas.to_units(view.topleft), (view.w / canvas.scale, view.h / canvas.scale)
         )
         canvas.panel(self.area.inflate(2 * _FRAME, 2 * _FRAME), theme.WALL, _FRAME + 1, hollow=True)
         self._surface = canvas.surface.subsurface(canvas.surface.get_rect())
         self._surface.set_clip(view)
-        for corner, image in patches(
-            self.room, tile, self._columns, self._rows, canvas.high_contrast
-        ):
+        for corner, image in patches(self.room, tile, columns, rows, canvas.high_contrast):
             self._surface.blit(image, image.get_rect(bottomleft=self.box(corner).bottomleft))
 
     def cell(self, metres: Sequence[float]) -> Point:
-        """A point as the board counts: a cell's middle is at its whole x and y."""
-        (left, bottom), side = self.room.scale.origin, self.room.scale.cell
-        return (metres[0] - left) / side - 0.5, (metres[1] - bottom) / side - 0.5
+        return cell_of(self.room, metres)
 
     def shows(self, cell: Point) -> bool:
         """Whether the cell is in view, or a step from it."""
-        x, y = cell
-        columns, rows = self._columns, self._rows
-        return columns.start - 1 <= x <= columns.stop and rows.start - 1 <= y <= rows.stop
+        return self._near.collidepoint(cell[0] + 0.5, cell[1] + 0.5)
 
     def name_places(self, places: Sequence[Place], taken: Sequence[pygame.Rect] = ()) -> None:
         """Each name stays at the top of what can be seen of its place. Some are framed.
@@ -81,17 +80,17 @@ class Board:
         It keeps clear of exits, of other names, and of what is `taken`.
         """
         canvas, in_the_way = self.canvas, [*self._exits_in_view(), *taken] if places else []
-        size = min(max(self.tile / canvas.scale * 0.3, 9), 16)
+        size = min(max(self.tile * self.unit / canvas.scale * 0.3, 9), 16)
         for place in places:
             corners = (self.box(self.cell(at)) for at in (place.box[:2], place.box[2:]))
             (left, bottom), (right, top) = (corner.center for corner in corners)
             whole, paper = pygame.Rect(left, top, right - left, bottom - top), theme.of(place.tone)
-            if min((seen := whole.clip(self.view)).size) < self.tile / 2:
+            if min((seen := whole.clip(self.view)).size) < self.tile * self.unit / 2:
                 continue
             ink = theme.INK if paper == theme.TAG else theme.TEXT
             if paper != theme.TAG:
                 pygame.draw.rect(self._surface, canvas.shade(paper), whole, canvas.pixels(2.5))
-            width = max(whole.width, 2 * self.tile)
+            width = max(whole.width, round(2 * self.tile * self.unit))
             colours = canvas.shade(ink), canvas.shade(paper)
             image = tag(place.text, canvas.style(size, True), *colours, width)
             box = image.get_rect(midtop=seen.midtop).move(0, canvas.pixels(2))
@@ -102,7 +101,9 @@ class Board:
             self._surface.blit(image, box)
 
     def _exits_in_view(self) -> list[pygame.Rect]:
-        return [self.box(cell) for cell in rules_of(self.room).targets.tolist() if self.shows(cell)]
+        signs = (sign for signs in exit_signs(self.room).values() for sign in signs)
+        squares = ((self.cell(sign), sign[2] / self.room.scale.cell) for sign in signs)
+        return [self.box(at).scale_by(side) for at, side in squares if self.shows(at)]
 
     def box(self, at: Point) -> pygame.Rect:
         left, top = self._origin[0] + at[0] * self.tile, self._origin[1] - (at[1] + 1) * self.tile
@@ -127,9 +128,9 @@ class Board:
         x, y = self._pixel(at)
         self._surface.blit(image, (x - image.width / 2 + 0.5, y - image.height / 2 + 0.5))
 
-    def star(self, cell: Cell, size: float) -> None:
+    def star(self, cell: Point, size: float) -> None:
         """Where a crash was. It stays large enough to see on a whole floor."""
-        self.sprite("crash", cell, size * max(1, self.canvas.pixels(24) / self.tile))
+        self.sprite("crash", cell, size * max(self.unit, self.canvas.pixels(24) / self.tile))
 
     def leaves_view(self, way: Sequence[Point], margin: int) -> tuple[Point, float] | None:
         """Where a way out of the view comes within `margin` pixels of the edge, and its turn."""
@@ -159,7 +160,7 @@ class Board:
             self._surface.blit(image, image.get_rect(center=box.center))
 
     def trail(self, cells: Sequence[Point]) -> None:
-        self.line(cells, theme.TRAIL, max(self.room.scale.cell, 1) / 9, dotted=True)
+        self.line(cells, theme.TRAIL, self.unit * self.room.scale.cell / 9, dotted=True)
 
     def line(self, cells: Sequence[Point], colour: Colour, metres: float, dotted: bool) -> None:
         """So many `metres` wide."""
@@ -192,21 +193,29 @@ class Board:
                 self._surface.blit(image, image.get_rect(center=box.center))
 
 
+def _unit(room: Room) -> float:
+    """The cells that a wheelchair is about as long as."""
+    return 1 / room.scale.cell if is_to_scale(room) else 1.0
+
+
 def _tile(canvas: Canvas, area: pygame.Rect, room: Room, may_scroll: bool) -> int:
     """A cell's side in pixels: so that all fits the area, unless that is too small to see."""
-    cells, to_scale = extent(room), is_to_scale(room)
+    cells, unit, (close, smallest) = extent(room), _unit(room), (_CLOSE_TILE, _SMALLEST_TILE)
     fitting = max(1, min(area.width // cells.width, area.height // cells.height))
-    unit = room.scale.cell if to_scale else 1
-    close, smallest = (_CLOSE_METRE, _SMALLEST_METRE) if to_scale else (_CLOSE_TILE, _SMALLEST_TILE)
-    if may_scroll and fitting < canvas.pixels(smallest * unit):
-        return canvas.pixels(close * unit)
-    return min(fitting, canvas.pixels(_LARGEST_TILE * unit))
+    if room.movers.word == "people":
+        close, smallest = _CLOSE_METRE, _SMALLEST_METRE
+    elif room.chair:
+        close, smallest = _CLOSER_METRE, _SMALLEST_ALONE
+    if may_scroll and fitting < canvas.pixels(smallest / unit):
+        return canvas.pixels(close / unit)
+    return min(fitting, canvas.pixels(_LARGEST_TILE / unit))
 
 
 def overview(canvas: Canvas, area: FRect, room: Room) -> Board | Minimap:
     """The whole room, furnished if it can be made out so."""
     cells = extent(rules_of(room).room)
-    if min(area.width / cells.width, area.height / cells.height) < _SMALLEST_FURNISHED:
+    tile = min(area.width / cells.width, area.height / cells.height)
+    if tile * _unit(room) < _SMALLEST_FURNISHED or tile * canvas.scale < _SMALLEST_WHOLE:
         return Minimap(canvas, area, room)
     board = Board(canvas, area, room)
     if area.height > 200:

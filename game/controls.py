@@ -56,6 +56,7 @@ _BUTTONS = {
 }
 _UNMAPPED = {button: _BUTTONS[button] for button in range(4)}
 _HAT = {(0, 1): Intent.UP, (0, -1): Intent.DOWN, (-1, 0): Intent.LEFT, (1, 0): Intent.RIGHT}
+_TILTS = {Intent.UP: (1, 0), Intent.DOWN: (-1, 0), Intent.LEFT: (0, 1), Intent.RIGHT: (0, -1)}
 _PUSHED, _RELEASED = 0.6, 0.3
 _FULL_TILT = 32767  # of a mapped stick
 
@@ -66,13 +67,16 @@ PRESSES = (*_DOWNS, pygame.MOUSEBUTTONDOWN, pygame.JOYHATMOTION)
 
 
 class Controls:
-    """pygame drops a held key's repeats; a stick or hat has to come back to its centre."""
+    """Each push is one intent: pygame drops a held key's repeats, and a stick or a hat has to come
+    back to its centre. What is being held is the `stick`.
+    """
 
     def __init__(self) -> None:
         self._pads: dict[int, pygame.joystick.JoystickType] = {}
         self._mapped: dict[int, controller.Controller] = {}
         self._sticks: dict[int, list[float]] = {}
         self._held: set[tuple[int, str]] = set()
+        self._tilts: dict[tuple[int, int | str], tuple[int, int]] = {}  # of held keys and hats
         self._released: dict[tuple[int, int], float] = {}
 
     def __enter__(self) -> Self:
@@ -86,20 +90,30 @@ class Controls:
         controller.quit()
         pygame.joystick.quit()
 
+    @property
+    def stick(self) -> tuple[float, float]:
+        """Forward and left, from all devices together."""
+        tilts = [*self._tilts.values(), *((-down, -right) for right, down in self._sticks.values())]
+        forward, left = (min(max(sum(tilt[axis] for tilt in tilts), -1), 1) for axis in (0, 1))
+        return forward, left
+
     def read(self, event: pygame.Event, settings: Settings, typing: bool) -> Intent | None:
         """While `typing`, keys that write a letter mean nothing else, unless they are switches."""
         if event.type in _RAW and event.instance_id in self._mapped:
             return None  # SDL sends it again, by its proper name
         if event.type in _UPS:
             self._released[_contact(event)] = perf_counter()
+            self._tilts.pop(_contact(event), None)
         elif event.type in _DOWNS:
-            rested = perf_counter() - self._released.get(_contact(event), -math.inf)
-            if rested < settings.debounce:
-                return None
             is_key = event.type == pygame.KEYDOWN
-            return _key(event, settings, typing) if is_key else _button(event, settings)
+            intent = _key(event, settings, typing) if is_key else _button(event, settings)
+            if intent in _TILTS:
+                self._tilts[_contact(event)] = _TILTS[intent]
+            rested = perf_counter() - self._released.get(_contact(event), -math.inf)
+            return intent if rested >= settings.debounce else None
         elif event.type == pygame.JOYHATMOTION:
             value = tuple(event.value)
+            self._tilts[event.instance_id, "hat"] = value[1], -value[0]
             return self._once((event.instance_id, "hat"), _HAT.get(value), value == (0, 0))
         elif event.type == pygame.JOYAXISMOTION and event.axis < 2:
             return self._stick(event.instance_id, event.axis, event.value)
@@ -122,6 +136,8 @@ class Controls:
         if mapped := self._mapped.pop(pad, None):
             mapped.quit()
         self._pads.pop(pad, None)
+        self._sticks.pop(pad, None)
+        self._tilts = {held: tilt for held, tilt in self._tilts.items() if held[0] != pad}
 
     def _stick(self, pad: int, axis: int, value: float) -> Intent | None:
         stick = self._sticks.setdefault(pad, [0.0, 0.0])
@@ -146,7 +162,7 @@ def device_of(event: pygame.Event, intent: Intent | None) -> Device:
         return "switch"
     if event.type == pygame.MOUSEBUTTONDOWN:
         return "mouse"
-    return "keyboard" if event.type == pygame.KEYDOWN else "gamepad"
+    return "keyboard" if event.type in (pygame.KEYDOWN, pygame.KEYUP) else "gamepad"
 
 
 def _contact(event: pygame.Event) -> tuple[int, int]:

@@ -12,11 +12,13 @@ from game import theme
 from game.board import Board
 from game.canvas import Canvas
 from game.scene import draw_minimap, draw_scene
+from game.stick import draw_dial
 from world.rooms.room import Room
 
 LEGEND = 76  # the height that its pictures take, with their margin
 _CAPTION, _METER, _SLIDER, _TALLY = 64, 70, 22, 22  # likewise
-_BANNER_BUTTON = 64
+_BANNER_BUTTON, _DIAL = 64, 194  # likewise
+_SMALL_DIAL = 88  # its width, beside a minimap
 
 
 class Layout(NamedTuple):
@@ -49,6 +51,12 @@ def draw_view(
     if view.meter:
         _draw_meter(canvas, free, view.meter)
         free = free.move_to(height=free.height - _METER, bottom=free.bottom)
+    if view.sticks and replay:
+        dial = free.move_to(width=free.width if board.is_whole else _SMALL_DIAL)
+        draw_dial(canvas, dial, view.sticks)
+        free = free.move_to(width=free.width - _SMALL_DIAL - 8, right=free.right)
+    elif view.sticks and all(control.label for control in view.controls):  # no moves lie there
+        draw_dial(canvas, side.move_to(height=_DIAL, bottom=side.bottom - 54), view.sticks)
     if board.is_whole:
         _draw_moves(canvas, free, view.moves)
     else:

@@ -1,15 +1,19 @@
-"""Furnishing a map: a small free-standing block of wall cells is drawn as a piece of furniture."""
+"""Furnishing a map: as its file says, or else each small free-standing block of wall cells."""
 
 import re
 from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
+import pygame
 from scipy import ndimage
 
+from driving.viewing.bodies import is_fine
+from game import sprites
+from world.arrays import Mask
 from world.rooms.room import WALL, Cell, Room
 
-LONGEST = 4
+_LONGEST = 4
 _WIDEST_DOOR = 3
 _LARGEST_ROOM = 16  # cells a side, beyond which a map is a floor with walls of its own
 _BY_SIZE = {
@@ -17,31 +21,66 @@ _BY_SIZE = {
     (2, 1): ("sofa", "bed"),
     (2, 2): ("table",),
     (3, 1): ("counter",),
-    (LONGEST, 1): ("shelf",),
+    (_LONGEST, 1): ("shelf",),
 }
 _AT_MARKET = {"table": "stall", "counter": "stand"}
 _IN_PUBLIC = {"armchair": "plant", "sofa": "seat", "bed": "seat"}
+_TURNS = {"down": 0, "right": 90, "up": 180, "left": 270}  # degrees, of a picture that faces down
+_FACES_RIGHT = ("bed",)  # the pictures that do not
 
 
 class Piece(NamedTuple):
-    """A piece of furniture, with its size in cells."""
+    """A piece of furniture."""
 
     sprite: str
-    width: int
-    height: int
+    cells: pygame.Rect  # whose y grows upward
+    turn: int  # degrees, anticlockwise
 
 
 @lru_cache(maxsize=32)
-def furnish(room: Room) -> tuple[dict[Cell, Piece], set[Cell]]:
-    """The pieces by their upper left cell, and the cells that they cover."""
+def furnish(room: Room) -> list[Piece]:
+    if not room.furniture:
+        return [] if is_fine(room) else _found_in(room)
+    pieces = []
+    for piece in room.furniture:
+        first, second = (pygame.Rect(corner, (1, 1)) for corner in piece.corners)
+        turn = _TURNS[piece.faces] - 90 * (piece.kind in _FACES_RIGHT)
+        pieces.append(Piece(piece.kind, first.union(second), turn))
+    return pieces
+
+
+@lru_cache(maxsize=32)
+def covered(room: Room) -> Mask:
+    """(width, height): the cells under furniture."""
+    found = np.zeros((room.width, room.height), bool)
+    for _, cells, _ in furnish(room):
+        found[cells.x : cells.right, cells.y : cells.bottom] = True
+    return found
+
+
+def draw_pieces(
+    surface: pygame.Surface, room: Room, tile: int, columns: range, rows: range
+) -> None:
+    """On a picture of those cells, at `tile` pixels each."""
+    part = pygame.Rect(columns.start, rows.start, len(columns), len(rows))
+    for piece in part.collideobjectsall(furnish(room), key=lambda piece: piece.cells):
+        corner = (piece.cells.x - part.x) * tile, (part.bottom - piece.cells.bottom) * tile
+        surface.blit(picture_of(piece, tile), corner)
+
+
+def picture_of(piece: Piece, tile: int) -> pygame.Surface:
+    return sprites.fitted(piece.sprite, piece.cells.w * tile, piece.cells.h * tile, piece.turn)
+
+
+def _found_in(room: Room) -> list[Piece]:
     walls = np.array(room.map).view("U1").reshape(room.height, room.width) == WALL
     (blocks, _), (chains, _) = ndimage.label(walls), ndimage.label(walls, np.ones((3, 3)))
-    loose = walls & (np.bincount(chains.ravel())[chains] <= LONGEST)  # not of a slanting wall
+    loose = walls & (np.bincount(chains.ravel())[chains] <= _LONGEST)  # not of a slanting wall
     boxes = ndimage.find_objects(blocks)
     kinds = [_BY_SIZE.get((max(walls[box].shape), min(walls[box].shape))) for box in boxes]
     small = [bool(kind and loose[box].all()) for box, kind in zip(boxes, kinds, strict=True)]
     built = walls & ~np.array([False, *small])[blocks]
-    pieces, covered = {}, set()
+    pieces = []
     for (rows, columns), kind, is_small in zip(boxes, kinds, small, strict=True):
         if not (kind and is_small) or _divides(walls, built, rows, columns):
             continue
@@ -49,9 +88,10 @@ def furnish(room: Room) -> tuple[dict[Cell, Piece], set[Cell]]:
             height, width = walls[rows, columns].shape
             x, y = columns.start, room.height - 1 - rows.start
             choice = int(height > width) if width != height else (x + y) % 3 == 0
-            pieces[x, y] = Piece(_suited(kind[choice % len(kind)], room, (x, y)), width, height)
-            covered |= {(x + i, y - j) for i in range(width) for j in range(height)}
-    return pieces, covered
+            sprite = _suited(kind[choice % len(kind)], room, (x, y))
+            cells = pygame.Rect(x, y - height + 1, width, height)
+            pieces.append(Piece(sprite, cells, -90 * (height > width)))
+    return pieces
 
 
 def _suited(sprite: str, room: Room, cell: Cell) -> str:

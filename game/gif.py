@@ -5,6 +5,7 @@ from dataclasses import replace
 from itertools import islice
 from pathlib import Path
 
+import numpy as np
 import pygame
 from PIL import Image
 from pygame import FRect
@@ -24,7 +25,8 @@ _EVEN_FRAMES = ((1 / 3, 110), (2 / 3, 110), (1.0, 110))  # where nothing halts
 _COLOURS = 112  # beside the floors'; more make the file larger and look no better
 _TO_READ = 1700  # ms, for a reason or the ending
 _ENOUGH_STEPS = 60  # after which no further episode is begun
-_MAX_STEPS = 400
+_MAX_STEPS, _MAX_SECONDS = 400, 180  # of one episode: on the grid, and of the powered chair
+_POWERED_FRAME = 100  # ms
 
 
 def write_gif(
@@ -39,10 +41,10 @@ def write_gif(
     `look` is `large_text` and `high_contrast`, as for a `Canvas`.
     """
     require_name(path, ".gif")
-    words, episodes, steps = words or ENGLISH, [], 0
+    words, episodes, steps = words or ENGLISH, [], 0.0
     for index in range(playback.index, len(playback.recording.episodes)):
         episodes.append(replace(playback, index=index))
-        steps += episodes[-1].length
+        steps += episodes[-1].length / playback.stride
         if only_this or steps >= _ENOUGH_STEPS:
             break
     shots = [shot for episode in episodes for shot in _shots(episode)]
@@ -83,6 +85,9 @@ def _palette(sheet: Image.Image) -> Image.Image:
 
 
 def _shots(playback: Playback) -> Iterator[tuple[Playback, int]]:
+    if chair := playback.recording.room.chair:
+        yield from _powered_shots(playback, chair.tick)
+        return
     if playback.length > _MAX_STEPS:
         log.warning("The GIF shows only the first %d steps of an episode.", _MAX_STEPS)
     yield replace(playback, position=0), 600
@@ -90,6 +95,15 @@ def _shots(playback: Playback) -> Iterator[tuple[Playback, int]]:
         for share, milliseconds in _EVEN_FRAMES if playback.moving == 1 else _FRAMES:
             is_read = share == 1 and (step + 1 == playback.length or playback.has_news(step))
             yield replace(playback, position=step + share), _TO_READ if is_read else milliseconds
+
+
+def _powered_shots(playback: Playback, tick: float) -> Iterator[tuple[Playback, int]]:
+    """At the pace at which it was driven."""
+    if (last := min(playback.length, _MAX_SECONDS / tick)) < playback.length:
+        log.warning("The GIF shows only the first %d seconds of an episode.", _MAX_SECONDS)
+    for position in np.arange(0, last, _POWERED_FRAME / 1000 / tick).tolist():
+        yield replace(playback, position=position), _POWERED_FRAME if position else 600
+    yield replace(playback, position=last), _TO_READ
 
 
 def _picture(playback: Playback, words: Words, look: Mapping[str, bool]) -> Image.Image:

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Protocol, TypeVar
 
@@ -14,7 +15,7 @@ from driving.recording import Recording
 from driving.sitting import Sitting
 from driving.viewing.playback import Playback
 from game.own_files import OwnFiles, namesakes
-from game.screens.driving import Driving
+from game.screens.driving import drive_in
 from game.screens.home import ENOUGH_EPISODES, Home, Readiness, Wish
 from game.screens.message import Message
 from game.screens.options import Options
@@ -24,7 +25,7 @@ from game.screens.replays import Replays
 from game.screens.results import Results
 from game.screens.rooms import Rooms
 from game.screens.safety import LEVELS, USUAL, Safety
-from game.screens.training import OneMoment, Pending, Training, WhatChanged
+from game.screens.training import Pending, Training, WhatChanged, meanwhile
 from game.screens.welcome import SamePerson, Welcome
 from game.window import Window
 from world.errors import SharewheelError, log
@@ -169,8 +170,6 @@ class Menu:
         more = {"helped": helper is not None, "goes_on": goes_on, "asks": wish == "going"}
         if not window.show(HowToDrive(room, escapes=True, **more)):
             return
-        if not room.movers.has_model:  # reading their tracks takes a while
-            window.show(OneMoment())
         sitting = Sitting(
             window.words(f"drive.title_{wish}"),
             enough=(episodes, ENOUGH_EPISODES)
@@ -178,15 +177,17 @@ class Menu:
             else None,
             open_moves=window.settings.open_moves,
         )
-        with Drive(
+        begin = partial(
+            Drive,
             room,
             files.participant,
             "keyboard",
             assistant=helper,
             folder=None if wish == "practise" else self.folder,
             course=Course(auto_wait=goes_on),
-        ) as drive:
-            window.show(Driving(drive, sitting))
+        )
+        with meanwhile(window, begin) as drive:
+            drive_in(window, drive, sitting)
         if (recording := drive.recording()).finished:
             window.show(Results(recording, self.services.drifted(recording)))
 

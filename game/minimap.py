@@ -1,19 +1,19 @@
 """A whole floor at a glance: walls, places, exits, and where things are."""
 
 from collections.abc import Sequence
-from functools import lru_cache, partial
+from functools import lru_cache
 
 import numpy as np
 import pygame
 from pygame import FRect
 
+from driving.viewing.signs import exit_signs
 from game import sprites, theme
 from game.canvas import Canvas, Point
-from game.furniture import furnish
-from game.scenery import extent, tints
+from game.fine_scenery import cell_colours
+from game.scenery import cell_of, extent
 from game.theme import Colour
-from world.rooms.room import HAZARD, TARGET, WALL, Cell, Room
-from world.rooms.rules import rules_of
+from world.rooms.room import Room
 
 _MOST_MARKED = 60  # exits or vacuums, beyond which their marks would hide the map
 
@@ -22,17 +22,18 @@ class Minimap:
     """Draws the room on creation, as large as fits the area."""
 
     def __init__(self, canvas: Canvas, area: FRect, room: Room):
-        self.canvas, rules = canvas, rules_of(room)
-        self._cells = cells = extent(rules.room)
+        self.canvas, self.room = canvas, room
+        self._cells = cells = extent(room)
         self.tile = min((area.width - 6) / cells.width, (area.height - 6) / cells.height)
         size = cells.width * self.tile, cells.height * self.tile
         self.area = FRect((0, 0), size).move_to(center=area.center)
         canvas.panel(self.area.inflate(6, 6), theme.WALL, 4, hollow=True)
         box = canvas.rect(self.area)
-        image = _picture(rules.room, max(box.width, 1), max(box.height, 1), canvas.high_contrast)
+        image = _picture(room, max(box.width, 1), max(box.height, 1), canvas.high_contrast)
         canvas.surface.blit(image, box)
-        for cell in rules.targets[:: len(rules.targets) // _MOST_MARKED + 1].tolist():
-            canvas.sprite("exit", self._point(cell), max(self.tile, 13))
+        signs = [sign for signs in exit_signs(room).values() for sign in signs]
+        for sign in signs[:: len(signs) // _MOST_MARKED + 1]:
+            canvas.sprite("exit", self._point(cell_of(room, sign)), max(self.tile, 13))
 
     def _point(self, at: Point) -> Point:
         x, y = at[0] - self._cells.x + 0.5, at[1] - self._cells.y + 0.5
@@ -43,10 +44,11 @@ class Minimap:
         self.canvas.surface.blit(image, image.get_rect(center=self.canvas.point(self._point(at))))
 
     def sprite(self, name: str, at: Point, size: float = 1.0) -> None:
+        """`size` is in cells, but none is drawn too small to see."""
         if name == "vacuum":
             self.dot(at, theme.DANGER, 1.6)
         else:
-            self.canvas.sprite(name, self._point(at), size * max(self.tile, 16))
+            self.canvas.sprite(name, self._point(at), max(size * self.tile, 16))
 
     def people(self, people: Sequence[Point]) -> None:
         """A dot for each who is on the map."""
@@ -57,10 +59,10 @@ class Minimap:
         pixels = corner + places[on_map] * (self.tile * canvas.scale) * (1, -1)
         canvas.surface.fblits([(image, at) for at in pixels.tolist()])
 
-    def star(self, cell: Cell, size: float) -> None:
-        self.sprite("crash", cell, 1.5 * size)
+    def star(self, cell: Point, size: float) -> None:
+        self.canvas.sprite("crash", self._point(cell), 1.5 * size * max(self.tile, 16))
 
-    def trail(self, cells: Sequence[Cell]) -> None:
+    def trail(self, cells: Sequence[Point]) -> None:
         if len(cells) > 1:
             points = [self.canvas.point(self._point(cell)) for cell in cells]
             pygame.draw.lines(
@@ -84,14 +86,7 @@ class Minimap:
 
 @lru_cache(maxsize=16)
 def _picture(room: Room, width: int, height: int, high_contrast: bool) -> pygame.Surface:
-    shade = partial(theme.shade, high_contrast=high_contrast)
-    letters = np.array(room.map[::-1]).view("U1").reshape(room.height, room.width).T
-    colours = np.array([shade(light) for light, _ in theme.FLOORS], dtype=np.uint8)[tints(room)]
-    for letter, colour in ((WALL, theme.WALL), (HAZARD, theme.FOCUS), (TARGET, theme.EXIT)):
-        colours[letters == letter] = shade(colour)
-    if covered := furnish(room)[1]:
-        colours[tuple(np.transpose(list(covered)))] = shade(theme.ZONE)
-    cells = extent(room)
+    cells, colours = extent(room), cell_colours(room, high_contrast, False)
     image = pygame.Surface(cells.size, depth=32)
     pygame.surfarray.blit_array(
         image, colours[cells.x : cells.right, cells.y : cells.bottom][:, ::-1]

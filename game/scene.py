@@ -9,6 +9,7 @@ from game import people, theme
 from game.board import Board, between
 from game.canvas import Canvas, Point
 from game.minimap import Minimap
+from game.scenery import cell_of
 from world.rooms.room import Room
 
 _SMALLEST_SIGN = 30  # units, so that it can be read on a floor
@@ -46,12 +47,14 @@ def draw_minimap(canvas: Canvas, area: FRect, scene: Scene, board: Board, progre
 
 def _place(room: Room, scene: Scene, mark: Mark, progress: float) -> Point:
     """Where a mark has got to, as the board counts."""
-    eased = progress if scene.steady else 1 - (1 - progress) ** 2
-    x, y = between((mark.before or mark.at)[:2], mark.at[:2], eased)
+    x, y = between((mark.before or mark.at)[:2], mark.at[:2], _eased(scene, progress))
     if mark.nudge:
         x, y = between((x, y), (x + mark.nudge[0], y + mark.nudge[1]), math.sin(math.pi * progress))
-    (left, bottom), side = room.scale.origin, room.scale.cell
-    return (x - left) / side - 0.5, (y - bottom) / side - 0.5
+    return cell_of(room, (x, y))
+
+
+def _eased(scene: Scene, progress: float) -> float:
+    return progress if scene.steady else 1 - (1 - progress) ** 2
 
 
 def _draw_mark(board: Board, scene: Scene, mark: Mark, progress: float) -> None:
@@ -63,7 +66,10 @@ def _draw_mark(board: Board, scene: Scene, mark: Mark, progress: float) -> None:
     if mark.tone:
         board.badge(mark.picture, at, theme.of(mark.tone), size)
     else:
-        degrees = round(math.degrees(mark.at[2]))
+        still_to_turn = math.remainder(mark.at[2] - (mark.before or mark.at)[2], math.tau)
+        degrees = (
+            round(math.degrees(mark.at[2] - (1 - _eased(scene, progress)) * still_to_turn)) % 360
+        )
         board.sprite(mark.picture, at, size, mark.mirrored, degrees, mark.faint)
 
 

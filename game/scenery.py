@@ -1,18 +1,19 @@
 """What never moves in a room, drawn in square patches that are kept from frame to frame."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from itertools import product
 
 import numpy as np
 import pygame
 
+from driving.viewing.bodies import is_fine
 from game import sprites, theme
-from game.furniture import LONGEST, furnish
+from game.fine_scenery import fine_patch, tints
+from game.furniture import covered, draw_pieces, furnish, picture_of
 from game.theme import Colour
 from world.rooms.room import HAZARD, TARGET, WALL, Action, Cell, Room
-from world.rooms.rules import rules_of
 
 _PATCH_PIXELS = 320  # a side: small enough that a new row of them does not hold up a frame
 
@@ -22,22 +23,18 @@ def _patch_side(tile: int) -> int:
     return max(2, _PATCH_PIXELS // tile)
 
 
+def cell_of(room: Room, metres: Sequence[float]) -> tuple[float, float]:
+    """A point as boards and minimaps count: a cell's middle is at its whole x and y."""
+    (left, bottom), side, _ = room.scale
+    return (metres[0] - left) / side - 0.5, (metres[1] - bottom) / side - 0.5
+
+
 @lru_cache(maxsize=32)
 def extent(room: Room) -> pygame.Rect:
     """The cells worth showing, from the lower left. A robot's map has wide margins of wall."""
-    cells = rules_of(room).floor.cells
+    cells = np.argwhere(room.letters != WALL)
     free = pygame.Rect(cells.min(axis=0).tolist(), (np.ptp(cells, axis=0) + 1).tolist())
     return free.inflate(2, 2).clip(0, 0, room.width, room.height)
-
-
-@lru_cache(maxsize=32)
-def tints(room: Room) -> np.ndarray:
-    """Each cell's place, by x and y, as a row of `theme.FLOORS`. A small one lies over a large."""
-    found = np.zeros((room.width, room.height), dtype=np.intp)
-    by_size = sorted(room.places.values(), key=lambda box: -np.prod(np.ptp(box, axis=0) + 1))
-    for number, ((left, bottom), (right, top)) in enumerate(by_size):
-        found[left : right + 1, bottom : top + 1] = 1 + number % (len(theme.FLOORS) - 1)
-    return found
 
 
 @lru_cache(maxsize=32)
@@ -55,12 +52,9 @@ def _fences(room: Room) -> dict[Cell, set[Action]]:
 
 
 class _Patch:
-    def __init__(self, room: Room, tile: int, corner: Cell, high_contrast: bool):
-        self._high_contrast = high_contrast
-        self._room, self._tile, side = room, tile, _patch_side(tile)
-        self._columns = range(corner[0], min(corner[0] + side, room.width))
-        self._rows = range(corner[1], min(corner[1] + side, room.height))
-        self._covered = furnish(room)[1]
+    def __init__(self, room: Room, tile: int, columns: range, rows: range, high_contrast: bool):
+        self._room, self._tile, self._high_contrast = room, tile, high_contrast
+        self._columns, self._rows, self._covered = columns, rows, covered(room)
         self.surface = pygame.Surface((len(self._columns) * tile, len(self._rows) * tile), depth=32)
 
     def _box(self, x: int, y: int) -> pygame.Rect:
@@ -68,7 +62,7 @@ class _Patch:
         return pygame.Rect(left * self._tile, top * self._tile, self._tile, self._tile)
 
     def _is_wall(self, x: int, y: int) -> bool:
-        return self._room.at((x, y)) == WALL and (x, y) not in self._covered
+        return self._room.at((x, y)) == WALL and (y < 0 or not self._covered[x, y])
 
     def _fill(self, colour: Colour, box: pygame.Rect) -> None:
         self.surface.fill(theme.shade(colour, self._high_contrast), box)
@@ -84,6 +78,8 @@ class _Patch:
                     fill(theme.WALL_FACE, box.move_to(h=tile // 4, bottom=box.bottom))
                 continue
             fill(theme.FLOORS[places[x, y]][(x + y) % 2], box)
+            if letter == WALL and room.chair:  # the chair bumps into all of the cell
+                fill(theme.PLINTH, box)
             if letter in (TARGET, HAZARD):
                 image = sprites.sprite("exit" if letter == TARGET else "hazard", tile, tile)
                 self.surface.blit(image, box)
@@ -97,15 +93,6 @@ class _Patch:
         for along in (dash // 2, dash // 2 + tile // 2):
             mark = (along, across, dash, thick) if side.offset[1] else (across, along, thick, dash)
             self._fill(theme.ZONE, pygame.Rect(mark).move(box.topleft))
-
-    def draw_furniture(self) -> None:
-        pieces = furnish(self._room)[0]
-        columns = range(self._columns.start - LONGEST, self._columns.stop)
-        for cell in product(columns, range(self._rows.start, self._rows.stop + LONGEST)):
-            if piece := pieces.get(cell):
-                size = piece.width * self._tile, piece.height * self._tile
-                image = sprites.sprite(piece.sprite, *size, piece.height > piece.width)
-                self.surface.blit(image, self._box(*cell))
 
 
 def patches(
@@ -121,17 +108,20 @@ def patches(
 @lru_cache(maxsize=128)
 def _patch(room: Room, tile: int, corner: Cell, high_contrast: bool) -> pygame.Surface:
     """The patch with this lower left cell, at `tile` pixels a cell."""
-    drawing = _Patch(room, tile, corner, high_contrast)
+    columns = range(corner[0], min(corner[0] + _patch_side(tile), room.width))
+    rows = range(corner[1], min(corner[1] + _patch_side(tile), room.height))
+    if is_fine(room):
+        return fine_patch(room, tile, columns, rows, high_contrast)
+    drawing = _Patch(room, tile, columns, rows, high_contrast)
     drawing.draw_cells()
-    drawing.draw_furniture()
+    draw_pieces(drawing.surface, room, tile, columns, rows)
     return drawing.surface
 
 
 @lru_cache(maxsize=32)
 def _prepare(room: Room, tile: int) -> None:
     """Draw the room's pictures now, which would each cost a late frame on coming into view."""
-    for piece in set(furnish(room)[0].values()):
-        turned = piece.height > piece.width
-        sprites.sprite(piece.sprite, piece.width * tile, piece.height * tile, turned)
+    for piece in furnish(room):
+        picture_of(piece, tile)
     for name in ("exit", "hazard"):
         sprites.sprite(name, tile, tile)

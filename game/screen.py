@@ -80,6 +80,10 @@ class Screen(ABC, Generic[T]):
         """A first look at each event. Return True to keep it from meaning anything else."""
         return False
 
+    def on_stick(self, stick: tuple[float, float], device: Device) -> bool:
+        """Called when the held keys or a pad's tilt change. Return True if a frame is needed."""
+        return False
+
     def on_intent(self, intent: Intent) -> None:
         if intent in _WAYS:
             self.buttons.move(*_WAYS[intent])

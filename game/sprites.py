@@ -39,14 +39,19 @@ def svg(name: str) -> str:
 
 
 @lru_cache(maxsize=256)
-def sprite(name: str, width: int, height: int, turned: bool = False) -> pygame.Surface:
-    """A picture of the given size. One that is `turned` is rotated a quarter clockwise."""
-    if turned:
-        return pygame.transform.rotate(sprite(name, height, width), -90)
+def sprite(name: str, width: int, height: int) -> pygame.Surface:
     return from_svg(svg(name).encode(), width, height)
 
 
-@lru_cache(maxsize=512)
+@lru_cache(maxsize=256)
+def fitted(name: str, width: int, height: int, turn: int) -> pygame.Surface:
+    """A picture that is turned by quarters, anticlockwise in degrees, and stretched to a size."""
+    longer = max(width, height)
+    turned = pygame.transform.rotate(sprite(name, longer, longer), turn)
+    return pygame.transform.smoothscale(turned, (width, height))
+
+
+@lru_cache(maxsize=768)
 def posed(name: str, size: int, mirrored: bool, turn: int, faint: bool) -> pygame.Surface:
     """A square picture, mirrored and then turned anticlockwise by so many degrees."""
     if turn % 90:  # from one of twice the size, or it would blur

@@ -30,6 +30,7 @@ TAG = (255, 253, 247)
 WALL = (96, 113, 139)
 WALL_FACE = (68, 82, 106)
 ZONE = (178, 142, 96)
+PLINTH = (205, 184, 150)  # under furniture that does not fill its cell
 DANGER = (196, 32, 46)
 EXIT = (14, 138, 87)
 TRAIL = (92, 148, 214)
@@ -63,6 +64,7 @@ HIGH_CONTRAST: dict[Colour, Colour] = {  # what stands in for each; text has at 
     WALL: (72, 72, 72),
     WALL_FACE: (36, 36, 36),
     ZONE: _BLACK,
+    PLINTH: (150, 150, 150),
     DANGER: (170, 0, 16),
     EXIT: (0, 100, 56),
     TRAIL: (0, 96, 230),

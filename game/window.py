@@ -182,7 +182,10 @@ class Window:
     def _handle(self, screen: Screen[T], event: pygame.Event) -> bool:
         if event.type in (pygame.QUIT, pygame.WINDOWCLOSE):
             raise WindowClosed
+        held = self._controls.stick
         intent = self._controls.read(event, self.settings, bool(screen.typing))
+        stick = self._controls.stick
+        woke = stick != held and screen.on_stick(stick, device_of(event, None))
         if intent or event.type == pygame.MOUSEBUTTONDOWN:
             self.device = device_of(event, intent)
         if event.type == pygame.KEYDOWN and event.key == pygame.K_F11:
@@ -204,7 +207,7 @@ class Window:
         elif event.type in (pygame.MOUSEMOTION, pygame.MOUSEBUTTONDOWN):
             return self._point(screen, event)
         else:
-            return event.type in _REPAINT
+            return woke or event.type in _REPAINT
         return True
 
     def _point(self, screen: Screen[T], event: pygame.Event) -> bool:

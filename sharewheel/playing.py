@@ -16,11 +16,11 @@ from driving.sitting import Sitting
 from driving.viewing.playback import Playback
 from game.menu import Menu
 from game.own_files import OwnFiles
-from game.screens.driving import Driving
+from game.screens.driving import drive_in
 from game.screens.message import Message
 from game.screens.replay import Replay
 from game.screens.results import Results
-from game.screens.training import OneMoment
+from game.screens.training import meanwhile
 from game.window import Window, WindowClosed, open_window
 from learning.monitor import monitor
 from sharewheel.api import training
@@ -79,13 +79,6 @@ def _rank(room: Room) -> tuple[bool, ...]:
     return *(not is_it for is_it in first), room.name[0].isdigit()
 
 
-def require_playable(
-    room: Room, participant: str, goals: Sequence[str], tracks: Path | None
-) -> None:
-    """Refuse an id, a goal or tracks that `play` could not use."""
-    Drive(room, participant, "keyboard", course=Course(goals, tracks=tracks))
-
-
 def play(
     room: Room,
     participant: str,
@@ -93,8 +86,7 @@ def play(
     helper: Assistant | None = None,
     episodes: int | None = None,
     seed: int | None = None,
-    goals: Sequence[str] = (),
-    tracks: Path | None = None,
+    course: Course = Course(),  # noqa: B008
     **settings: Any,
 ) -> Recording:
     """Go straight to the first episode, and return what was recorded under `folder`.
@@ -103,7 +95,6 @@ def play(
     If the help fails, they are told so and that their steps are saved, and the error is raised.
     """
     begin = partial(Drive, room, participant, "keyboard", seed=seed)
-    course = Course(goals, tracks=tracks)
     helper = helper.for_room(room) if helper else None
     drive = begin(course=course)  # so that bad input is refused before a window opens
     require_writable(folder)
@@ -116,13 +107,13 @@ def play(
             open_moves=window.settings.open_moves,
             instructions=not recording_files(own),
         )
-        if not room.movers.has_model:  # a guard with a forecast takes a while to begin
-            window.show(OneMoment())
         try:
             course = course._replace(auto_wait=window.settings.auto_wait)
-            drive = begin(assistant=helper, folder=folder, course=course)
+            drive = meanwhile(
+                window, partial(begin, assistant=helper, folder=folder, course=course)
+            )
             with drive:
-                complete = window.show(Driving(drive, sitting))
+                complete = drive_in(window, drive, sitting)
         except SharewheelError as error:
             _tell_of(window, error)
             raise

@@ -24,6 +24,10 @@ class Seat(Session):
             self.input(Input(name), self.now)
         return self
 
+    def push(self, forward, left):
+        self.input(Input("stick", stick=(forward, left)), self.now)
+        return self
+
     def let_time_pass(self, seconds=3600):
         """Return how many steps the chair took by itself."""
         before, end = len(self.drive.steps), self.now + seconds

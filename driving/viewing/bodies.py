@@ -15,12 +15,18 @@ from world.rooms.seen_people import People
 
 _MOMENTS = np.linspace(0, 1, 41)  # of a glide, at which a touch is looked for
 _STAR = 0.6  # m across
+_FINE_CELL = 0.5  # m
 _USUAL = ChairFigures()
 
 
 def is_to_scale(room: Room) -> bool:
     """Whether bodies decide a crash, and so are drawn from above and at their size."""
     return room.chair is not None or not room.movers.has_model
+
+
+def is_fine(room: Room) -> bool:
+    """Whether it is drawn to scale, and its cells are then too small to hold a picture each."""
+    return is_to_scale(room) and room.scale.cell < _FINE_CELL
 
 
 def chair_picture(room: Room) -> str:
@@ -70,7 +76,10 @@ def _touches(room: Room, chair: Mark, before: People, after: People) -> dict[str
     middles = start[:2] + np.outer(_MOMENTS, chair.at[:2] - start[:2])
     ahead = np.array([math.cos(chair.at[2]), math.sin(chair.at[2])])
     found = {}
+    reach = chair.size / 2 + room.movers.radius + math.dist(start[:2], chair.at[:2])
     for name, end in after.items():
+        if math.dist(end, chair.at[:2]) > reach + math.dist(end, before.get(name, end)):
+            continue
         first = np.array(before.get(name, end))
         offsets = first + np.outer(_MOMENTS, end - first) - middles
         spine = np.outer(np.clip(offsets @ ahead, -body.half_spine, body.half_spine), ahead)

@@ -22,20 +22,33 @@ def instructions(
     There is one more if they are `helped`, if each round has one of several `goals`, if the chair
     `goes_on` or waits by itself, and if it `asks` the way.
     """
-    has_zones = any(vacuum.zone for vacuum in room.vacuum)
-    holds = {
-        "goal_moving" if goes_on else "goal": True,
-        "goals": goals,
-        ("keys", "one_switch", "two_switches")[switches]: True,
-        "wait": room.wait and not switches,
-        "vacuums": bool(room.vacuum),
-        "zones": has_zones,
-        "contacts": room.movers.word == "people",
-        "slip": room.slip > 0,
-        "helped": helped,
-        "goes_on": goes_on,
-        "asks": asks,
-    }
+    has_zones, steering = any(v.zone for v in room.vacuum), ("keys", "one_switch", "two_switches")
+    if room.chair:
+        holds = {
+            "goal_powered": True,
+            "goals": goals,
+            f"{steering[switches]}_powered": True,
+            "drag": not switches,
+            "rails": True,
+            "vacuums_powered": bool(room.vacuum),
+            "contacts": room.movers.word == "people",
+            "helped_powered": helped,
+            "asks_powered": asks,
+        }
+    else:
+        holds = {
+            "goal_moving" if goes_on else "goal": True,
+            "goals": goals,
+            steering[switches]: True,
+            "wait": room.wait and not switches,
+            "vacuums": bool(room.vacuum),
+            "zones": has_zones,
+            "contacts": room.movers.word == "people",
+            "slip": room.slip > 0,
+            "helped": helped,
+            "goes_on": goes_on,
+            "asks": asks,
+        }
     present = {
         (chair_picture(room) if is_to_scale(room) else "wheelchair", "you"): True,
         ("exit", "exit"): True,

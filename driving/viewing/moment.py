@@ -10,9 +10,9 @@ from driving.reasons import Reason, carried_out
 from driving.steps import Step
 from driving.view import Line, Mark, Scene
 from driving.viewing import bodies, signs
+from driving.viewing.story import is_at_goal
 from driving.viewing.walkers import Headings, rings
 from world.language.words import Words
-from world.rooms.exits import exit_at
 from world.rooms.room import WALL, Action, Cell, Room
 from world.rooms.rules import State
 from world.rooms.scale import Point
@@ -45,10 +45,6 @@ class Moment:
     @property
     def state(self) -> State:
         return self.steps[-1].after if self.steps else self.start
-
-    @property
-    def reached_goal(self) -> bool:
-        return self.goal in (None, exit_at(self.room, self.state.cell))
 
     def scene(
         self,
@@ -125,7 +121,7 @@ class Moment:
         if outcome == "crash" and self.state.met is None:
             yield self._mark("crash", (x, y), 1.5, before=chair.before, after=_ENDS_AFTER)
         yield chair
-        if outcome == "target" and self.reached_goal:
+        if self.step and is_at_goal(self.room, self.step, self.goal):
             yield self._mark("check", (x + 0.3, y + 0.3), 0.42, tone="accent", after=_ENDS_AFTER)
 
     def _overrides(self) -> Iterator[Mark]:

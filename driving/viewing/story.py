@@ -12,12 +12,14 @@ from driving.errand import EXIT, Errand
 from driving.reasons import Reason, carried_out, slid
 from driving.recording import Header
 from driving.sitting import Tally
-from driving.steps import Step
+from driving.steps import Step, columns_of
 from driving.view import Chip, Meter, Notice
 from driving.viewing.bodies import is_to_scale
+from driving.viewing.powered_story import is_changed
 from driving.viewing.walkers import is_robot
+from world.chairs.kinds import chair_of
 from world.language.words import Words
-from world.rooms.exits import exit_at, exits_of
+from world.rooms.exits import exits_of
 from world.rooms.room import TARGET, Action, Cell, Room
 from world.rooms.rules import rules_of
 
@@ -100,14 +102,30 @@ def ending(
     """If the episode has ended. A crash says whose move it was, unless it is `blind`."""
     if not steps or not (step := steps[-1]).outcome:
         return None
-    if step.outcome == "target":
-        if goal is None or exit_at(room, step.after.cell) == goal:
-            said = words("drive.out", count=len(steps))
-            return Notice("check", "good", [said], words("drive.made_it"))
+    if step.outcome == "crash":
+        keys = _crash_of_powered(room, step) if room.chair else _crash_on_grid(room, step)
+        lines = [words(f"drive.{key}") for key in keys[: 2 - blind]]
+        return Notice("cross", "bad", lines, words("drive.crash"))
+    if goal and not is_at_goal(room, step, goal):
         said = words("drive.wanted", place=exit_name(words, room, goal, "errand.flagged"))
         return Notice("flag", "focus", [said], words("drive.other_exit"))
-    if step.after.met is not None:
-        met = "met_robot" if is_robot(step.after.met) else "met_person"
+    said = words("drive.out", count=len(steps))
+    if room.chair:
+        said = words("powered.out", seconds=words.number(round(step.time, 1)))
+    return Notice("check", "good", [said], words("drive.made_it"))
+
+
+def is_at_goal(room: Room, step: Step, goal: str | None) -> bool:
+    """Whether a step has ended at the goal, or at any exit if there is none."""
+    if step.outcome != "target":
+        return False
+    return goal is None or chair_of(room).exit_taken(columns_of([step])) == goal
+
+
+def _crash_on_grid(room: Room, step: Step) -> tuple[str, str]:
+    """The keys of the words for what was met, and for whose move it was."""
+    if step.met is not None:
+        met = "met_robot" if is_robot(step.met) else "met_person"
     elif step.after.cell in step.state.vacuums:
         met = "met_vacuum"
     elif step.after.cell in step.after.vacuums:
@@ -116,9 +134,20 @@ def ending(
         met = "slid_hazard" if slid(room, step) else "met_hazard"
     whose = "its_move" if step.overridden else "no_press" if step.automatic else "your_move"
     if slid(room, step):
-        whose = "you_slid" if whose == "your_move" else "it_slid"
-    lines = (met,) if blind else (met, whose)
-    return Notice("cross", "bad", [words(f"drive.{line}") for line in lines], words("drive.crash"))
+        return met, "you_slid" if whose == "your_move" else "it_slid"
+    return met, whose
+
+
+def _crash_of_powered(room: Room, step: Step) -> tuple[str, str]:
+    mover = "vacuum" if room.vacuum else "robot" if is_robot(step.met or "") else "person"
+    whose = "stepping_in" if is_changed(step) else "no_press" if step.automatic else "your_move"
+    return "met_hazard" if step.met is None else f"met_{mover}", whose
+
+
+def going_on(words: Words, room: Room, believed: str | None) -> str:
+    if believed is None:
+        return words("going.on")
+    return words("going.toward", place=exit_name(words, room, believed, "going.ringed"))
 
 
 def tallies(words: Words, room: Room, tally: Tally) -> list[Chip]:
@@ -126,12 +155,18 @@ def tallies(words: Words, room: Room, tally: Tally) -> list[Chip]:
     return [
         Chip("check", words("drive.arrived", count=tally.arrived), "good"),
         Chip("cross", words("drive.crashed", count=tally.crashed), "bad"),
-        *contacts(words, room, tally.contacts),
+        *touches(words, room, tally),
     ]
 
 
-def contacts(words: Words, room: Room, count: int) -> list[Chip]:
-    return [Chip("touch", words("drive.contacts", count=count), "focus")] * is_to_scale(room)
+def touches(words: Words, room: Room, tally: Tally) -> list[Chip]:
+    contacts = Chip("touch", words("drive.contacts", count=tally.contacts), "focus")
+    bumps = Chip("bump", words("powered.bumps", count=tally.bumps), "focus")
+    return [contacts] * has_contacts(room) + [bumps] * (room.chair is not None)
+
+
+def has_contacts(room: Room) -> bool:
+    return is_to_scale(room) and (bool(room.vacuum) or not room.movers.has_model)
 
 
 def help_name(words: Words, header: Header) -> str:
@@ -185,11 +220,21 @@ def moves(words: Words, room: Room, step: Step | None, helped: bool) -> list[Chi
     return [Chip(key, first, "background"), Chip(done, words("help.done"), tone)][: 1 + helped]
 
 
-def trust(words: Words, share: float, overridden: bool) -> Meter:
+def trust(words: Words, share: float | None, overridden: bool) -> Meter | None:
     """Where a key was just replaced, not all are kept, however near to 1 the trust is."""
+    if share is None:
+        return None
     kept = min(int(100 * share + 1e-6), 100 - overridden)
     meaning = words("help.trust_there" if overridden else "help.trust_here", kept=kept)
     return Meter(words("help.trust"), kept / 100, meaning)
+
+
+def share_kept(words: Words, step: Step | None) -> Meter | None:
+    """The weight of the stick, where the powered chair blends it with an autonomy."""
+    if step is None or step.confidence is None:
+        return None
+    said = words("powered.share", share=words.percent(step.confidence))
+    return Meter(words("help.trust"), step.confidence, said)
 
 
 def belief(words: Words, room: Room, goals: Mapping[str, float]) -> Meter:
@@ -204,7 +249,7 @@ def belief(words: Words, room: Room, goals: Mapping[str, float]) -> Meter:
 def note(words: Words, room: Room, promised: Assurance | None) -> Chip | None:
     """That the safety is only measured, or else what the dashed line means."""
     if promised and not promised.proven:
-        return Chip("person", words("drive.measured"))
+        return Chip("vacuum" if room.vacuum else "person", words("drive.measured"))
     return Chip("zone", words("drive.zone")) if any(v.zone for v in room.vacuum) else None
 
 

@@ -1,5 +1,6 @@
 """Driving in the window: events go to a Session, and its view is drawn."""
 
+import gc
 import math
 from functools import cached_property, partial
 from time import perf_counter
@@ -8,20 +9,24 @@ import pygame
 from pygame import FRect
 
 from driving.drive import Drive
-from driving.session import Input, Session
+from driving.session import Input, Session, warm_up
 from driving.sitting import Sitting
 from driving.view import Control, View
 from game import theme
 from game.buttons import Button
-from game.canvas import Canvas
-from game.controls import Intent
+from game.canvas import Canvas, Point
+from game.controls import Device, Intent
 from game.dashboard import Layout, draw_view
 from game.scene import draw_scene
-from game.screen import FRAME, Screen
+from game.screen import FRAME, Host, Screen
 from game.screens.pages import pause
+from game.screens.training import meanwhile
+from game.stick import dragged, draw_drag
 from world.rooms.room import Action
 
+_LONGEST_FRAME = 0.05  # seconds. While the clock runs, a later frame slows it and makes no leap
 _FOCUS = {pygame.WINDOWFOCUSLOST: "away", pygame.WINDOWFOCUSGAINED: "back"}
+_MOUSE = pygame.MOUSEBUTTONDOWN, pygame.MOUSEMOTION, pygame.MOUSEBUTTONUP
 _PACE_KEYS = {
     **dict.fromkeys((pygame.K_MINUS, pygame.K_KP_MINUS), "slower"),
     **dict.fromkeys((pygame.K_PLUS, pygame.K_KP_PLUS, pygame.K_EQUALS), "faster"),
@@ -37,9 +42,10 @@ class Driving(Screen[bool]):
     def __init__(self, drive: Drive, sitting: Sitting):
         super().__init__()
         self.drive, self.sitting = drive, sitting
-        self._moved = -math.inf  # when the present glide began
         self._seen: float | None = None  # when the present state came on screen
-        self._next_frame = math.inf  # of that glide
+        self._next_frame = math.inf  # of a glide
+        self._read, self._lost = perf_counter(), 0.0  # see `_clock`
+        self._drag: tuple[Point, tuple[float, float]] | None = None  # where it began, and its stick
 
     @cached_property
     def session(self) -> Session:
@@ -49,7 +55,40 @@ class Driving(Screen[bool]):
     def _view(self) -> View:
         return self.session.view()
 
+    def _clock(self, now: float) -> float:
+        """The session's time. It is behind the window's by all that late frames have lost."""
+        if self._view.running:
+            self._lost += max(0.0, now - self._read - _LONGEST_FRAME)
+        self._read = now
+        return now - self._lost
+
+    def on_stick(self, stick: tuple[float, float], device: Device) -> bool:
+        if not self.drive.room.chair:
+            return False
+        now, was_running = perf_counter(), self._view.running
+        self.session.input(Input("stick", device, self._reaction(now), stick), self._clock(now))
+        if not was_running:
+            self._follow()
+        return self._view.running != was_running
+
+    def _on_mouse(self, event: pygame.Event) -> bool:
+        at = self.window.pointer(event)
+        if event.type == pygame.MOUSEBUTTONDOWN and event.button == pygame.BUTTON_LEFT:
+            self._drag = (at, (0, 0)) if self.buttons.at(at) is None else None
+        elif self._drag and event.type == pygame.MOUSEMOTION:
+            self._drag = self._drag[0], dragged(self._drag[0], at)
+            return self.on_stick(self._drag[1], "mouse")
+        elif (
+            self._drag and event.type == pygame.MOUSEBUTTONUP and event.button == pygame.BUTTON_LEFT
+        ):
+            self._drag = None
+            self.on_stick((0, 0), "mouse")
+            return True
+        return False
+
     def on_event(self, event: pygame.Event) -> bool:
+        if event.type in _MOUSE and self.drive.room.chair:
+            return self._on_mouse(event)
         name = _FOCUS.get(event.type)
         if event.type == pygame.KEYDOWN:
             own = any(key.scancode == event.scancode for key in self.window.settings.keys.values())
@@ -61,29 +100,31 @@ class Driving(Screen[bool]):
     def on_intent(self, intent: Intent) -> None:
         self._send("escape" if intent == Intent.BACK else intent.value)
 
+    def _reaction(self, now: float) -> float | None:
+        return None if self._seen is None else round(now - self._seen, 6)
+
     def _send(self, name: str) -> None:
         window, session, now = self.window, self.session, perf_counter()
-        reaction = None if self._seen is None else round(now - self._seen, 6)
         session.settings = window.settings
-        session.input(Input(name, window.device, reaction), now)
+        session.input(Input(name, window.device, self._reaction(now)), self._clock(now))
         if session.settings.step_seconds != window.settings.step_seconds:
             window.change(step_seconds=session.settings.step_seconds)
         if session.paused and session.result is None:
             self._send("resume" if pause(window, saved=bool(self.drive.path)) else "leave")
         if name in ("back", "resume"):
-            self._seen = None
-        self._follow(now)
+            self._seen = self._drag = None
+        self._follow()
 
     def on_time(self, now: float) -> bool:
-        changed = self.session.tick(now)
+        changed = self.session.tick(self._clock(now))
         if changed or self.session.result is not None:
-            self._follow(now)
+            self._follow()
         return changed
 
-    def _follow(self, now: float) -> None:
+    def _follow(self) -> None:
         view = self.session.view()
         if view.beat != self._view.beat:
-            self._moved, self._seen = now, None
+            self._seen = None
             if view.sound:
                 self.window.sound(view.sound)
         self._view = view
@@ -93,19 +134,24 @@ class Driving(Screen[bool]):
     def shown(self, now: float) -> float:
         if self._seen is None:
             self._seen = now
-        return min(self._next_frame, self.session.due)
+        due = self.session.due + self._lost
+        if self._view.running:  # ticks that are shorter than a frame share one
+            due = max(due, self._read + FRAME / 2)
+        return min(self._next_frame, due)
 
     def _progress(self, now: float) -> float:
-        seconds = self._view.scene.seconds
-        progress = min(1.0, (now - self._moved + FRAME) / seconds) if seconds else 1.0
-        self._next_frame = now + FRAME if progress < 1 else math.inf
+        """Of the glide. Frames keep time with its start, so that each tick begins with one."""
+        seconds, since = self._view.scene.seconds, self._clock(now) - self.session.moved
+        progress = min(1.0, (since + FRAME) / seconds) if seconds else 1.0
+        self._next_frame = now + FRAME - since % FRAME if progress < 1 else math.inf
         return progress
 
     def animate(self, canvas: Canvas, now: float) -> bool:
         """A key that comes during a frame waits for its end, so these are kept short."""
-        if (progress := self._progress(now)) == 1 or self._view.banner:
+        progress, view = self._progress(now), self._view
+        if (progress == 1 and not view.running) or view.banner or self._drag:
             return False
-        draw_scene(canvas, self._layout.room, self.drive.room, self._view.scene, progress)
+        draw_scene(canvas, self._layout.room, self.drive.room, view.scene, progress)
         return True
 
     def draw(self, canvas: Canvas, now: float) -> list[Button]:
@@ -137,9 +183,21 @@ class Driving(Screen[bool]):
         return FRect(0, 0, 66, 54).move_to(center=middle)
 
     def draw_on_buttons(self, canvas: Canvas) -> None:
+        if self._drag and not self._view.banner:
+            draw_drag(canvas, *self._drag)
         for control in self._view.controls:
             if control.crossed:
                 mark = FRect(0, 0, 22, 22).move_to(center=self._place(control).move(-5, 5).topright)
                 canvas.panel(mark.inflate(3, 3), theme.TEXT, 12)
                 canvas.panel(mark, theme.DANGER, 11)
                 canvas.icon("cross", mark.center, 15)
+
+
+def drive_in(window: Host, drive: Drive, sitting: Sitting) -> bool:
+    """Have them drive, once nothing is left to compile. True if all rounds were played."""
+    meanwhile(window, partial(warm_up, drive))
+    gc.freeze()  # or the collector would look through all of Numba in mid-round, for several frames
+    try:
+        return bool(window.show(Driving(drive, sitting)))
+    finally:
+        gc.unfreeze()

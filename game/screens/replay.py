@@ -49,8 +49,8 @@ class Replay(Screen[None]):
         self.playback.position = min(max(position, 0), self.playback.length)
 
     def _step(self, way: int) -> None:
-        position = self.playback.position
-        self._seek(math.floor(position) + 1 if way > 0 else math.ceil(position) - 1)
+        position, stride = self.playback.position, self.playback.stride
+        self._seek(math.floor(position) + stride if way > 0 else math.ceil(position) - stride)
 
     def _toggle(self) -> None:
         playback = self.playback
@@ -114,6 +114,8 @@ class Replay(Screen[None]):
     def _steps_a_second(self) -> float:
         """After an override it lingers, so that the reason can be read."""
         playback = self.playback
+        if chair := playback.recording.room.chair:
+            return self.speed / chair.tick
         lingers = playback.overrides and playback.has_news(int(playback.position))
         lingers = lingers and playback.position % 1 > _LINGERS_FROM
         return _STEPS_A_SECOND * self.speed / (8 if lingers else 1)
@@ -122,13 +124,15 @@ class Replay(Screen[None]):
         return self._time + FRAME if self.playing else math.inf
 
     def draw(self, canvas: Canvas, now: float) -> list[Button]:
-        playback, words = self.playback, canvas.words
+        playback, words, room = self.playback, canvas.words, self.playback.recording.room
         if self.playing:
             playback.position += (now - self._time) * self._steps_a_second()
             if playback.position >= playback.length:
                 self._seek(playback.length)
         self._time = now
-        side, self._slider = draw_playback(canvas, playback, self.window.settings.reduced_motion)
+        side, self._slider = draw_playback(
+            canvas, playback, self.window.settings.reduced_motion and not room.chair
+        )
 
         def place(row: int, column: int, columns: int) -> FRect:
             pitch = (side.width + 10) / columns
@@ -136,7 +140,7 @@ class Replay(Screen[None]):
 
         def switch(row: int, name: str) -> Button:
             icon = "check" if getattr(playback, name) else "cross"
-            shows_something = name != "risk" or playback.recording.room.vacuum
+            shows_something = name != "risk" or (room.vacuum and not room.chair)
             press = partial(self._overlay, name) if shows_something else None
             return Button(place(row, 0, 1), words(f"replay.{name}"), press, icon)
 

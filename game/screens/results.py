@@ -6,17 +6,20 @@ from statistics import fmean
 
 from pygame import FRect
 
-from driving.recording import Recording
+from driving.recording import Episode, Recording
 from driving.sitting import Tally
 from driving.viewing import story
-from driving.viewing.bodies import is_to_scale
 from game import theme
 from game.board import overview
 from game.buttons import Button
 from game.canvas import Canvas
+from game.scenery import cell_of
 from game.screen import Screen
+from world.chairs.kinds import chair_of
+from world.language.words import Words
 
 _SHOWN = 40  # episodes whose paths are drawn
+_TRAIL_SECONDS = 0.4  # between the points of a powered chair's path
 
 
 class Results(Screen[None]):
@@ -30,37 +33,33 @@ class Results(Screen[None]):
         words, episodes, header = canvas.words, self._recording.finished, self._recording.header
         saved = words("results.saved" if self._recording.path else "results.practice")
         canvas.heading(words("results.title"), f"{words.name(header.room.name)}  ·  {saved}")
-        arrived = Tally.of([self._recording]).arrived
-        figures = {
-            "arrived": words("drive.out_of", number=arrived, total=len(episodes)),
-            "steps": words.number(round(fmean(len(episode.steps) for episode in episodes), 1)),
-        }
-        if is_to_scale(header.room):
-            figures["contacts"] = words.number(round(fmean(e.contacts for e in episodes), 1))
-        if header.assisted:
-            figures["overrides"] = words.number(round(fmean(e.overrides for e in episodes), 1))
-        if any(episode.presses < len(episode.steps) for episode in episodes):
-            figures["presses"] = words.number(round(fmean(e.presses for e in episodes), 1))
+        figures = _figures(words, self._recording)
         height = 312 / len(figures)
         for index, (name, figure) in enumerate(figures.items()):
-            card = FRect(48, 122 + index * height, 340, height - 12)
+            card = FRect(48, 122 + index * height, 340, height - min(12, height / 9))
             canvas.panel(card)
             middle = partial(canvas.text, anchor="center", width=card.width - 20)
             middle(
-                figure, (card.centerx, card.centery - 12), 34 if len(figures) < 4 else 26, bold=True
+                figure,
+                (card.centerx, card.centery - min(12, height / 6)),
+                34 if len(figures) < 4 else 26 if len(figures) < 6 else 20,
+                bold=True,
             )
             middle(
                 words(f"results.{name}"),
-                (card.centerx, card.centery + min(24, height / 4)),
+                (card.centerx, card.centery + min(24, height / 4.4)),
                 15,
                 theme.MUTED,
             )
         board = overview(canvas, FRect(412, 122, 564, 300), header.room)
-        for episode in episodes[-_SHOWN:]:
-            board.trail([episode.steps[0].state.cell, *(step.after.cell for step in episode.steps)])
-        for episode in episodes[-_SHOWN:]:
+        chair = chair_of(header.room)
+        ways = [(e, chair.poses(e.columns).tolist()) for e in episodes[-_SHOWN:]]
+        every = round(_TRAIL_SECONDS / chair.step_seconds) if header.room.chair else 1
+        for _, way in ways:
+            board.trail([cell_of(header.room, at) for at in (*way[: -1 : max(1, every)], way[-1])])
+        for episode, way in ways:
             if episode.outcome == "crash":
-                board.star(episode.steps[-1].after.cell, 0.7)
+                board.star(cell_of(header.room, way[-1]), 0.7)
         promised = header.description.promise if header.description else None
         canvas.paragraph(
             story.promise(words, promised, self._drifted), FRect(48, 444, 928, 66), 17, theme.MUTED
@@ -68,3 +67,28 @@ class Results(Screen[None]):
         return [
             Button(FRect(48, 522, 240, 50), words("common.continue"), self.finish, primary=True)
         ]
+
+
+def _figures(words: Words, recording: Recording) -> dict[str, str]:
+    """By the keys of their words. All but the first are means of a round."""
+    episodes, room, assisted = recording.finished, recording.room, recording.header.assisted
+    counts = {
+        "steps": (not room.chair, [len(e.steps) for e in episodes]),
+        "seconds": (room.chair, [e.steps[-1].time for e in episodes]),
+        "contacts": (story.has_contacts(room), [e.contacts for e in episodes]),
+        "bumps": (room.chair, [e.columns.counts("bumped").sum() for e in episodes]),
+        "overrides": (assisted and not room.chair, [e.overrides for e in episodes]),
+        "changed": (assisted and room.chair, [_seconds_changed(e) for e in episodes]),
+        "presses": (
+            not room.chair and any(e.presses < len(e.steps) for e in episodes),
+            [e.presses for e in episodes],
+        ),
+    }
+    arrived = words("drive.out_of", number=Tally.of([recording]).arrived, total=len(episodes))
+    return {"arrived": arrived} | {
+        name: words.number(round(fmean(each), 1)) for name, (shown, each) in counts.items() if shown
+    }
+
+
+def _seconds_changed(episode: Episode) -> float:
+    return episode.steps[-1].time * episode.overrides / len(episode.steps)

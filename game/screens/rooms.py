@@ -6,6 +6,7 @@ from functools import partial
 
 from pygame import FRect
 
+from driving.viewing.bodies import chair_picture, is_to_scale
 from game import theme
 from game.board import overview
 from game.buttons import Button
@@ -54,20 +55,20 @@ class Rooms(Screen[Room]):
             draw_room(canvas, picture, room)
             line, words = area.bottom - 19, canvas.words
             canvas.text(words.name(room.name), (area.left + 14, line), 16, bold=True, width=170)
-            who = words(f"rooms.{room.movers.word}", count=len(room.vacuum))
+            is_empty = room.movers.has_model and not room.vacuum
+            who = "" if is_empty else words(f"rooms.{room.movers.word}", count=len(room.vacuum))
             at = area.right - 14, line
             canvas.text(who, at, 13, theme.MUTED, anchor="midright", width=94)
 
 
 def draw_room(canvas: Canvas, area: FRect, room: Room) -> None:
     """All of it, as an episode begins."""
-    board = overview(canvas, area, room)
+    board, to_scale = overview(canvas, area, room), is_to_scale(room)
+    unit = 1 / room.scale.cell if to_scale else 1
     for vacuum in room.vacuum:
-        board.sprite("vacuum", vacuum.start, 0.92)
-    if (
-        room.movers.word == "people"
-    ):  # only as a sign: their tracks are not read for a small picture
+        board.sprite("vacuum", vacuum.start, unit * (0.6 if to_scale else 0.92))
+    if room.movers.word == "people":  # only as a sign: their tracks are not read for a picture
         cells = rules_of(room).floor.cells
-        for x, y in cells[len(cells) // 14 :: len(cells) // 7 + 1].tolist():
-            board.sprite("person", (x, y), 1.3)
-    board.sprite("wheelchair", room.start, 0.96)
+        for number, (x, y) in enumerate(cells[len(cells) // 14 :: len(cells) // 7 + 1].tolist()):
+            board.sprite(f"person-{number}", (x, y), 1.3 * unit)
+    board.sprite(chair_picture(room) if to_scale else "wheelchair", room.start, 0.96 * unit)

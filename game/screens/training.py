@@ -1,6 +1,9 @@
 """Waiting for the assistant, and what training came to."""
 
-from typing import Protocol, TypeVar
+from collections.abc import Callable
+from concurrent.futures import Future, wait
+from threading import Thread
+from typing import Generic, Protocol, TypeVar
 
 from pygame import FRect
 
@@ -10,7 +13,7 @@ from game import theme
 from game.board import overview
 from game.buttons import Button
 from game.canvas import Canvas
-from game.screen import Screen
+from game.screen import Host, Screen
 from game.screens.home import ENOUGH_EPISODES
 from world.language.words import Words
 from world.rooms.room import Room
@@ -18,6 +21,7 @@ from world.rooms.room import Room
 T = TypeVar("T")
 T_co = TypeVar("T_co", covariant=True)
 
+_NOTICED_SECONDS = 0.25
 _HALF_WAY = 8  # seconds after its last news, the bar has covered half of what was left then
 
 
@@ -60,14 +64,31 @@ class Training(Screen[T]):
         return [cancel] * self._cancel
 
 
-class OneMoment(Screen[None]):
-    """One frame, which stays in view while the caller does something slow."""
+class _InThread(Generic[T]):
+    """Work that has to be done in this process. Only closing the window ends it early."""
 
-    seconds = 0
+    share = 0.0
 
-    def draw(self, canvas: Canvas, now: float) -> list[Button]:
-        canvas.text(canvas.words("training.patience"), (512, 300), 20, anchor="center")
-        return []
+    def __init__(self, work: Callable[[], T]):
+        self.result = Future[T]()
+        Thread(target=self._do, args=(work,), daemon=True).start()
+
+    def _do(self, work: Callable[[], T]) -> None:
+        try:
+            self.result.set_result(work())
+        except BaseException as error:
+            self.result.set_exception(error)
+
+    def poll(self) -> bool | None:
+        return self.result.done() or None
+
+
+def meanwhile(window: Host, work: Callable[[], T]) -> T:
+    """Do some work, such as compiling, behind a bar if it takes long enough to notice."""
+    job = _InThread(work)
+    while not wait([job.result], _NOTICED_SECONDS).done:
+        window.show(Training(job, window.words("training.chair"), cancel=False))
+    return job.result.result()
 
 
 class WhatChanged(Screen[None]):

@@ -11,7 +11,7 @@ from driving.sitting import Sitting
 from game.screen import Screen
 from game.screens import entry, training
 from game.screens import question as asking
-from game.screens.driving import Driving
+from game.screens.driving import drive_in
 from game.screens.message import Message
 from game.screens.pages import HowToDrive, Page
 from game.screens.welcome import SamePerson
@@ -105,7 +105,7 @@ class WindowStage:
         )
 
     def drive(self, drive: Drive, sitting: Sitting) -> None:
-        if not self._show(Driving(drive, sitting)):
+        if not drive_in(self.window, drive, sitting):
             raise ParticipantLeft
 
     def train(self, work: Training) -> None:

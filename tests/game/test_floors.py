@@ -14,7 +14,7 @@ from driving.viewing.walkers import Headings
 from game import art, theme
 from game.board import Board
 from game.canvas import Canvas
-from game.furniture import furnish
+from game.furniture import covered, furnish
 from game.scene import draw_scene
 from game.screens.driving import Driving
 from game.screens.home import Home, Readiness
@@ -41,13 +41,13 @@ WIDE = "." * 20
     ],
 )
 def test_what_is_furniture(rows, pieces):
-    assert [piece.sprite for piece in furnish(Room(map=rows))[0].values()] == pieces
+    assert [piece.sprite for piece in furnish(Room(map=rows))] == pieces
 
 
 def test_the_bundled_rooms_keep_their_furniture():
     for name in ("ward", "living-room", "kitchen", "library"):
         room = load_room(name)
-        assert len(furnish(room)[1]) == "".join(room.map).count("#")
+        assert covered(room).sum() == "".join(room.map).count("#")
 
 
 def count(window, area, colour):

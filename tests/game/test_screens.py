@@ -71,7 +71,7 @@ def test_only_a_frame_of_animation_gives_way_to_a_key(window):
 @pytest.mark.parametrize("room", ["floor", "ward"])
 def test_a_frame_of_animation_shows_the_room_as_a_whole_frame_would(window, room):
     screen = show(window, Driving(Drive(load_room(room), "a", "keyboard"), Sitting("A")), "up")
-    canvas, moved = window.canvas, screen._moved
+    canvas, moved = window.canvas, screen.session.moved
     inside = canvas.surface.subsurface(40, 130, 670, 360)
     screen.render(canvas, moved, False)
     first = pygame.image.tobytes(inside, "RGB")

@@ -50,6 +50,10 @@ class Ride(ABC):
         people: People = self.state.people
         return people
 
+    @abstractmethod
+    def people_soon(self) -> People:
+        """Before the first step, where they will be next seen. It gives their headings."""
+
 
 class Fault(NamedTuple):
     """Why stored steps cannot be what happened."""

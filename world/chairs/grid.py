@@ -139,6 +139,9 @@ class _GridRide(Ride):
         start = self._scale.centre(self.state.cell)
         self._contacts = GridContacts(start, passing.people, self._scale.step)
 
+    def people_soon(self) -> People:
+        return self._passing.soon
+
     def step(self, command: Action, rng: np.random.Generator) -> Move:
         rules, passing, here = self._rules, self._passing, self.state.cell
         tried = self._draw(rules.heading[command], rng)

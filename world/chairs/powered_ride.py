@@ -40,6 +40,14 @@ class PoweredRide(Ride):
     def people_now(self) -> People:
         return self._movers.positions(self._fleet.traffic(0))
 
+    def people_soon(self) -> People:
+        paths, frame = self._fleet.traffic(0).paths, self._fleet.clocks["frame"].item()
+        rows = paths.onward[slice(*paths.starts[frame : frame + 2])]
+        rows = rows[rows >= 0]
+        return People(
+            list(map(self._movers.name, paths.person[rows].tolist())), paths.position[rows]
+        )
+
     def _seen(self, people: People) -> ChairState:
         x, y, heading, speed, turn = self._fleet.motions[0].tolist()
         seen_ago = round(self._fleet.clocks["seen_ago"].item(), 9)

@@ -9,7 +9,7 @@ from typer import Argument, Context, Exit, Option
 import sharewheel
 from sharewheel.cli import help_options as h
 from sharewheel.cli import options as o
-from sharewheel.cli.console import count, out
+from sharewheel.cli.console import count, out, progress
 from sharewheel.cli.registry import command
 from sharewheel.cli.window_options import DrivingOptions, WindowOptions
 
@@ -48,8 +48,8 @@ def play(
     room: o.RoomName,
     participant: o.Participant,
     chosen: h.HelpOptions,
+    setting: h.ChairOptions,
     goals: h.Goals = None,
-    tracks: h.Tracks = None,
     episodes: Annotated[int | None, Option(min=1, help="End after so many.")] = None,
     seed: o.Seed = None,
     folder: Folder = o.RECORDINGS,
@@ -60,16 +60,19 @@ def play(
 
     Arrow keys and WASD move, Space waits, Enter starts the next episode, P pauses and Esc leaves.
     M mutes. While the chair goes on by itself, Space stops it, and - and + set its pace.
+    The powered chair drives for as long as the keys are held, or the mouse is dragged.
     """
+    from driving.drive import Course, Drive
     from sharewheel import playing
+    from sharewheel.api.inputs import as_room
 
-    settings, where = window.settings(), sharewheel.load_room(room)
-    playing.require_playable(where, participant, goals or (), tracks)  # before a slow build
+    settings, where = window.settings(), as_room(room, setting.chair)
+    course = Course(goals or (), tracks=setting.tracks, give_way=setting.give_way)
+    with progress("Getting the chair ready"):  # and refusing bad input before a slow build
+        Drive(where, participant, "keyboard", course=course)
     helper = chosen.made_for(where)
     print_sitting(
-        playing.play(
-            where, participant, folder, helper, episodes, seed, goals or (), tracks, **settings
-        )
+        playing.play(where, participant, folder, helper, episodes, seed, course, **settings)
     )
 
 

@@ -35,9 +35,10 @@ class _Walking(Passing):
 
     def __init__(self, steps: Iterator[People], moment: int | None = None):
         self._steps, self.moment, self.people = steps, moment, next(steps)
+        self.soon = next(steps)
 
     def step(self, chair: Cell, rng: np.random.Generator) -> None:
-        self.people = next(self._steps)
+        self.people, self.soon = self.soon, next(self._steps)
 
 
 class Crowd(Movers):

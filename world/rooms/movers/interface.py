@@ -20,6 +20,7 @@ class Passing(ABC):
 
     vacuums: tuple[Cell, ...] = ()
     people: People = NOBODY
+    soon: People = NOBODY  # after the next step
     moment: int | None = None  # among recorded people, the frame at which the round began
 
     @abstractmethod
