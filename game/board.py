@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from itertools import pairwise
+from typing import NamedTuple
 
 import pygame
 from pygame import FRect
@@ -198,17 +199,30 @@ def _unit(room: Room) -> float:
     return 1 / room.scale.cell if is_to_scale(room) else 1.0
 
 
-def _tile(canvas: Canvas, area: pygame.Rect, room: Room, may_scroll: bool) -> int:
-    """A cell's side in pixels: so that all fits the area, unless that is too small to see."""
-    cells, unit, (close, smallest) = extent(room), _unit(room), (_CLOSE_TILE, _SMALLEST_TILE)
-    fitting = max(1, min(area.width // cells.width, area.height // cells.height))
+class Zoom(NamedTuple):
+    """In a screen's units to a cell. A room that would be under `smallest` is seen in part."""
+
+    smallest: float
+    close: float  # when only a part is in view
+    largest: float
+
+
+def zoom_of(room: Room) -> Zoom:
+    close, smallest, unit = _CLOSE_TILE, _SMALLEST_TILE, _unit(room)
     if room.movers.word == "people":
         close, smallest = _CLOSE_METRE, _SMALLEST_METRE
     elif room.chair:
         close, smallest = _CLOSER_METRE, _SMALLEST_ALONE
-    if may_scroll and fitting < canvas.pixels(smallest / unit):
-        return canvas.pixels(close / unit)
-    return min(fitting, canvas.pixels(_LARGEST_TILE / unit))
+    return Zoom(smallest / unit, close / unit, _LARGEST_TILE / unit)
+
+
+def _tile(canvas: Canvas, area: pygame.Rect, room: Room, may_scroll: bool) -> int:
+    """A cell's side in pixels: so that all fits the area, unless that is too small to see."""
+    cells, zoom = extent(room), zoom_of(room)
+    fitting = max(1, min(area.width // cells.width, area.height // cells.height))
+    if may_scroll and fitting < canvas.pixels(zoom.smallest):
+        return canvas.pixels(zoom.close)
+    return min(fitting, canvas.pixels(zoom.largest))
 
 
 def overview(canvas: Canvas, area: FRect, room: Room) -> Board | Minimap:

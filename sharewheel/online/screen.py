@@ -1,0 +1,51 @@
+"""A session's screen, at the far end of whichever line is open."""
+
+from time import monotonic
+
+from pydantic_core import to_json
+
+from driving.inputs import INPUTS, Input
+from driving.session import Session
+from sharewheel.online.line import Line, Message
+from sharewheel.online.visit import Visit
+
+
+class Screen:
+    """It is used in the participant's thread."""
+
+    def __init__(self, visit: Visit, session: Session):
+        self._visit, self._session = visit, session
+        self._line: Line | None = None
+        self._sent: dict[str, bytes] = {}  # each part of the view, as the page has it
+        self._number = 0  # of the page's last input that has been acted on
+        self._is_moving = False  # with no press
+
+    def take(self, news: Message | Line | None) -> None:
+        """Act on the news or on the time, and send what that has changed."""
+        session, now = self._session, monotonic()
+        is_new = isinstance(news, Line) and news is not self._line
+        if isinstance(news, Line) and is_new:
+            self._line, self._sent, self._number = news, {}, 0
+            session.input(Input("back"), now)
+        if (line := self._line) and self._is_moving and (is_new or line.is_quiet(now)):
+            session.input(Input("quiet"), now)  # a new page knows nothing of keys that were held
+        session.round_trip = line.round_trip if line else None
+        waits_for_tick = False
+        if isinstance(news, Message):
+            self._number, waits_for_tick = news.number, self._is_moving and news.input == "stick"
+            if news.input in INPUTS:
+                session.input(Input(news.input, news.device, news.reaction, news.stick), now)
+        ticked = now >= session.due and session.tick(now)
+        if ticked or news:
+            self._send(self._view() if ticked or not waits_for_tick else {})
+
+    def _view(self) -> dict[str, bytes]:
+        view = self._session.view()
+        self._is_moving = view.running or any(one.input == "stop" for one in view.controls)
+        return {name: to_json(getattr(view, name)) for name in view.__dataclass_fields__}
+
+    def _send(self, parts: dict[str, bytes]) -> None:
+        if self._line and self._line.is_open:
+            changes = {name: part for name, part in parts.items() if self._sent.get(name) != part}
+            self._sent |= changes
+            self._visit.send(self._line, changes | {"number": b"%d" % self._number})

@@ -1,0 +1,100 @@
+"""Starting the server."""
+
+import gc
+import socket
+import sys
+from contextlib import suppress
+from pathlib import Path
+from urllib.parse import urlencode
+
+import uvicorn
+
+from driving.drive import Drive
+from driving.session import warm_up
+from sharewheel.online.limits import MESSAGE_BYTES, MOST_CONNECTIONS, MOST_VISITS
+from sharewheel.online.routes import application
+from sharewheel.study.goals import goals_of
+from sharewheel.study.plan import Materials
+from sharewheel.study.preparation import PreparedStudy, Progress, prepare
+from world.errors import InputError
+from world.files.storage import require_writable
+
+_SWITCH_SECONDS = 0.001  # that a thread with much to compute may keep the others waiting
+_FILES = MOST_CONNECTIONS + 4 * MOST_VISITS + 256  # open at once: sockets, locks and recordings
+
+
+class Server:
+    """A study that is ready to be served, on a port that is already its own."""
+
+    def __init__(self, materials: Materials, folder: Path, host: str, port: int, show: Progress):
+        self._socket = _listen(host, port)
+        study = prepare(materials, folder, show)
+        require_writable(folder)
+        show("Drawing the rooms")
+        self._application, self._lobby = application(study)
+        _warm_up(study)
+
+    @property
+    def link(self) -> str:
+        """For participants, with `ID` where a recruiting site puts theirs."""
+        host, port = self._socket.getsockname()[:2]
+        host = socket.gethostname() if host in ("0.0.0.0", "::") else host
+        parameter = self._lobby.plan.online.id_parameter
+        query = f"?{urlencode({parameter: 'ID'})}" if parameter else ""
+        return f"http://{f'[{host}]' if ':' in host else host}:{port}/{query}"
+
+    def whereabouts(self) -> dict[str, str]:
+        """Who is where. Any thread may ask."""
+        return {name: visit.where for name, visit in self._lobby.visits.copy().items()}
+
+    def run(self) -> None:
+        """Serve until Ctrl-C."""
+        _allow_open_files()
+        sys.setswitchinterval(_SWITCH_SECONDS)
+        gc.freeze()  # or each full collection would stop everyone to walk through the libraries
+        settings = uvicorn.Config(
+            self._application,
+            log_level="error",  # its other lines hold addresses
+            access_log=False,
+            server_header=False,
+            limit_concurrency=MOST_CONNECTIONS,
+            timeout_graceful_shutdown=2,
+            ws="websockets-sansio",
+            ws_max_size=MESSAGE_BYTES,
+            ws_per_message_deflate=False,
+        )
+        with suppress(KeyboardInterrupt):
+            uvicorn.Server(settings).run([self._socket])
+
+
+def _warm_up(study: PreparedStudy) -> None:
+    """Load and compile now what the first participant would otherwise make everyone wait for."""
+    materials = study.materials
+    for condition in materials.plan.conditions:
+        goals, course = materials.plan.rounds_of(condition).goals, study.course(condition)
+        for room in materials.rooms_of(condition.name):
+            helper = study.assistant(condition, room)
+            for goal in [[], *([name] for name in goals_of(room, goals))]:
+                own = course._replace(goals=goal)
+                warm_up(Drive(room, "warm-up", "simulated", assistant=helper, course=own))
+
+
+def _listen(host: str, port: int) -> socket.socket:
+    try:
+        family = socket.AF_INET6 if ":" in host else socket.AF_INET
+        listening = socket.create_server((host, port), family=family, backlog=MOST_CONNECTIONS)
+    except (OSError, UnicodeError, TypeError) as error:
+        why = str(getattr(error, "strerror", error)).partition(" (while")[0]
+        mend = "Use another --port or --host."
+        raise InputError(f"Cannot listen on {host:.100}, port {port} ({why}). {mend}") from None
+    listening.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, True)
+    return listening
+
+
+def _allow_open_files() -> None:
+    if sys.platform != "win32":
+        import resource
+
+        usual, most = resource.getrlimit(resource.RLIMIT_NOFILE)
+        with suppress(ValueError):  # the system allows fewer
+            resource.setrlimit(resource.RLIMIT_NOFILE, (max(usual, _FILES), most))

@@ -1,0 +1,105 @@
+"""A participant's stay on the server.
+
+The procedure runs in a thread of its own, as it does in the window, so that one person's slow disk
+or slow assistant holds up nobody else. The thread and the server's loop meet only here.
+"""
+
+import asyncio
+import queue
+from contextlib import suppress
+from time import monotonic
+from typing import Final
+
+from driving.settings import Settings
+from sharewheel.online.limits import IDLE_SECONDS, REQUESTS, Rate
+from sharewheel.online.line import MOVED_ON, REPLACED, Line, Message
+from sharewheel.online.pages import DRIVING, Form, Page
+from sharewheel.online.visitor import Visitor
+from sharewheel.study.stage import ParticipantLeft
+
+_PAGE_SECONDS = 20  # that a request waits for the procedure's next page
+_LEAVE: Final = "leave"
+News = Form | Message | Line  # a Line has just opened or closed
+
+
+class Visit:
+    """Make one in the server's loop."""
+
+    def __init__(self, visitor: Visitor, settings: Settings):
+        self.visitor, self.settings = visitor, settings
+        self.where = "Arriving"  # for the researcher's terminal
+        self.rate = Rate(*REQUESTS)
+        self.page: Page | None = None  # None while the procedure is at work
+        self.late: Form = {}  # was sent for a page of an earlier visit, as before a restart
+        self._loop, self._shown = asyncio.get_running_loop(), asyncio.Event()
+        self._news = queue.SimpleQueue[News | str]()
+        self._line: Line | None = None
+        self._heard = monotonic()
+
+    # In the server's loop.
+
+    async def current_page(self) -> Page | None:
+        """None if the procedure takes long over it."""
+        with suppress(TimeoutError):
+            async with asyncio.timeout(_PAGE_SECONDS):
+                await self._shown.wait()
+        return self.page
+
+    async def submit(self, form: Form) -> None:
+        """Return when the form has been acted on. One for another page is ignored."""
+        page = await self.current_page()
+        if page and not page.ends and form.get("turn") == page.turn:
+            self.page = None
+            self._shown.clear()
+            self._news.put(form)
+            await self.current_page()
+
+    async def connect(self, line: Line) -> None:
+        """Drive over this line until it closes. It takes the place of any other, as of a tab."""
+        page = await self.current_page()
+        if page and page.kind == DRIVING:
+            if self._line:
+                self._line.end(REPLACED)
+            self._line = line
+            self._news.put(line)
+        else:
+            line.end(MOVED_ON)
+        await line.run(self._news.put)
+        if self._line is line:
+            self._news.put(line)
+
+    def end(self) -> None:
+        self._news.put(_LEAVE)
+
+    def _turn_to(self, page: Page) -> None:
+        self.page = page
+        self._shown.set()
+        if self._line and page.kind != DRIVING:
+            self._line.end(MOVED_ON)
+            self._line = None
+
+    # In the participant's thread.
+
+    def show(self, page: Page) -> None:
+        self._loop.call_soon_threadsafe(self._turn_to, page)
+
+    def send(self, line: Line, parts: dict[str, bytes]) -> None:
+        self._loop.call_soon_threadsafe(line.offer, parts)
+
+    def wait(self, until: float) -> News | None:
+        """What comes next, or None if nothing has come by that time. Raises ParticipantLeft."""
+        idle = self._heard + IDLE_SECONDS
+        try:
+            news = self._news.get(timeout=max(0.0, min(until, idle) - monotonic()))
+        except queue.Empty:
+            if idle < until or idle < monotonic():
+                raise ParticipantLeft from None
+            return None
+        if isinstance(news, str):
+            raise ParticipantLeft
+        self._heard = monotonic()
+        return news
+
+    def keep_waiting(self) -> None:
+        """The time that they spend waiting for the server is not idle."""
+        self._heard = monotonic()
