@@ -33,6 +33,10 @@ class Rehearsal:
     crashes: tuple[Cell, ...]  # where each was
     overrides: float  # the mean of an episode
     error: float = 0.0  # the standard error of that mean
+    # Of the powered chair:
+    bumps: tuple[Cell, ...] = ()  # where each was
+    contacts: int = 0  # that were no crash, in all
+    seconds: float = 0.0  # the mean of an episode
 
     def differs_from(self, other: "Rehearsal") -> bool:
         """Whether the overrides differ by more than chance would explain."""
@@ -61,3 +65,4 @@ class Trained:
     goal: str | None = None  # the exit that they were found to head for most
     fits: bool = True  # False if the learned person drives unlike their recordings
     confirmed: bool = True  # False if, among people, the evidence is too thin for the safety
+    blended: Rehearsal | None = None  # on the powered chair, whose blend is no protocol

@@ -27,9 +27,9 @@ class Key(Schema):
 class Settings(Schema):
     """One person's `settings.json`. Versions only add keys, so older files read as they are."""
 
-    newest_version = 3
+    newest_version = 4
 
-    version: Annotated[Whole, Field(ge=1)] = 3
+    version: Annotated[Whole, Field(ge=1)] = 4
     switches: Annotated[Whole, Field(ge=0, le=2)] = 0
     scan_seconds: Annotated[Number, Field(ge=FASTEST_SCAN, le=SLOWEST_SCAN)] = 1.0
     reduced_motion: bool = False
@@ -42,6 +42,7 @@ class Settings(Schema):
     mute: bool = False
     auto_wait: bool = True  # outside studies, a held chair waits and goes on by itself
     step_seconds: Annotated[Number, Field(ge=FASTEST_STEP, le=SLOWEST_STEP)] = 0.6  # when it does
+    powered: bool = False  # the chair that was last chosen on the start screen
 
     @property
     def debounce(self) -> float:

@@ -76,7 +76,7 @@ class Board:
         return self._near.collidepoint(cell[0] + 0.5, cell[1] + 0.5)
 
     def name_places(self, places: Sequence[Place], taken: Sequence[pygame.Rect] = ()) -> None:
-        """Each name stays at the top of what can be seen of its place. Some are framed.
+        """Each name stays within what can be seen of its place. Some are framed.
 
         It keeps clear of exits, of other names, and of what is `taken`.
         """
@@ -95,6 +95,8 @@ class Board:
             colours = canvas.shade(ink), canvas.shade(paper)
             image = tag(place.text, canvas.style(size, True), *colours, width)
             box = image.get_rect(midtop=seen.midtop).move(0, canvas.pixels(2))
+            if self.room.chair:  # at the edge it would hide the doors that have to be threaded
+                box = box.move_to(center=whole.center).clamp(seen)
             box.clamp_ip(self.view)
             while (covered := box.collidelist(in_the_way)) >= 0:
                 box.top = in_the_way[covered].bottom + canvas.pixels(1)

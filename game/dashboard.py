@@ -105,11 +105,15 @@ def _draw_counts(canvas: Canvas, side: FRect, view: View) -> float:
     for left, counter in zip(columns, view.counters, strict=False):
         canvas.text(counter.title, (left, side.top + 8), 13, theme.MUTED, width=width)
         canvas.text(counter.value, (left, side.top + 34), 22, bold=True, width=width)
+    taken = 0.0  # by the first of a row
     for number, tally in enumerate(view.tallies):
-        left, line = columns[number % 2], side.top + 68 + _TALLY * (number // 2)
-        is_alone = number % 2 == 0 and tally is view.tallies[-1]
+        left = max(columns[1], side.left + taken + 32) if number % 2 else side.left
+        line, free = side.top + 68 + _TALLY * (number // 2), side.right - left - 20
+        is_shared = number % 2 == 0 and tally is not view.tallies[-1]
         canvas.icon(tally.icon, (left + 7, line), 15, theme.of(tally.tone))
-        canvas.text(tally.text, (left + 20, line), 14, width=(side.w if is_alone else width) - 18)
+        taken = canvas.text(
+            tally.text, (left + 20, line), 14, width=free * (0.58 if is_shared else 1)
+        )
     rows = math.ceil(len(view.tallies) / 2)
     return side.top + (66 + _TALLY * rows if rows else 60)
 

@@ -45,7 +45,10 @@ def furnish(room: Room) -> list[Piece]:
     for piece in room.furniture:
         first, second = (pygame.Rect(corner, (1, 1)) for corner in piece.corners)
         turn = _TURNS[piece.faces] - 90 * (piece.kind in _FACES_RIGHT)
-        pieces.append(Piece(piece.kind, first.union(second), turn))
+        cells = first.union(second)
+        is_short = piece.kind == "counter" and max(cells.size) < 2 * min(cells.size)
+        sprite = "worktop" if is_short else "tabletop" if piece.kind == "table" else piece.kind
+        pieces.append(Piece(sprite, cells, turn))
     return pieces
 
 

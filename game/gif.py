@@ -116,7 +116,7 @@ def _picture(playback: Playback, words: Words, look: Mapping[str, bool]) -> Imag
     described = playback.recording.header.description
     if described and described.holds_for_any_keys:
         canvas.paragraph(
-            story.promise(words, described.promise),
+            story.promise(words, playback.recording.room, described.promise),
             FRect(side.left, logo.top - 170, side.width, 150),
             17,
             middle=True,

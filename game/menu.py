@@ -9,11 +9,12 @@ from typing import Protocol, TypeVar
 
 from assistants.interface import Assistant
 from assistants.stored import load_protocol
-from assistants.trained import Offers, Trained
+from assistants.trained import Offer, Offers, Trained
 from driving.drive import Course, Drive
 from driving.recording import Recording
 from driving.sitting import Sitting
 from driving.viewing.playback import Playback
+from driving.viewing.story import has_contacts
 from game.own_files import OwnFiles, namesakes
 from game.screens.driving import drive_in
 from game.screens.home import ENOUGH_EPISODES, Home, Readiness, Wish
@@ -30,6 +31,7 @@ from game.screens.welcome import SamePerson, Welcome
 from game.window import Window
 from world.errors import SharewheelError, log
 from world.files.storage import file_name
+from world.rooms.chair_figures import ChairFigures
 from world.rooms.room import Room
 
 T = TypeVar("T")
@@ -46,10 +48,16 @@ class Services(Protocol):
         """Save a guard, planned for the person in the recordings if there are any."""
 
     def train(self, files: OwnFiles, recordings: list[Path], safety: float) -> Work[Trained]:
-        """Learn the person, and save a guard and, if the room can be blended in, a protocol."""
+        """Learn the person, and save a guard and, if the room can be blended in, a protocol.
+
+        The powered chair keeps the guard that it has.
+        """
 
     def can_blend(self, room: Room) -> bool:
         """Whether a protocol can be synthesized while someone waits."""
+
+    def blended(self, files: OwnFiles) -> Assistant:
+        """What training saved: the protocol, or the powered chair's blend under its guard."""
 
     def keep_going(self, room: Room, guard: Assistant) -> Assistant:
         """The keep-going assistant, with the guard behind it."""
@@ -66,13 +74,16 @@ class Menu:
     folder: Path
     rooms: Sequence[Room]
     services: Services
+    chair: ChairFigures | None = None  # the powered chair to offer, if not the usual one
 
     def run(self) -> None:
         window = self.window
         while typed := window.show(Welcome()):
             if participant := self._identify(typed):
                 window.belong_to(self.folder / file_name(participant))
-                while (room := window.show(Rooms(self.rooms))) and self._stay(participant, room):
+                while (room := window.show(Rooms(self.rooms, self.chair))) and self._stay(
+                    participant, room
+                ):
                     pass
                 window.belong_to(None)
 
@@ -87,10 +98,10 @@ class Menu:
         files, can_blend = OwnFiles(self.folder, participant, room), self.services.can_blend(room)
         focus = 0
         while True:
-            recordings = files.recordings()
+            recordings = [one for one in files.recordings() if one.room.chair == room.chair]
             episodes = sum(len(recording.finished) for recording in recordings)
             home = Home(
-                participant, room, Readiness(episodes, can_blend, files.protocol_path.exists())
+                participant, room, Readiness(episodes, can_blend, files.blend_path.exists())
             )
             home.buttons.focus = focus
             wish, focus = self.window.show(home), home.buttons.focus
@@ -109,12 +120,15 @@ class Menu:
         if wish == "options":
             self.window.show(Options())
         elif wish == "replays":
-            while chosen := self.window.show(Replays(recordings)):
+            of_any_chair = files.recordings()
+            while chosen := self.window.show(Replays(of_any_chair)):
                 self.window.show(Replay(Playback(chosen)))
         elif wish == "train":
             self._train(files, paths, episodes)
         elif wish == "blended":
-            self._drive(wish, files, load_protocol(files.protocol_path), episodes)
+            self._drive(
+                wish, files, meanwhile(self.window, partial(self.services.blended, files)), episodes
+            )
         elif wish in ("record", "practise"):
             self._drive(wish, files, None, episodes)
         elif guard := self._choose_guard(files, paths, keeps_going=wish == "going"):
@@ -127,6 +141,8 @@ class Menu:
             return self.window.show(Training(job, self.window.words(f"training.{title}")))
 
     def _offers(self, files: OwnFiles) -> Offers | None:
+        if files.room.chair:  # a trial of each would take long, and only the chosen one needs it
+            return Offers(levels=tuple(Offer(safety=safety) for safety in LEVELS))
         if kept := files.offers():
             return kept
         if found := self._wait_for(self.services.offers(files.room, tuple(LEVELS)), "looking"):
@@ -136,26 +152,31 @@ class Menu:
     def _choose_guard(
         self, files: OwnFiles, recordings: list[Path], keeps_going: bool
     ) -> Assistant | None:
+        guard, room = files.guard(), files.room
+        if room.chair and not has_contacts(room):  # walls are proven, so there is nothing to choose
+            return guard or self._build_guard(files, [], USUAL)
         if (offers := self._offers(files)) is None:
             return None
-        guard = files.guard()
-        last, measured = _safety_of(guard), not files.room.movers.has_model
-        while True:
-            safety = self.window.show(Safety(offers, last or _usual(offers), measured, keeps_going))
-            if safety is None:
-                return None
-            if safety == last and not measured:  # people's tracks may have changed since
+        last = _safety_of(guard)
+        while safety := self.window.show(Safety(offers, last or _usual(offers), room, keeps_going)):
+            if safety == last and not room.movers.is_recorded:  # their tracks may have changed
                 return guard
-            planned_for = recordings if files.is_trained else []
-            if built := self._wait_for(
-                self.services.guard(files, planned_for, safety), "preparing"
-            ):
-                if not built.confirmed:
-                    words = self.window.words
-                    self.window.show(Message(words("training.thin"), words("training.thin_text")))
-                return load_protocol(files.guard_path)
+            if built := self._build_guard(files, recordings if files.is_trained else [], safety):
+                return built
+        return None
+
+    def _build_guard(
+        self, files: OwnFiles, recordings: list[Path], safety: float
+    ) -> Assistant | None:
+        built = self._wait_for(self.services.guard(files, recordings, safety), "preparing")
+        if built and not built.confirmed:
+            words = self.window.words
+            self.window.show(Message(words("training.thin"), words("training.thin_text")))
+        return load_protocol(files.guard_path) if built else None
 
     def _train(self, files: OwnFiles, recordings: list[Path], episodes: int) -> None:
+        if files.room.chair and not (files.guard() or self._build_guard(files, [], USUAL)):
+            return
         safety = _safety_of(files.guard())
         if safety is None and (offers := self._offers(files)):
             safety = _usual(offers)
@@ -170,11 +191,10 @@ class Menu:
         more = {"helped": helper is not None, "goes_on": goes_on, "asks": wish == "going"}
         if not window.show(HowToDrive(room, escapes=True, **more)):
             return
+        can_learn = room.chair or room.movers.has_model
         sitting = Sitting(
             window.words(f"drive.title_{wish}"),
-            enough=(episodes, ENOUGH_EPISODES)
-            if wish == "record" and room.movers.has_model
-            else None,
+            enough=(episodes, ENOUGH_EPISODES) if wish == "record" and can_learn else None,
             open_moves=window.settings.open_moves,
         )
         begin = partial(

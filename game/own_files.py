@@ -1,5 +1,6 @@
 """What the start screen keeps for a person: their recordings, and their help for each room."""
 
+import zlib
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -32,11 +33,18 @@ class OwnFiles:
 
     @property
     def guard_path(self) -> Path:
-        return self._path("guard")
+        """A room's fingerprint leaves out who its people are, and a guard is taught by them."""
+        people = self.room.movers.identity
+        return self._path(f"guard-{zlib.crc32(people.encode()):x}" if people else "guard")
 
     @property
     def protocol_path(self) -> Path:
         return self._path("assistant")
+
+    @property
+    def blend_path(self) -> Path:
+        """What blending needs: a protocol, or on the powered chair the person's learned stick."""
+        return self._path("stick", ".json") if self.room.chair else self.protocol_path
 
     @property
     def is_trained(self) -> bool:

@@ -8,6 +8,7 @@ from typing import Any
 
 from assistants.interface import Assistant
 from assistants.stack import Stack
+from assistants.stored import load_protocol
 from assistants.trained import Offers, Trained
 from driving.drive import Course, Drive
 from driving.recording import Recording
@@ -23,14 +24,16 @@ from game.screens.results import Results
 from game.screens.training import meanwhile
 from game.window import Window, WindowClosed, open_window
 from learning.monitor import monitor
-from sharewheel.api import training
+from sharewheel.api import stick_training, training
 from sharewheel.api.assistants import assistant
 from sharewheel.api.background import BackgroundJob
 from sharewheel.api.training import Guarding
 from world.errors import SharewheelError
 from world.files.storage import file_name, participant_id, require_writable
+from world.rooms.chair_figures import ChairFigures
 from world.rooms.room import Room, bundled_rooms, load_room
 
+_FIRST_ROOMS = "living-room", "market-hall", "apartment", "home", "floor"
 _RESULTS_SECONDS, _TROUBLE_SECONDS = 3.0, 6.0  # after which `play` goes back to the terminal
 
 
@@ -43,12 +46,17 @@ class InBackground:
     def guard(
         self, files: OwnFiles, recordings: list[Path], safety: float
     ) -> BackgroundJob[Trained]:
+        if files.room.chair:
+            return BackgroundJob(stick_training.guard_chair, files.room, safety, files.guard_path)
         guarding = Guarding.fitting(files.room, safety)
         return BackgroundJob(training.train, files.room, recordings, guarding, files.guard_path)
 
     def train(
         self, files: OwnFiles, recordings: list[Path], safety: float
     ) -> BackgroundJob[Trained]:
+        if files.room.chair:
+            saved = files.guard_path, files.blend_path
+            return BackgroundJob(stick_training.train_stick, files.room, recordings, *saved)
         guarding, paths = (
             Guarding.fitting(files.room, safety),
             (files.guard_path, files.protocol_path),
@@ -56,7 +64,12 @@ class InBackground:
         return BackgroundJob(training.train_both, files.room, recordings, guarding, paths)
 
     def can_blend(self, room: Room) -> bool:
-        return training.can_blend(room)
+        return room.chair is not None or training.can_blend(room)
+
+    def blended(self, files: OwnFiles) -> Assistant:
+        if not files.room.chair:
+            return load_protocol(files.protocol_path)
+        return stick_training.blended(files.room, files.blend_path, load_protocol(files.guard_path))
 
     def keep_going(self, room: Room, guard: Assistant) -> Assistant:
         return Stack(assistant("keep-going", room), guard)
@@ -65,18 +78,22 @@ class InBackground:
         return _drifted(recording)
 
 
-def start(folder: Path, own_rooms: list[Room], **settings: Any) -> None:
-    """Open the start screen, with recordings under `folder`. `settings` outrank the person's."""
-    with open_window(folder, **settings) as window:
+def start(
+    folder: Path, own_rooms: list[Room], chair: ChairFigures | None = None, **settings: Any
+) -> None:
+    """Open the start screen, with recordings under `folder`. `settings` outrank the person's.
+
+    A `chair` is the powered one to offer, and is chosen at first.
+    """
+    with open_window(folder, powered=True if chair else None, **settings) as window:
         require_writable(folder)
         bundled = sorted(map(load_room, bundled_rooms()), key=_rank)
-        Menu(window, folder, [*own_rooms, *bundled], InBackground()).run()
+        Menu(window, folder, [*own_rooms, *bundled], InBackground(), chair).run()
 
 
-def _rank(room: Room) -> tuple[bool, ...]:
+def _rank(room: Room) -> tuple[int, bool]:
     """One room of each sort comes first, and the paper's bare grids last."""
-    first = room.name == "living-room", bool(room.people), room.name == "home", room.name == "floor"
-    return *(not is_it for is_it in first), room.name[0].isdigit()
+    return (*_FIRST_ROOMS, room.name).index(room.name), room.name[0].isdigit()
 
 
 def play(

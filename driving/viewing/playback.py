@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 from driving.errand import Errand, Errands
 from driving.reasons import explain
@@ -19,7 +19,7 @@ from world.chairs.columns import Columns
 from world.chairs.kinds import chair_of
 from world.errors import InputError
 from world.language.words import Words
-from world.rooms.room import Cell, Room
+from world.rooms.room import FLOOR, TARGET, Cell, Room
 from world.rooms.rules import Rules, State, rules_of
 from world.rooms.scale import Point
 from world.rooms.seen_people import NOBODY
@@ -52,6 +52,12 @@ class Playback:
         if episode is not None and not 1 <= episode <= count:
             raise InputError(f"there is no episode {episode}. Use 1 to {count}.", recording.path)
         return cls(recording, (episode or 1) - 1, risk=risk)
+
+    @cached_property
+    def room(self) -> Room:
+        """As it is drawn. A real drive with no map has no exits either."""
+        room = self.recording.room
+        return _bare(room) if self.recording.header.mapless else room
 
     @property
     def steps(self) -> Sequence[Step]:
@@ -146,7 +152,7 @@ class Playback:
         from driving.viewing.powered_moment import PoweredMoment  # its motion is slow to load
 
         header, goal, steps = self.recording.header, self._goal, self.steps
-        room, tick, seen = header.room, chair_of(header.room).step_seconds, self._columns.sightings
+        room, tick, seen = self.room, chair_of(header.room).step_seconds, self._columns.sightings
         before, now = (seen.at(n * tick) if seen else NOBODY for n in (max(taken - 1, 0), taken))
         if taken or not seen:
             walkers = self._headings.walkers(before, now, tick)
@@ -165,6 +171,11 @@ class Playback:
         past = moment.past(words) or words("powered.idle" if helped else "powered.alone")
         view.caption = story.caption(past, moment.blamed is not None)
         return view
+
+
+@lru_cache(maxsize=2)
+def _bare(room: Room) -> Room:
+    return room.model_copy(update={"map": tuple(row.replace(TARGET, FLOOR) for row in room.map)})
 
 
 def _last_cut(room: Room, way: Sequence[Sequence[float]]) -> Point:

@@ -24,7 +24,7 @@ from world.rooms.seen_people import People
 
 _WAY_TICK, _WAY_TICKS = 0.15, 10  # seconds, and how many of them are drawn ahead
 _RAIL = 0.035  # m wide
-_TRAIL_SECONDS, _TRAIL_DOTS, _TRAIL_DOT = 0.3, 60, 0.08  # between dots, how many, and m across
+_TRAIL_SECONDS, _TRAIL_DOTS, _TRAIL_DOT = 0.25, 60, 0.08  # between dots, how many, and m across
 _CAMERA_SECONDS, _CAMERA_SAMPLES = 1.2, 24  # that it takes the mean of
 _CAMERA_LEAD = 1.6  # seconds ahead of the chair at which it aims
 _VACUUM, _SPOT = 0.46, 0.45  # m: the sides of a vacuum's picture, and of the ring on a wall

@@ -272,7 +272,7 @@ def arrival_odds(words: Words, success: float) -> str:
     return words("common.percent", number=promised_percent(success).rstrip("%"))
 
 
-def promise(words: Words, promised: Assurance | None, drifted: bool = False) -> str:
+def promise(words: Words, room: Room, promised: Assurance | None, drifted: bool = False) -> str:
     """What help promises, or nothing. `drifted` says that the keys are not as it assumed."""
     if promised is None:
         return ""
@@ -281,6 +281,10 @@ def promise(words: Words, promised: Assurance | None, drifted: bool = False) -> 
             return ""
         key = "results.drifted" if drifted else "results.protocol"
         return words(key, often=arrival_odds(words, promised.chance))
+    if room.chair:
+        odds, movers = crash_odds(words, promised.chance), room.movers.word
+        measured = "" if promised.proven else words(f"results.among_{movers}", odds=odds)
+        return f"{words('results.no_wall')} {measured}".strip()
     key = "results.guard" if promised.event == "no_crash" else "results.guard_task"
     odds = crash_odds(words, promised.chance)
     return words(key if promised.proven else "results.measured", odds=odds)

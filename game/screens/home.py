@@ -41,6 +41,7 @@ _SMALL: dict[Wish, str] = {
     "person": "back",
     "options": "sliders",
 }
+_ON_POWERED = ("going", "blended")  # these are explained otherwise
 
 
 class Readiness(NamedTuple):
@@ -61,7 +62,7 @@ class Home(Screen[Wish]):
     def _obstacle(self, wish: Wish) -> str | None:
         """The key of the words that say why a wish cannot be granted, if it cannot."""
         readiness = self._readiness
-        if wish in ("train", "blended") and not self._room.movers.has_model:
+        if wish in ("train", "blended") and not (self._room.chair or self._room.movers.has_model):
             return "not_among_people"
         if wish == "train" and readiness.episodes < FEWEST_EPISODES:
             return "too_few"
@@ -85,7 +86,8 @@ class Home(Screen[Wish]):
         buttons: list[Button] = []
         for wish, (icon, top) in _LARGE.items():
             obstacle = self._obstacle(wish)
-            detail = words(f"home.{obstacle or wish + '_about'}", count=FEWEST_EPISODES)
+            about = f"{wish}_powered" if room.chair and wish in _ON_POWERED else f"{wish}_about"
+            detail = words(f"home.{obstacle or about}", count=FEWEST_EPISODES)
             area, press = FRect(576, top, 400, 60), None if obstacle else partial(self.finish, wish)
             buttons.append(Button(area, words(f"home.{wish}"), press, icon, detail, not buttons))
         left = 48

@@ -26,7 +26,7 @@ def draw_playback(
 ) -> tuple[FRect, FRect]:
     """Return the inside of the side panel, and the slider."""
     view, progress = playback.view(canvas.words, in_cuts), 1.0 if still else playback.progress
-    stage, _, side, _ = draw_view(canvas, playback.recording.room, view, progress, replay=True)
+    stage, _, side, _ = draw_view(canvas, playback.room, view, progress, replay=True)
     slider = FRect(stage.left + 8, stage.bottom - 6, stage.width - 16, 8)
     share = playback.position / playback.length
     canvas.bar(slider, share, theme.TRAIL)

@@ -62,7 +62,10 @@ class Results(Screen[None]):
                 board.star(cell_of(header.room, way[-1]), 0.7)
         promised = header.description.promise if header.description else None
         canvas.paragraph(
-            story.promise(words, promised, self._drifted), FRect(48, 444, 928, 66), 17, theme.MUTED
+            story.promise(words, header.room, promised, self._drifted),
+            FRect(48, 444, 928, 66),
+            17,
+            theme.MUTED,
         )
         return [
             Button(FRect(48, 522, 240, 50), words("common.continue"), self.finish, primary=True)

@@ -6,12 +6,13 @@ from functools import partial
 
 from pygame import FRect
 
-from driving.viewing.bodies import chair_picture, is_to_scale
+from driving.viewing.bodies import chair_picture, is_fine, is_to_scale
 from game import theme
 from game.board import overview
 from game.buttons import Button
 from game.canvas import Canvas
 from game.screen import Screen
+from world.rooms.chair_figures import ChairFigures
 from world.rooms.room import Room
 from world.rooms.rules import rules_of
 
@@ -19,11 +20,27 @@ _PER_PAGE = 6
 
 
 class Rooms(Screen[Room]):
-    """Pages of rooms. The result is the one chosen."""
+    """Pages of rooms, and the choice of a chair. The result is the room, with the chair in it."""
 
-    def __init__(self, rooms: Sequence[Room]):
+    def __init__(self, rooms: Sequence[Room], chair: ChairFigures | None = None):
         super().__init__()
-        self._rooms, self._page = rooms, 0
+        self._page, figures = 0, chair or ChairFigures()
+        self._powered = [room.with_chair(figures) for room in rooms]
+        self._stepping = [  # steps of a few centimetres would be no game
+            powered if is_fine(powered) and room.movers.has_model else room
+            for room, powered in zip(rooms, self._powered, strict=True)
+        ]
+
+    @property
+    def _rooms(self) -> list[Room]:
+        return self._powered if self.window.settings.powered else self._stepping
+
+    def _chair_button(self, left: float, name: str) -> Button:
+        powered = name == "powered"
+        icon = "chosen" if powered == self.window.settings.powered else "ring"
+        choose, words = partial(self.window.change, powered=powered), self.window.words
+        about = words(f"rooms.{name}_about")
+        return Button(FRect(left, 526, 250, 56), words(f"rooms.{name}"), choose, icon, about)
 
     def _shown(self) -> list[tuple[Room, FRect]]:
         rooms = self._rooms[self._page * _PER_PAGE :][:_PER_PAGE]
@@ -37,11 +54,13 @@ class Rooms(Screen[Room]):
         words = canvas.words
         canvas.heading(words("rooms.title"), about)
         place = words("common.page", page=self._page + 1, pages=pages)
-        canvas.text(place, (512, 554), 15, theme.MUTED, anchor="center")
+        canvas.text(place, (976, 54), 15, theme.MUTED, anchor="midright")
         turn = partial(self._turn, pages) if pages > 1 else None
         return [
             *(Button(area, "", partial(self.finish, room)) for room, area in shown),
-            Button(FRect(756, 532, 220, 44), words("rooms.more"), turn, "next"),
+            Button(FRect(778, 532, 198, 44), words("rooms.more"), turn, "next"),
+            self._chair_button(232, "stepping"),
+            self._chair_button(494, "powered"),
             Button(FRect(48, 532, 150, 44), words("common.back"), self.finish, "back"),
         ]
 
@@ -57,6 +76,8 @@ class Rooms(Screen[Room]):
             canvas.text(words.name(room.name), (area.left + 14, line), 16, bold=True, width=170)
             is_empty = room.movers.has_model and not room.vacuum
             who = "" if is_empty else words(f"rooms.{room.movers.word}", count=len(room.vacuum))
+            if room.chair and not self.window.settings.powered:
+                who = words("rooms.powered")
             at = area.right - 14, line
             canvas.text(who, at, 13, theme.MUTED, anchor="midright", width=94)
 

@@ -6,12 +6,14 @@ from functools import partial
 from pygame import FRect
 
 from assistants.trained import Offer, Offers
+from driving.viewing.bodies import is_to_scale
 from driving.viewing.story import crash_odds
 from game import theme
 from game.buttons import Button
 from game.canvas import Canvas
 from game.screen import Screen
 from game.screens.options import change_pace
+from world.rooms.room import Room
 
 LEVELS = {0.7: "light", 0.9: "steady", 0.99: "careful"}
 USUAL = 0.9
@@ -20,14 +22,13 @@ USUAL = 0.9
 class Safety(Screen[float]):
     """The result is one of the safeties on offer. The highlight starts nearest to `chosen`.
 
-    `measured` says that the safety is not proven. Someone who `keeps_going` sets their pace here.
+    Someone who `keeps_going` sets their pace here.
     """
 
-    def __init__(
-        self, offers: Offers, chosen: float, measured: bool = False, keeps_going: bool = False
-    ):
+    def __init__(self, offers: Offers, chosen: float, room: Room, keeps_going: bool = False):
         super().__init__()
-        self._offers, self._measured, self._keeps_going = offers.levels, measured, keeps_going
+        self._offers, self._room, self._keeps_going = offers.levels, room, keeps_going
+        self._measured = is_to_scale(room)
         gaps = [abs(offer.safety - chosen) for offer in offers.levels]
         self.buttons.focus = gaps.index(min(gaps))
 
@@ -61,14 +62,13 @@ class Safety(Screen[float]):
 
     def draw(self, canvas: Canvas, now: float) -> list[Button]:
         words, row = canvas.words, FRect(48, 450, 454, 62)
-        canvas.heading(
-            words("safety.title"), words("safety.measured" if self._measured else "safety.about")
-        )
+        measured = "safety.measured_vacuums" if self._room.vacuum else "safety.measured"
+        canvas.heading(words("safety.title"), words(measured if self._measured else "safety.about"))
         own = self._pace(canvas, row) if self._keeps_going else [self._toggle(row, "auto_wait")]
+        own.append(self._toggle(row.move(474, 0), "open_moves"))
         return [
             *(Button(area, "", partial(self.finish, o.safety)) for o, area in self._cards()),
-            *own,
-            self._toggle(row.move(474, 0), "open_moves"),
+            *([] if self._room.chair else own),
             Button(FRect(48, 530, 150, 46), words("common.back"), self.finish, "back"),
         ]
 

@@ -8,7 +8,8 @@ from typing import Generic, Protocol, TypeVar
 from pygame import FRect
 
 from assistants.trained import Rehearsal, Trained
-from driving.viewing.story import arrival_odds
+from driving.sitting import Tally
+from driving.viewing.story import arrival_odds, touches
 from game import theme
 from game.board import overview
 from game.buttons import Button
@@ -103,11 +104,14 @@ class WhatChanged(Screen[None]):
 
     def draw(self, canvas: Canvas, now: float) -> list[Button]:
         words, trained = canvas.words, self._trained
-        blended = trained.blend.rehearsal if trained.blend else None
+        blended = trained.blend.rehearsal if trained.blend else trained.blended
         named = {"alone": trained.alone, "helped": trained.guarded, "blended": blended}
         shown = {title: rehearsal for title, rehearsal in named.items() if rehearsal}
         count, pitch = shown["alone"].episodes, (928 + 16) / len(shown)
-        canvas.heading(words("training.ready"), words("training.about", count=count))
+        canvas.heading(
+            words("training.ready"),
+            words("training.about_powered" if self._room.chair else "training.about", count=count),
+        )
         for index, (title, rehearsal) in enumerate(shown.items()):
             card = FRect(48 + index * pitch, 116, pitch - 16, 262)
             self._draw_card(canvas, card, words(f"training.{title}"), rehearsal)
@@ -126,6 +130,8 @@ class WhatChanged(Screen[None]):
         at = card.right - 16, card.top + 25
         canvas.text(crashes, at, 15, theme.MUTED, anchor="midright", width=104)
         board = overview(canvas, card.move(0, 18).inflate(-20, -62), self._room)
+        for cell in set(rehearsal.bumps):
+            board.star(cell, 0.4)
         for cell in set(rehearsal.crashes):
             board.star(cell, min(1.1, 0.45 + 0.15 * rehearsal.crashes.count(cell) ** 0.5))
 
@@ -136,6 +142,9 @@ def changes(words: Words, room: Room, trained: Trained) -> list[str]:
     def often(rehearsal: Rehearsal) -> str:
         return words.number(round(rehearsal.overrides, 1))
 
+    if room.chair:
+        named = {"alone": trained.alone, "helped": trained.guarded, "blended": trained.blended}
+        return [_powered_line(words, room, name, run) for name, run in named.items() if run]
     said = [] if trained.fits else [words("training.misfit")]
     if trained.goal and trained.goal in room.places:
         said.append(words("training.goal", place=words.name(trained.goal)))
@@ -158,3 +167,11 @@ def changes(words: Words, room: Room, trained: Trained) -> list[str]:
             )
         )
     return said
+
+
+def _powered_line(words: Words, room: Room, name: str, rehearsal: Rehearsal) -> str:
+    """Such as "With help: 12 seconds a round; 0 other contacts, 0 bumps in all."."""
+    tally = Tally(contacts=rehearsal.contacts, bumps=len(rehearsal.bumps))
+    counts = f"{words('going.comma')} ".join(chip.text for chip in touches(words, room, tally))
+    seconds, help_name = round(rehearsal.seconds), words(f"training.{name}")
+    return words("training.powered", help=help_name, seconds=seconds, counts=counts)

@@ -80,7 +80,9 @@ def test_an_override_is_never_shown_beside_full_trust():
 def test_the_results_never_promise_more_than_was_proven(chance, said):
     run = sharewheel.load_recordings(ROOT / "tests/formats/v1/assisted.jsonl")[0]
     terms = run.header.protocol.model_copy(update={"success": chance, "worst_success": chance})
-    assert f"you arrive {said} of the time" in story.promise(ENGLISH, terms.describe().promise)
+    assert f"you arrive {said} of the time" in story.promise(
+        ENGLISH, run.room, terms.describe().promise
+    )
 
 
 @pytest.mark.parametrize(

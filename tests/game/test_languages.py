@@ -30,7 +30,7 @@ from tests.game.events import read_out, show, typed
 from world.language.fonts import fonts_for, has_letters
 from world.language.scripts import reads_backward
 from world.language.words import Words, word_list
-from world.rooms.room import Room
+from world.rooms.room import Room, load_room
 
 OFFERS = Offers(levels=[Offer(safety=0.7), Offer(safety=0.8, long_wait=30)])
 SAMPLES = [
@@ -70,8 +70,8 @@ def test_no_english_is_left_once_the_list_is_translated(window):
             (welcome.SamePerson("Я", "я"),),
             (Rooms([room]),),
             (Home("я", room, Readiness(1)),),
-            (Safety(OFFERS, 0.8),),
-            (Safety(OFFERS, 0.8, measured=True, keeps_going=True),),
+            (Safety(OFFERS, 0.8, room),),
+            (Safety(OFFERS, 0.8, load_room("market-hall"), keeps_going=True),),
             (options.SightAndSound(),),
             (pages.HowToDrive(room, helped=True),),
             (Message("я", "я " * 2000),),

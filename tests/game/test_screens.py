@@ -175,6 +175,6 @@ def test_each_replay_is_listed_by_the_name_of_its_help(window):
 
 
 def test_slower_and_faster_each_say_the_pace_that_they_give(window):
-    screen = Safety(Offers(levels=[{"safety": 0.9}]), 0.9, keeps_going=True)
+    screen = Safety(Offers(levels=[{"safety": 0.9}]), 0.9, YARD, keeps_going=True)
     paces = [text for text in texts_of(window, screen) if text.startswith("A step")]
     assert paces == ["A step every 0.7 s", "A step every 0.5 s"]

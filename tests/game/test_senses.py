@@ -85,6 +85,7 @@ def test_version_3_settings_reach_the_screen():
     settings = load_settings(ROOT / "tests/formats/v3")
     assert (settings.mute, settings.auto_wait, settings.step_seconds) == (True, False, 1.2)
     assert load_settings(ROOT / "tests/formats/v2").auto_wait
+    assert (settings.powered, load_settings(ROOT / "tests/formats/v4").powered) == (False, True)
     with unseen_window(ROOT / "tests/formats/v3") as window:
         show(window, Scale("", "?", "", "", 5))
         assert window.canvas.large_text

@@ -26,6 +26,7 @@ def start(
     room: Annotated[
         list[str] | None, Option(help="A room of your own to offer. Repeatable.")
     ] = None,
+    chair: o.ChairName = None,
     window: DrivingOptions,
     version: Annotated[bool, Option("--version", help="Print the version.")] = False,
 ) -> None:
@@ -38,9 +39,10 @@ def start(
         raise Exit
     if context.invoked_subcommand is None:
         from sharewheel import playing
+        from world.rooms.chair_figures import load_chair
 
         own = [sharewheel.load_room(name) for name in room or ()]
-        playing.start(folder, own, **window.settings())
+        playing.start(folder, own, load_chair(chair), **window.settings())
 
 
 @command("Driving", "living-room --participant me --safety 0.9")
