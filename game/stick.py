@@ -48,8 +48,8 @@ def draw_dial(canvas: Canvas, area: FRect, sticks: Sticks) -> None:
         y = dial.bottom + 14 + 18 * number * (not is_wide)
         taken = middle(label, (x + 9, y), 13, theme.MUTED, width=width - 20)
         canvas.panel(FRect(0, 0, 11, 11).move_to(center=(x - taken / 2 - 2, y)), colour, 6)
-    if is_wide:
-        middle(sticks.speed, (area.centerx, dial.bottom + 35), 15, bold=True, width=area.width)
+    if is_wide or area.bottom > y + 28:
+        middle(sticks.speed, (area.centerx, y + 21), 15, bold=True, width=area.width)
 
 
 def _draw_knob(

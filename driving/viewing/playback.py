@@ -100,7 +100,8 @@ class Playback:
         number = Counter(words("drive.round"), f"{self.index + 1}/{len(self.recording.episodes)}")
         view.counters, counts = [number, *view.counters], self._columns.counts
         contacts, bumps = (int(counts(note)[:taken].sum()) for note in ("contacts", "bumped"))
-        view.tallies = story.touches(words, room, Tally(contacts=contacts, bumps=bumps))
+        if not header.mapless:
+            view.tallies = story.touches(words, room, Tally(contacts=contacts, bumps=bumps))
         view.note = story.note(words, room, described.promise if described else None)
         if in_cuts:
             way = chair_of(room).poses(self._columns)[: max(1, taken), :2].tolist()

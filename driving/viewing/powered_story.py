@@ -55,7 +55,7 @@ def told(words: Words, blamed: Blame) -> str:
     if max(abs(goes), abs(turns)) < _STANDS:
         did = "stopped"
     elif abs(turns - left) < _NOTICED:
-        did = "slowed" if slowed else "went_on"
+        did = "slowed" if slowed else "went_on" if goes > 0 else "backed"
     else:
         did = f"slowed_{side}" if slowed else side
     if not blamed.what:

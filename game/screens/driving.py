@@ -2,6 +2,8 @@
 
 import gc
 import math
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import cached_property, partial
 from time import perf_counter
 
@@ -193,11 +195,18 @@ class Driving(Screen[bool]):
                 canvas.icon("cross", mark.center, 15)
 
 
-def drive_in(window: Host, drive: Drive, sitting: Sitting) -> bool:
-    """Have them drive, once nothing is left to compile. True if all rounds were played."""
+@contextmanager
+def made_ready(window: Host, drive: Drive) -> Iterator[None]:
+    """Within this, neither compiling nor the garbage collector holds up a frame."""
     meanwhile(window, partial(warm_up, drive))
-    gc.freeze()  # or the collector would look through all of Numba in mid-round, for several frames
+    gc.freeze()  # or the collector would look through all of Numba in mid-round
     try:
-        return bool(window.show(Driving(drive, sitting)))
+        yield
     finally:
         gc.unfreeze()
+
+
+def drive_in(window: Host, drive: Drive, sitting: Sitting) -> bool:
+    """Have them drive. True if all rounds were played."""
+    with made_ready(window, drive):
+        return bool(window.show(Driving(drive, sitting)))
