@@ -27,16 +27,18 @@ class Style(NamedTuple):
     tremor: float = 0.04  # the standard deviation of the hand's wandering
     pull: float = 0.0  # to one side, which is the same all through a round
     reaction: float = 0.0  # seconds from seeing to steering
+    stands_from: float = 1.0  # radians off the way, from which they only turn
 
 
 STYLES = {
     "steady": Style(),
-    "shaky": Style(gain=1.5, tremor=0.35, pull=0.35),
+    "shaky": Style(gain=1.4, tremor=0.35, pull=0.35, stands_from=1.6),
     "late": Style(gain=1.2, tremor=0.08, reaction=0.5),
 }
 
 _AIM, _BEND = 0.6, 1.2  # m along the way: the point steered for, and the one slowed for
-_FULL_SPEED_WITHIN, _STANDS_FROM = 0.25, 1.0  # rad off the way
+_FULL_SPEED_WITHIN = 0.25  # rad off the way
+_SHARPEST_BEND = 0.8  # rad: no bend ahead slows them more than being so far off does
 _DAMPING = 0.15  # s by which they foresee their own turn
 _WAVES = 6  # sine waves, which add up to a tremor
 _SLOWEST_WAVE, _FASTEST_WAVE = 0.1, 1.5  # Hz
@@ -147,9 +149,8 @@ def _meant(
         facing, sign = facing + math.pi, -1.0
     off = angle_to(facing + _DAMPING * now.turn, onward)
     bend = abs(angle_to(facing, math.atan2(bend_y - now.y, bend_x - now.x)))
-    slowing = (max(abs(off), min(bend, 0.8 * _STANDS_FROM)) - _FULL_SPEED_WITHIN) / (
-        _STANDS_FROM - _FULL_SPEED_WITHIN
-    )
+    astray = max(abs(off), min(bend, _SHARPEST_BEND)) - _FULL_SPEED_WITHIN
+    slowing = astray / (style.stands_from - _FULL_SPEED_WITHIN)
     return sign * max(0.0, min(1 - slowing, 1.0)), max(-1.5, min(style.gain * off, 1.5))
 
 

@@ -4,7 +4,6 @@ It is found by fast marching (Sethian, 1996) on a lattice that is finer than the
 beside a wall counts for more than one, so ways keep to the middle of doors and swing round corners.
 """
 
-import heapq
 import math
 from functools import lru_cache
 from typing import NamedTuple
@@ -14,7 +13,7 @@ from numpy.typing import NDArray
 
 from world.arrays import Ints
 from world.chairs.terrain import ARRIVAL, figures_in, terrain_of
-from world.machine.compiled import exact_kernel, exact_part, kernel
+from world.machine.compiled import exact_kernel, exact_part
 from world.rooms.exits import exits_of
 from world.rooms.room import Cell, Room
 
@@ -25,6 +24,7 @@ _PAST_ANOTHER_EXIT = 30.0  # the same, so near another exit that the round might
 _WIDEST_SPACING = 0.25  # m between nodes, unless the floor is huge
 _FINE_CELL = 0.05  # m: the corners of such cells are nodes enough
 _MOST_NODES = 2_000_000
+_BUCKETS_TO_A_NODE = 8
 _STRIDE = 0.1  # m, by which a way is followed
 _LOOK_AHEAD = 0.8  # m
 
@@ -50,10 +50,10 @@ def way_to(room: Room, exit: str | None = None) -> Way:
             np.minimum.at(metres.ravel(), *_nodes_near(room, cells, ARRIVAL))
         else:
             slowness.ravel()[_nodes_near(room, cells, ARRIVAL + radius)[0]] = _PAST_ANOTHER_EXIT
-    metres[free < radius + TIGHTEST] = np.inf
-    sources = np.flatnonzero(np.isfinite(metres))
-    fits = np.minimum(free, np.float32(radius + TIGHTEST))
-    _march(metres.ravel(), sources, (slowness * spacing).ravel(), fits.ravel(), free.shape[1])
+    fits = np.minimum(free / np.float32(radius + TIGHTEST), 1)
+    metres[fits < 1] = np.inf
+    front, settled = _Front.empty(spacing, free.size), np.full(free.size, np.inf, np.float32)
+    _march(front, metres.ravel(), settled, slowness.ravel() * spacing, fits.ravel(), free.shape[1])
     return Way(terrain.left - spacing, terrain.bottom - spacing, spacing, metres)
 
 
@@ -72,7 +72,7 @@ def _free_metres(room: Room) -> tuple[float, Lattice]:
     floor = np.pad((terrain.cells == 0).repeat(to_a_cell, 0).repeat(to_a_cell, 1), 2)
     inside = floor[1:, 1:] & floor[1:, :-1] & floor[:-1, 1:] & floor[:-1, :-1]
     spacing = terrain.cell / to_a_cell
-    free = (distance_transform_edt(inside) * spacing).astype(np.float32)
+    free = (distance_transform_edt(inside) * spacing).astype(np.float32, order="C")
     free[[0, -1]] = free[:, [0, -1]] = -1
     return spacing, free
 
@@ -89,32 +89,64 @@ def _nodes_near(room: Room, cells: tuple[Cell, ...], reach: float) -> tuple[Ints
     return nodes[near] @ (free.shape[1], 1), metres[near].astype(np.float32)
 
 
-@kernel
-def _march(metres: Lattice, sources: Ints, cost: Lattice, fits: Lattice, rows: int) -> None:
-    """Spread `metres` from the sources. `fits` is a node's free metres, up to what the body needs.
+class _Front(NamedTuple):
+    """Nodes that wait to be settled, in a ring of buckets by their metres (Yatziv et al., 2006).
 
-    Where the body does not fit, the march only goes on toward the wall. So it passes no narrow
-    gap, and yet each place where the chair can be has values all round it.
+    Within a bucket they are in no order, which is quicker than a heap, and nearly as exact.
     """
-    enough, settled = fits.max(), np.full(len(metres), np.inf, np.float32)
-    front = [(metres[node], node) for node in sources]
-    heapq.heapify(front)
-    while front:
-        value, node = heapq.heappop(front)
-        if settled[node] < np.inf:
+
+    width: float  # m, of a bucket
+    last: NDArray[np.int32]  # each bucket's newest entry, or -1
+    entries: NDArray[np.int32]  # (at most, 2): a node, and the entry before it in its bucket
+
+    @classmethod
+    def empty(cls, spacing: float, nodes: int) -> "_Front":
+        buckets = math.ceil(max(ARRIVAL / spacing, _PAST_ANOTHER_EXIT) * _BUCKETS_TO_A_NODE) + 2
+        last, entries = np.full(buckets, -1, np.int32), np.empty((5 * nodes, 2), np.int32)
+        return cls(spacing / _BUCKETS_TO_A_NODE, last, entries)
+
+
+@exact_kernel
+def _march(
+    front: _Front, metres: Lattice, settled: Lattice, cost: Lattice, fits: Lattice, rows: int
+) -> None:
+    """Spread `metres` from where they are finite, and copy each to `settled` once it is final.
+
+    `fits` is a node's free metres as a share of what the body needs, up to 1. Below that, the march
+    only goes on toward the wall. So it passes no narrow gap, and yet each place where the chair
+    can be has values all round it.
+    """
+    added = taken = bucket = 0
+    for node in range(len(metres)):
+        if metres[node] < math.inf:
+            added = _add(front, added, node, int(metres[node] / front.width))
+    while taken < added:
+        entry = front.last[bucket % len(front.last)]
+        if entry < 0:
+            bucket += 1
             continue
-        settled[node] = value
+        node, taken = front.entries[entry, 0], taken + 1
+        front.last[bucket % len(front.last)] = front.entries[entry, 1]
+        if settled[node] < math.inf:
+            continue
+        settled[node] = metres[node]
         for step, aside in ((1, rows), (-1, rows), (rows, 1), (-rows, 1)):
             to = node + step
-            if settled[to] < np.inf or fits[to] < 0 or fits[to] >= fits[node] < enough:
+            if settled[to] < math.inf or fits[to] < 0 or fits[to] >= fits[node] < 1:
                 continue
-            beside = np.inf
-            for other in (to - aside, to + aside):
-                beside = min(beside, settled[other]) if fits[other] >= fits[to] else beside
-            reached = np.float32(_reached(value, beside, cost[to]))
+            one = settled[to - aside] if fits[to - aside] >= fits[to] else math.inf
+            other = settled[to + aside] if fits[to + aside] >= fits[to] else math.inf
+            reached = _reached(metres[node], min(one, other), cost[to])
             if reached < metres[to]:
                 metres[to] = reached
-                heapq.heappush(front, (reached, to))
+                added = _add(front, added, to, max(bucket, int(reached / front.width)))
+
+
+@exact_part
+def _add(front: _Front, entry: int, node: int, bucket: int) -> int:
+    front.entries[entry, 0], front.entries[entry, 1] = node, front.last[bucket % len(front.last)]
+    front.last[bucket % len(front.last)] = entry
+    return entry + 1
 
 
 @exact_part

@@ -7,7 +7,15 @@ import numpy as np
 import pytest
 
 import sharewheel
-from tests.rolling import OutsideChair, clutter, gaps, powered_room, two_doors, with_poses_between
+from benchmarks.outside_chair import (
+    OutsideChair,
+    gaps,
+    hostile_sticks,
+    powered_room,
+    two_doors,
+    with_poses_between,
+)
+from tests.rolling import clutter
 from world.chairs.start import start_of
 from world.chairs.stick import ChairState
 
@@ -37,15 +45,6 @@ def drive(room, sticks, start=None, decimals=None):
         states.append(chair.step(decisions[-1].command))
     assert episode.covered
     return np.array(states), decisions
-
-
-def hostile_sticks(rng, ticks):
-    """Full throws that are held, swapped in every tick, or barely there."""
-    sticks = []
-    while len(sticks) < ticks:
-        pair = np.c_[rng.choice([1, 1, 1, -1, 0, 0.05], 2), rng.choice([1, -1, 0, 0.3, -0.02], 2)]
-        sticks += pair[: rng.choice([1, 1, 2])].tolist() * rng.integers(1, 60)
-    return sticks[:ticks]
 
 
 @pytest.mark.parametrize("name", CHAIRS)

@@ -5,7 +5,8 @@ import math
 import numpy as np
 import pytest
 
-from tests.rolling import OutsideChair, clutter, gaps, powered_room, two_doors
+from benchmarks.outside_chair import OutsideChair, gaps, powered_room, two_doors
+from tests.rolling import clutter
 from world.chairs.motion import Motion, delayed, moved
 from world.chairs.start import start_of
 from world.chairs.terrain import HAZARD, clearance, exit_reached, kind_at, roll, terrain_of
