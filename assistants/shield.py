@@ -42,7 +42,7 @@ class Shield(RoomAssistant):
     kind = "shield"
 
     def __init__(self, room: Room, build_guard: Callable[[], Assistant], risk: float):
-        if room.people:
+        if not room.movers.has_model:
             raise InputError(
                 f"The shield needs a finite model, and {room.name} has people. Use --safety."
             )

@@ -74,9 +74,8 @@ def in_ticks(log: Log, chair: ChairFigures, notes: list[str]) -> tuple[float, Co
             f"{log.path.name}: in {over:.0%} of the ticks more is asked than the chair's top speed "
             "or turn. Check the chair's file, since agreement and contribution go by those."
         )
-    return float(times[0]), Columns(
-        *(own.round(_DECIMALS) + 0.0 for own in (states, keys, commands))
-    )
+    states, keys, commands = (own.round(_DECIMALS) + 0.0 for own in (states, keys, commands))
+    return float(times[0]), Columns(states, keys, commands)
 
 
 def _tick_times(log: Log, tick: float) -> Floats:

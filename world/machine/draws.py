@@ -18,4 +18,4 @@ def drawn(odds: Floats, luck: float) -> int:
 
 def draw(odds: Floats, rng: np.random.Generator) -> int:
     """An index drawn with the given odds."""
-    return drawn(odds.tolist(), rng.random())  # type: ignore[arg-type]  # a list is quicker here
+    return drawn(odds.tolist(), rng.random())  # a list is quicker here

@@ -141,6 +141,3 @@ class PeopleSettings(Scaled):
     def centre(self, cell: tuple[int, int]) -> Point:
         """A cell's centre, in metres."""
         return self.scale.centre(cell)
-
-    def in_cells(self, positions: Floats) -> Floats:
-        return self.scale.in_cells(positions)

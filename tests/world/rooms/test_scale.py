@@ -3,6 +3,8 @@
 import pytest
 from pydantic import ValidationError
 
+from tests.command import ROOT
+from world.files.editable import require_unedited
 from world.rooms.room import Room, load_room
 from world.rooms.writing import save_room
 
@@ -35,3 +37,12 @@ def test_furniture_stands_on_wall_and_is_no_part_of_the_rules():
     assert Room(map=rows, furniture=[bed]).fingerprint == Room(map=rows).fingerprint
     with pytest.raises(ValidationError, match="could drive through"):
         Room(map=rows, furniture=[bed | {"corners": [[2, 0], [2, 1]]}])
+
+
+def test_a_stored_room_of_version_4_opens_whole_and_still_counts_as_unedited():
+    path = ROOT / "tests" / "formats" / "v4" / "fine-room.toml"
+    room = load_room(path)
+    assert (room.scale, room.furniture[0].kind) == (((-1.5, 2), 0.25, 0.8), "table")
+    assert room.fingerprint.startswith("c749a163ad0c87f6")
+    assert load_room("apartment").fingerprint.startswith("c68c813cbb34165a")
+    require_unedited(path)

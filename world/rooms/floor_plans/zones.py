@@ -55,7 +55,7 @@ def place_vacuums_finely(ends: Ends, way: Ints, side: int, count: int, seed: int
     The `way` is cells, (n, 2).
     """
     padded = np.pad(ends.region, [(0, -length % side) for length in ends.region.shape])
-    free = padded.reshape(-1, side, padded.shape[1] // side, side).all(axis=(1, 3))
+    free = padded.reshape(-1, side, padded.shape[1] // side, side).min(axis=(1, 3))
     if not count or not free.any():
         return place_vacuums(Floor.of(ends.region), ends, np.zeros(1, int), count, seed)
     floor = Floor.of(free)

@@ -53,7 +53,7 @@ class Crowd(Movers):
         """What may teach the grid's guard. No moment of it is ever driven."""
 
     def _start_is_clear(self, positions: Floats) -> bool:
-        chair = getattr(self.room, "chair", None) or ChairFigures()
+        chair = self.room.chair or ChairFigures()
         offsets = positions - self.room.scale.centre(self.room.start)
         return not (np.hypot(*offsets.T) < chair.length / 2 + self.radius + _ELBOW_ROOM).any()
 

@@ -28,6 +28,7 @@ _ACCELERATION = 2.0  # m/s²
 _HURRY = 0.5  # m/s, the most that they add to their own velocity to get back to their track
 _RETURN_SECONDS = 0.7  # in which they would close the gap to their track
 _BACK = 0.01  # metres from their track, within which they are on it again
+_ON_TRACK = 0.3  # metres from their track, within which they need not mind the walls
 _LEASH = 1.2  # metres: their point on the track waits for them at this distance
 _CATCHING_UP = 0.2  # seconds of lag that they make up in a second
 _PATIENCE = 3.0  # seconds held up, after which they squeeze past
@@ -78,17 +79,22 @@ def give_way(
     if is_clear and not mover.is_aside:
         mover.x, mover.y, mover.vx, mover.vy = way_x, way_y, vx, vy
         return
+    # A track may clip a wall that is drawn in coarse cells, and whoever is on it does so too.
     minds_walls = is_floor(paths, mover.x, mover.y) and is_floor(paths, way_x, way_y)
+    minds_walls &= not is_clear or _length(way_x - mover.x, way_y - mover.y) > _ON_TRACK
     if not is_squeezing and (not is_clear or (minds_walls and _is_walled(mover, paths, vx, vy))):
         vx, vy = _way_round(mover, chair, paths, minds_walls, vx, vy)
     change_x, change_y = _capped(vx - mover.vx, vy - mover.vy, _ACCELERATION * seconds)
     mover.vx, mover.vy = mover.vx + change_x, mover.vy + change_y
     if not is_squeezing:
-        _keep_off(mover, chair, touch, seconds)
         if minds_walls:
-            _keep_on_floor(mover, paths, seconds)
+            _slide(mover, paths, seconds)
+        _keep_off(mover, chair, touch, seconds)
+        x, y = mover.x + mover.vx * seconds, mover.y + mover.vy * seconds
+        if minds_walls and not is_floor(paths, x, y):  # wedged between the chair and a wall
+            mover.vx = mover.vy = 0.0
     mover.x, mover.y = mover.x + mover.vx * seconds, mover.y + mover.vy * seconds
-    _keep_track(mover, chair, touch, _length(way_x - mover.x, way_y - mover.y), seconds)
+    _keep_track(mover, chair, touch, way_x, way_y, seconds)
 
 
 @bare_part
@@ -122,7 +128,7 @@ def _way_round(
 ) -> tuple[float, float]:
     """The cheapest velocity in place of the one wanted. Of two alike, the one to the right."""
     touch, best_x, best_y = chair.radius + paths.radius, 0.0, 0.0
-    least = _SLOWING + _TOO_NEAR * _too_near(mover, chair, touch, 0.0, 0.0)
+    least = _SLOWING * (1 + 2 * mover.held) + _TOO_NEAR * _too_near(mover, chair, touch, 0.0, 0.0)
     for turns in range(2 * _TURNS + 1):
         turn = _TURN * ((turns + 1) // 2) * (-1 if turns % 2 else 1)
         if turn * turn >= least:
@@ -171,17 +177,21 @@ def _keep_off(mover: np.record, chair: Obstacle, touch: float, seconds: float) -
 
 
 @bare_part
-def _keep_on_floor(mover: np.record, paths: Paths, seconds: float) -> None:
+def _slide(mover: np.record, paths: Paths, seconds: float) -> None:
+    """Take from their velocity what would carry them into a wall."""
+    if not is_floor(paths, mover.x + mover.vx * seconds, mover.y):
+        mover.vx = 0.0
     if not is_floor(paths, mover.x + mover.vx * seconds, mover.y + mover.vy * seconds):
-        mover.vx = mover.vy = 0.0
+        mover.vy = 0.0
 
 
 @bare_part
 def _keep_track(
-    mover: np.record, chair: Obstacle, touch: float, behind: float, seconds: float
+    mover: np.record, chair: Obstacle, touch: float, way_x: float, way_y: float, seconds: float
 ) -> None:
-    """Their point on the track waits while they are far `behind`, and makes up for it later."""
-    if behind > _LEASH:
+    """Their point on the track waits while they are far behind, though never on the chair."""
+    behind = _length(way_x - mover.x, way_y - mover.y)
+    if behind > _LEASH and _from_spine(chair, way_x, way_y)[0] > touch + _BERTH:
         mover.lag += seconds
         if _length(mover.vx, mover.vy) < _STANDING or mover.lag > _PATIENCE:
             mover.held += seconds

@@ -286,7 +286,7 @@ def test_a_crowd_that_vanishes_at_once_is_a_break_and_a_quiet_spell_is_not():
     assert (len(recording(6)), len(recording(1))) == (19, 40)
 
 
-@pytest.mark.parametrize("form", ["plain", "dates", "obsmat", "npz"])
+@pytest.mark.parametrize("form", ["plain", "dates", "obsmat", "npz", "PeTrack", "TrajNet++"])
 def test_only_our_own_error_comes_out_of_damaged_tracks(form):
     header, line, hints = FORMS.get(form, FORMS["plain"])
     path = saved(sightings(2, rate=0.5), header=header, line=line)

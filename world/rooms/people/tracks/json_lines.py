@@ -1,13 +1,19 @@
 """Tracks with one JSON object on each line, as TrajNet++ writes them, turned into plain rows."""
 
 import json
+import re
 from pathlib import Path
 from typing import Any
 
 from world.errors import InputError
+from world.rooms.people.tracks.layout import is_comment
 
 _TRAJNET_TITLES = {"f": "frame", "p": "id"}
 _TRAJNET_RATE = 2.5  # sightings a second, where no scene gives its own
+
+
+def is_json(text: str) -> bool:
+    return bool(re.search(r'^[ \t]*\{\s*"', text[:5000], re.MULTILINE))
 
 
 class JsonLines:
@@ -36,8 +42,10 @@ class JsonLines:
 
     def _row(self, line: str) -> str:
         self._line += 1
+        if is_comment(line) or line.strip() in ("", "[", "]") or line.startswith("```"):
+            return ""
         try:
-            entry = json.loads(line) if line.strip() else {}
+            entry = json.loads(line.rstrip().removesuffix(","))
             if "scene" in entry and isinstance(entry["scene"], dict):
                 rate = entry["scene"].get("fps")
                 self._stated_rate = rate if isinstance(rate, int | float) and rate > 0 else None

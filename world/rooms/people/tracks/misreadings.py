@@ -49,7 +49,8 @@ def _far_out(rows: Rows) -> Mask:
 
 def require_time_first(path: Path, rows: Rows, hints: Hints) -> None:
     """With no header, refuse tracks that are smoother with the first two columns swapped."""
-    time, person, x, y = (column[:_SAMPLE] for column in rows[:4])
+    time, x, y = (column[:_SAMPLE] for column in (rows.time, rows.x, rows.y))
+    person = rows.person[:_SAMPLE]
     if rows.layout.header or hints.columns or (time % 1).any():
         return
     try:

@@ -14,7 +14,7 @@ import numpy as np
 from world.arrays import Floats
 from world.errors import InputError
 from world.files.text import read_bytes, straighten, text_blocks
-from world.rooms.people.tracks.json_lines import JsonLines
+from world.rooms.people.tracks.json_lines import JsonLines, is_json
 from world.rooms.people.tracks.layout import Hints, TrackLayout, find_layout, is_comment, split
 
 Progress = Callable[[float], None]  # is told the share of the work that is done
@@ -44,7 +44,7 @@ def read_rows(path: Path, hints: Hints, progress: Progress) -> Rows:
     """Every row that has a time, an id, x and y. Text that is none of these is refused."""
     blocks = _blocks(path, progress)
     first = next(blocks, "")
-    as_json = JsonLines(path) if first.lstrip().startswith("{") else None
+    as_json = JsonLines(path) if is_json(first) else None
     if as_json:
         first, blocks = as_json.rows(first), map(as_json.rows, blocks)
     head = first.split("\n")
