@@ -28,6 +28,7 @@ from world.arrays import Floats
 
 METHOD = "danger"  # its name in a result
 _LEAST_PRICE = 1e-5  # below which a danger may be only the error of the estimates
+_LOW_PRICE = 0.002  # which a confidence that is sought must allow
 _CLOSE = 1.01  # the ratio within which the price is sought
 _RAMP = 0.5  # of the price: the shortfalls over which a key goes from kept to replaced
 _HARMLESS = 0.2  # of the price
@@ -59,8 +60,8 @@ class OnlyForDanger:
             self._ties += _BUMP * model.per_state(model.costs["bumps"])
 
     def can_hold(self, confidence: Floats) -> bool:
-        """Whether all the help that this confidence allows seems to be enough."""
-        return self._seems_to_hold(self._rule(_LEAST_PRICE, confidence, steers=True))
+        """Whether this confidence seems to allow enough help, short of constant steering."""
+        return self._seems_to_hold(self._rule(_LOW_PRICE, confidence, steers=True))
 
     def rule(self, confidence: Floats) -> Arbitration | None:
         """The rule at the highest price that seems to do, if any does."""

@@ -10,7 +10,7 @@ import numpy as np
 from assistants.protocol.arbitration import ArbitrationName
 from synthesis import confidence, danger, robust
 from synthesis.dynamic.choices import Box
-from synthesis.methods import registry
+from synthesis.methods import exact, registry
 from synthesis.methods.problem import Infeasible, Problem, Solution
 from synthesis.methods.registry import Method, MethodName
 from world.arrays import Floats
@@ -60,7 +60,10 @@ class Planner:
 
     def widest_box(self) -> Box:
         """All that was allowed in the last attempt."""
-        return self._knowing_drift(self.problem).box(self.problem.max_deviation)
+        problem = self._knowing_drift(self.problem)
+        if self.for_danger:  # no rule that keeps each key so often does better than linear's best
+            problem = replace(problem, drift=self.drift * bool(problem.confidence.any()))
+        return problem.box(problem.max_deviation)
 
     def _only_for_danger(self, blend: Blend) -> Floats:
         search, scale = danger.OnlyForDanger(self.problem, self.drift), 1.0
@@ -73,13 +76,15 @@ class Planner:
 
             by = bisect_left(range(steps), True, key=lambda by: search.can_hold(lowered(by)))
             scale, blend = (steps - by) / steps if blend == "risk" else 1.0, lowered(by)
+        self.problem = replace(self.problem, confidence=blend)
+        if blend[~self._stopped()].any() and exact.Single(self.problem).refutes(self.widest_box()):
+            raise Infeasible
         rule = search.rule(blend)
         shares = _SHARES_OF_DRIFT if self.may_promise_less else ()
         drifts = [self.drift, *(round(self.drift * share, 3) for share in shares)]
         drift = next((drift for drift in drifts if rule and search.holds(rule, drift)), None)
         if rule is None or drift is None:
             raise NoAnswerError("No price on overrides met the specification.")
-        self.problem = replace(self.problem, confidence=blend)
         self.method, self.scale, self.drift = danger.METHOD, scale, drift
         return rule.executed(self.problem.human)
 

@@ -168,7 +168,19 @@ def synthesize(
     for_danger = is_usual and method == "auto" and danger.applies_to(problem)
     planner = Planner(problem, method, arbitration, allowed, for_danger, drift is None)
     result = run(planner, confidence, terms, storm)
-    return replace(result, seconds={"build": build} | result.seconds)
+    notes = result.notes + (_about_usual_drift(result, allowed) if drift is None else ())
+    return replace(result, seconds={"build": build} | result.seconds, notes=notes)
+
+
+def _about_usual_drift(result: Result, usual: float) -> tuple[str, ...]:
+    if usual and result.protocol is None:
+        return (f"A learned human is given a drift of {usual:g}, unless --drift says otherwise.",)
+    if result.drift < usual:
+        return (
+            f"It is as careful as a drift of {usual:g} needs, but is proven for {result.drift:g}: "
+            "someone further from this human might never reach an exit.",
+        )
+    return ()
 
 
 def _usual_objective(problem: Problem, method: MethodName) -> Objective:

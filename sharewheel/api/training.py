@@ -29,17 +29,19 @@ _BLENDING_UP_TO = 400_000  # states, the same
 _REHEARSED_EPISODES, _REHEARSED_STEPS = 200, 12_000  # whichever is less
 _ESTIMATED_FROM = 200  # episodes, for a guard's expected steps and overrides, as someone is waiting
 _CRASHES_AVOIDED = 0.75  # of those that can be, by a protocol with no specification given
+_SHORT_OF_BEST = 0.02  # of the chance of arriving, as the very best takes constant steering
 
 
 class Blending(Schema):
-    """How to learn and synthesize: a plan's [assistant] table."""
+    """How to learn and synthesize: a plan's [assistant] table. None is as `synthesize` likes."""
 
     specs: tuple[str, ...] = ()  # if there are none, three in four of the avoidable crashes go
-    blend: Annotated[Literal["risk", "max"] | Probability, AS_WORD] = "risk"
+    blend: Annotated[Literal["risk", "max"] | Probability | None, AS_WORD] = None
     method: Annotated[Literal["auto", "exact", "lp", "nlp", "repair"], AS_WORD] = "auto"
-    objective: Annotated[Literal["deviation", "overrides"], AS_WORD] = "deviation"
+    objective: Annotated[Literal["deviation", "overrides"] | None, AS_WORD] = None
     arbitration: Annotated[ArbitrationName | None, AS_WORD] = None
-    drift: Probability = 0.0
+    drift: Probability | None = None
+    paper: bool = False
     max_deviation: Probability = 1.0
     max_steps: Annotated[Number, Field(gt=0)] | None = None
     momentum: bool = False
@@ -48,6 +50,12 @@ class Blending(Schema):
     @classmethod
     def _one_or_many(cls, value: Any) -> Any:
         return [value] if isinstance(value, str) else value
+
+    @property
+    def kept_least(self) -> str:
+        """The objective, which if it is left out follows from the other keys."""
+        is_papers = self.paper or self.arbitration == "linear" or self.method in ("nlp", "repair")
+        return self.objective or ("deviation" if is_papers else "overrides")
 
 
 @dataclass(frozen=True)
@@ -160,7 +168,7 @@ def train_both(
     blend = None
     if can_blend(room):
         tell(0.7, "Synthesizing the protocol")
-        blend = _blend(room, human, protocol_path, episodes)
+        blend = _trained_protocol(room, human, guarding.safety, protocol_path, episodes)
     goal = next(iter(learned.goals_in(room)), None)
     return Trained(alone, guarded, before, blend, goal, fits)
 
@@ -206,11 +214,15 @@ def _not_found(what: str, status: str, notes: Sequence[str]) -> SharewheelError:
     return failure(f"No {what} was found. {' '.join(notes)}")
 
 
-def _blend(room: Room, human: Human, path: Path, episodes: int) -> TrainedProtocol:
+def _trained_protocol(
+    room: Room, human: Human, safety: float, path: Path, episodes: int
+) -> TrainedProtocol:
+    """It is held to the guard's `safety` if the room allows, so that the two can be compared."""
     from sharewheel.api.safety_maps import arrival_range
 
     alone, best = arrival_range(room, human)
-    protocol = _protocol(room, human, Blending(specs=(_fitting_spec(alone, best),)))
+    least = min(safety, best - _SHORT_OF_BEST)
+    protocol = _protocol(room, human, Blending(specs=(_fitting_spec(alone, best, least),)))
     earlier, described = _stored(room, path), protocol.description
     save_protocol(protocol, path)
     is_new = earlier is None or earlier.header_fields() != protocol.header_fields()
@@ -229,11 +241,11 @@ def _protocol(room: Room, human: Human, blending: Blending) -> Assistant:
     return result.protocol
 
 
-def _fitting_spec(alone: float, best: float) -> str:
+def _fitting_spec(alone: float, best: float, least: float = 0.0) -> str:
     """Some crashes may be beyond any help, as where a vacuum patrols the only door."""
     from synthesis.logic.spec import ARRIVAL
 
-    threshold = math.floor(100 * (alone + _CRASHES_AVOIDED * (best - alone))) / 100
+    threshold = math.floor(100 * max(alone + _CRASHES_AVOIDED * (best - alone), least) + 1e-9) / 100
     return ARRIVAL.replace("=?", f">={threshold:g}")
 
 

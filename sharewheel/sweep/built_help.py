@@ -18,11 +18,15 @@ USUAL_OBJECTIVE, FEWEST_OVERRIDES = "ceiling", "overrides"  # of a guard
 
 @dataclass(frozen=True)
 class SweptProtocol(SweptHelp):
-    """A protocol whose threshold is the person's least chance of arriving."""
+    """A protocol whose threshold is the person's least chance of arriving.
 
-    blend: str
-    objective: str = "deviation"
-    drift: float = 0.0
+    What is left open is settled for each person, as `synthesize` settles it.
+    """
+
+    blend: str = ""
+    objective: str | None = None
+    drift: float | None = None
+    paper: bool = False
     goals: tuple[str, ...] = ()
     storm: bool | None = None
     time_limit: float | None = None
@@ -37,12 +41,21 @@ class SweptProtocol(SweptHelp):
 
     def variants(self, human: Human, room: Room) -> Sequence[SweptHelp]:
         """A protocol is for one strategy, so each goal gets its own."""
+        own = self
+        if self.paper or not human.learned:
+            own = replace(self, objective=self.objective or "deviation", drift=self.drift or 0.0)
+        is_by_risk = self.paper or not human.learned or self.objective == "deviation"
+        own = replace(own, blend=self.blend or ("risk" if is_by_risk else "0"))
         goals = self.goals or human.goals_in(room)
-        return [replace(self, goals=(goal,)) for goal in goals] or [self]
+        return [replace(own, goals=(goal,)) for goal in goals] or [own]
 
     def asked(self) -> Row:
-        cells = {"blend": self.blend, "objective": self.objective, "drift": self.drift}
-        return cells | {"goals": " ".join(self.goals)}
+        cells = {"blend": self.blend, "objective": self.objective or FEWEST_OVERRIDES}
+        drift = {} if self.drift is None else {"drift": self.drift}
+        return cells | drift | {"goals": " ".join(self.goals)}
+
+    def settings(self) -> dict[str, Any]:
+        return self.asked() | {"objective": self.objective}
 
     def answer(self, room: Room, human: Human, threshold: float | None) -> Row:
         options: dict[str, Any] = {"objective": self.objective, "drift": self.drift}
@@ -57,7 +70,7 @@ class SweptProtocol(SweptHelp):
         )
         summary = result.summary()
         found = summary | summary["specs"][0] | {"seconds": round(sum(result.seconds.values()), 4)}
-        figures = {name: found[name] for name in ("status", "method", *PROTOCOL_FIGURES)}
+        figures = {name: found[name] for name in ("status", "method", "drift", *PROTOCOL_FIGURES)}
         return figures | {"note": " ".join(result.notes)}
 
 

@@ -59,7 +59,8 @@ class HelpFlags:
     assistants: Sequence[str] = ()
     options: Mapping[str, Sequence[Any]] | None = None  # all the values to try of each
     objective: str | None = None
-    drift: float = 0.0
+    drift: float | None = None
+    paper: bool = False
     doubt: float = 0.0
     goals: Sequence[str] = ()
     trials: Mapping[str, Any] | None = None  # the fields of `Trials` that are given
@@ -68,16 +69,16 @@ class HelpFlags:
 
     def helps(self, rooms: Sequence[Room], has_thresholds: bool) -> list[SweptHelp]:
         """Guards, protocols and assistants. Protocols are made if asked for, or if nothing is."""
-        blends = self.blends or ["risk"] * (not self.guard and not self.assistants)
-        self._require_sense(bool(blends), has_thresholds)
+        has_protocols = bool(self.blends or self.paper) or not (self.guard or self.assistants)
+        self._require_sense(has_protocols, has_thresholds)
         goals = tuple(dict.fromkeys(goal_named(r, goal) for r in rooms for goal in self.goals))
         of_guard = FEWEST_OVERRIDES if self.objective == FEWEST_OVERRIDES else USUAL_OBJECTIVE
         guard = SweptGuard(of_guard, self.doubt, goals, self.storm, self.time_limit)
         helps: list[SweptHelp] = [guard] * self.guard
-        of_protocol = FEWEST_OVERRIDES if self.objective == FEWEST_OVERRIDES else "deviation"
-        settings = of_protocol, float(self.drift), goals, self.storm, self.time_limit
-        for word in _words("blend", blends) if blends else ():
-            blend = word if word in ("risk", "max") else f"{_share('blend', word):g}"
+        of_protocol = None if self.objective == USUAL_OBJECTIVE else self.objective
+        settings = of_protocol, self.drift, self.paper, goals, self.storm, self.time_limit
+        for word in _words("blend", self.blends) if self.blends else [""] * has_protocols:
+            blend = word if word in ("", "risk", "max") else f"{_share('blend', word):g}"
             helps.append(SweptProtocol(blend, *settings))
         behind = replace(guard, goals=(), storm=bool(self.storm)) if has_thresholds else None
         return helps + self._assistants(rooms, goals, behind)
@@ -89,7 +90,7 @@ class HelpFlags:
         Clock(self.time_limit)  # it refuses a bad limit now, and not in every job
         if not has_thresholds and (protocols or self.guard):
             raise InputError("Protocols and guards need a --threshold, such as 0.8,0.9.")
-        if require_share("drift", self.drift) and not protocols:
+        if require_share("drift", self.drift or 0.0) and not protocols:
             raise InputError("A guard holds for any keys. Leave out --drift, or add a --blend.")
         guards = self.guard or (self.assistants and has_thresholds)
         if require_share("doubt", self.doubt) and not guards:

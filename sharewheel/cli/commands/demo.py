@@ -50,14 +50,13 @@ def _print_demo(done: "Demo") -> None:
     from sharewheel.demo import LEARNED, SAFETY
 
     recorded, crashes = done.runs["alone"][LEARNED].episodes, f"{1 - SAFETY:.0%} crashes"
-    least = "provably least" if done.result.optimal else "little"
     out.print(
         f"Three simulated drivers cross {done.room.name}, with two kinds of help.\n\n"
         "The paper's loop makes a protocol for one person:\n"
         f"  1. Record      {recorded} episodes of the {LEARNED} driver, with no help.\n"
         "  2. Learn       how likely they are to press each key.\n"
-        f"  3. Synthesize  an autonomy that allows at most {crashes}, and departs {least} "
-        "from them.\n"
+        f"  3. Synthesize  an autonomy that allows at most {crashes}, and steps in only for "
+        "danger.\n"
         "  4. Drive       with their keys and that autonomy blended at random.\n"
         f"  5. Replay      sharewheel replay {done.runs['protocol'][LEARNED].recording.path}\n\n"
         f"The guard needs no recordings, and allows at most {crashes} whoever drives."

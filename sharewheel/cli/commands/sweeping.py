@@ -39,7 +39,7 @@ def sweep(
         bool, Option("--guard", help="Build guards. With a --blend, build protocols too.")
     ] = False,
     blend: Annotated[
-        list[str] | None, Option(help="risk (the default), max or a number. Repeatable, or a list.")
+        list[str] | None, Option(help="risk, max or a number, as in synthesize. Repeatable.")
     ] = None,
     assistant: Annotated[
         list[str] | None,
@@ -58,7 +58,7 @@ def sweep(
         Option(
             metavar="WORD",
             help="`overrides` makes protocols and guards keep those least. By default protocols "
-            "have `deviation`, and guards `ceiling`.",
+            "are as `synthesize` makes them, and guards have `ceiling`.",
         ),
     ] = None,
     doubt: Doubt = 0.0,
@@ -79,6 +79,7 @@ def sweep(
     ] = None,
     tracks: Tracks = None,
     drift: o.Drift = None,
+    paper: o.Paper = False,
     momentum: o.Momentum = False,
     storm: o.Storm = None,
     time_limit: o.TimeLimit = None,
@@ -112,7 +113,8 @@ def sweep(
         assistants=assistant or (),
         options=_values_of_options(option or ()),
         objective=objective,
-        drift=drift or 0.0,
+        drift=drift,
+        paper=paper,
         doubt=doubt,
         goals=goal or (),
         trials={name: value for name, value in trials.items() if value is not None},

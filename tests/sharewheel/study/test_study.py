@@ -94,7 +94,7 @@ def test_the_chosen_bound_allows_for_crashes_that_no_help_avoids():
     assert pilot("a")["complete"]
     (promise,) = sharewheel.load_protocol("s/a/assistant.npz").terms.specs
     assert sharewheel.verify("lab/hall.toml", f"P=? {SAFE}")[0].max == pytest.approx(0.75)
-    assert promise.blended == pytest.approx(0.75 * 0.75 + 0.25 * promise.human, abs=0.01)
+    assert promise.worst == pytest.approx(0.75 * 0.75 + 0.25 * promise.human, abs=0.01)
 
 
 @pytest.mark.parametrize(
