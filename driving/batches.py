@@ -4,7 +4,6 @@ This is the quick form of `loop.py`, for the grid among vacuums. A test holds th
 """
 
 from collections.abc import Callable, Iterator, Sequence
-from itertools import cycle, islice
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +14,9 @@ from assistants.guard.rounds import ARRIVED, CRASHED, GOING, Rounds, most_at_onc
 from assistants.human import Human
 from assistants.protocol.protocol import Protocol
 from driving.drive import Drive
+from driving.luck import Party, first_states
+from driving.simulated_person import with_slips
+from driving.streams import Streams
 from world.arrays import Floats, Ints
 from world.chairs.columns import Columns
 from world.models.ground import RoomGround
@@ -36,7 +38,7 @@ def can_batch(drive: Drive) -> bool:
         room.chair is None
         and room.movers.has_model
         and (helper is None or isinstance(helper, Guard) or blends)
-        and not (course.habit or course.worlds or drive.header.auto_wait or drive.steps)
+        and not (course.habit or drive.header.auto_wait or drive.steps)
     )
 
 
@@ -45,12 +47,10 @@ def play_batches(drive: Drive, human: Human, count: int, key_errors: float, long
     guard = drive.assistant if isinstance(drive.assistant, Guard) else None
     ground = guard.nearby.ground if guard else RoomGround(drive.room)
     assert isinstance(ground, RoomGround)
-    rng, at_once = np.random.default_rng([drive.seed, drive.episode]), most_at_once(guard)
-    in_turn = islice(cycle(drive.course.goals or [None]), len(drive.recording().episodes), None)
-    for done in range(0, count, at_once):
-        goals = list(islice(in_turn, min(at_once, count - done)))
-        batch = _Batch(Rounds(ground, guard, len(goals), rng), ground, drive.assistant)
-        batch.play(with_slips(heading_for(ground, human, goals), key_errors), longest)
+    for done in range(0, count, at_once := most_at_once(guard)):
+        goals = drive.coming(drive.course.goals, min(at_once, count - done))
+        batch = _Batch(Rounds(ground, guard, len(goals)), ground, drive)
+        batch.play(heading_for(ground, human, goals), key_errors, longest)
         drive.add(batch.episodes())
 
 
@@ -75,20 +75,17 @@ def heading_for(ground: RoomGround, human: Human, goals: Sequence[str | None]) -
     return driver
 
 
-def with_slips(driver: BatchDriver, share: float) -> BatchDriver:
-    """A driver of whose presses a share hits any other key."""
-
-    def slipping(rounds: Rounds, some: Ints, last: Ints) -> Floats:
-        meant = driver(rounds, some, last)
-        return (1 - share) * meant + share * (1 - meant) / (len(meant) - 1)
-
-    return slipping if share else driver
-
-
-def draw_each(odds: Floats, rng: np.random.Generator) -> Ints:
-    """An index drawn for each column of (A, k) odds."""
+def draw_each(odds: Floats, luck: Floats) -> Ints:
+    """The index that a uniform number picks, for each column of (A, k) odds."""
     shares = odds.cumsum(axis=0)
-    return np.count_nonzero(shares <= rng.random(odds.shape[1]) * shares[-1], axis=0)
+    return np.count_nonzero(shares <= luck.ravel() * shares[-1], axis=0)
+
+
+def _streams(drive: Drive, party: Party, count: int) -> Streams:
+    """Those that `Drive.round` gives for so many episodes, from this one on."""
+    if party == Party.MOVERS and (worlds := drive.course.worlds):
+        return Streams([first_states(world, party, 0)[0] for world in drive.coming(worlds, count)])
+    return Streams(first_states(drive.seed, party, drive.episode, count))
 
 
 class _Zones(NamedTuple):
@@ -109,20 +106,23 @@ class _Zones(NamedTuple):
 class _Batch:
     """Rounds that begin together, and all that they have done."""
 
-    def __init__(self, rounds: Rounds, ground: RoomGround, helper: object):
+    def __init__(self, rounds: Rounds, ground: RoomGround, drive: Drive):
+        helper, count = drive.assistant, len(rounds.keys)
+        self._luck = {party: _streams(drive, party, count) for party in Party}
         self._rounds, self._ground, self._zones = rounds, ground, _Zones.of(ground)
         self._guard = helper if isinstance(helper, Guard) else None
         self._protocol = helper if isinstance(helper, Protocol) else None
-        self._last = np.full(len(rounds.keys), -1)  # each round's last command
+        self._last = np.full(count, -1)  # each round's last command
         self._steps: list[_Table] = []
 
-    def play(self, driver: BatchDriver, longest: int) -> None:
+    def play(self, driver: BatchDriver, key_errors: float, longest: int) -> None:
         rounds = self._rounds
         for _ in range(longest):
             rounds.playing[:] = rounds.outcomes == GOING
             if not len(some := np.flatnonzero(rounds.playing)):
                 return
-            keys = draw_each(driver(rounds, some, self._last[some]), rounds.rng)
+            odds = with_slips(driver(rounds, some, self._last[some]), key_errors)
+            keys = draw_each(odds, self._luck[Party.DRIVER].random(some))
             self._steps.append(self._step(some, keys))
 
     def _step(self, some: Ints, keys: Ints) -> _Table:
@@ -132,7 +132,8 @@ class _Batch:
         if accounts := rounds.accounts:
             row |= {"node": accounts.now["node"][some], "had": accounts.now["allowance"][some]}
             row["goal"] = accounts.goal[some]
-        rounds.press()
+        vacuums = self._luck[Party.MOVERS].random(some, len(self._ground.movers))
+        rounds.press(np.hstack([self._luck[Party.CHAIR].random(some), vacuums]))
         row["command"] = self._last[some] = rounds.stepped.commands[some]
         row["bumped"] = rounds.bumped[some]
         if accounts:
@@ -153,8 +154,10 @@ class _Batch:
         rule, expected = protocol.arbitration(states), protocol.human[:, states]
         row["confidence"], row["expected"] = protocol.confidence[states], expected.T
         row["trust"] = (expected * rule.keep).sum(axis=0)
-        kept = rounds.rng.random(len(some)) < rule.keep[keys, np.arange(len(some))]
-        return np.where(kept, keys, draw_each(rule.instead, rounds.rng))
+        luck, commands = self._luck[Party.CHAIR], keys.copy()
+        replaced = luck.random(some)[:, 0] >= rule.keep[keys, np.arange(len(some))]
+        commands[replaced] = draw_each(rule.instead[:, replaced], luck.random(some[replaced]))
+        return commands
 
     def episodes(self) -> Iterator[Columns]:
         """Each round's steps, as views of one table."""

@@ -9,6 +9,7 @@ import numpy as np
 
 from assistants.interface import Assistant, Display, Facts, HasCommand
 from assistants.protocol.protocol import Source
+from driving.luck import Party, generator
 from driving.recorder import Recorder, ends_whole
 from driving.recording import Answer, Episode, Event, Header, Recording, now
 from driving.steps import Step, Steps
@@ -132,9 +133,14 @@ class Drive:
 
     def round(self, ahead: int = 0) -> Round:
         """This episode as it begins, or one so many later."""
-        own, world = [self.seed, self.episode + ahead], self._in_turn(self.course.worlds, ahead)
-        seeds = [*own, 2] if world is None else world, [*own, 1], own
-        return Round(self._in_turn(self.course.goals, ahead), *map(np.random.default_rng, seeds))
+        number, world = self.episode + ahead, self._in_turn(self.course.worlds, ahead)
+        movers = (self.seed, Party.MOVERS, number) if world is None else (world, Party.MOVERS, 0)
+        driver, chair = (generator(self.seed, who, number) for who in (Party.DRIVER, Party.CHAIR))
+        return Round(self._in_turn(self.course.goals, ahead), generator(*movers), driver, chair)
+
+    def coming(self, choices: Sequence[Any], count: int) -> list[Any]:
+        """Which of the course's goals or worlds so many episodes take, from this one on."""
+        return [self._in_turn(choices, ahead) for ahead in range(count)]
 
     def _in_turn(self, choices: Sequence[Any], ahead: int = 0) -> Any:
         return choices[(len(self._episodes) + ahead) % len(choices)] if choices else None

@@ -31,7 +31,7 @@ def simulated_person(human: Human, room: Room, key_errors: float = 0.0) -> Drive
             f"{human.name} presses keys on the grid, and cannot steer the powered chair. Use "
             "steady, shaky, late, a person learned on that chair, or FILE.py:Class."
         )
-    rules, keys = rules_of(room), len(room.actions)
+    rules = rules_of(room)
 
     @cache
     def odds_for(goal: str | None) -> Callable[[State], Floats]:
@@ -47,12 +47,14 @@ def simulated_person(human: Human, room: Room, key_errors: float = 0.0) -> Drive
     def driver(drive: Drive, rng: np.random.Generator) -> Action | None:
         if (coming := drive.next_key) is not None and is_welcome(drive, coming):
             return None
-        key = draw(odds_for(drive.goal)(drive.state), rng)
-        if key_errors and rng.random() < key_errors:
-            key = (key + int(rng.integers(1, keys))) % keys
-        return Action(key)
+        return Action(draw(with_slips(odds_for(drive.goal)(drive.state), key_errors), rng))
 
     return driver
+
+
+def with_slips(meant: Floats, share: float) -> Floats:
+    """Key odds, (A, ...), where a share of the presses hits any other key than was meant."""
+    return (1 - share) * meant + share * (1 - meant) / (len(meant) - 1) if share else meant
 
 
 def steered_by(seated: Seated) -> Driver:

@@ -126,8 +126,11 @@ class Rounds:
         self.press()
         return Stepped(*map(np.copy, self.stepped))
 
-    def press(self) -> None:
-        """`step` with no checks and no copies, for the `keys` of the rounds that are `playing`."""
+    def press(self, luck: Floats | None = None) -> None:
+        """`step` with no checks and no copies, for the `keys` of the rounds that are `playing`.
+
+        `luck` may give each of those a uniform number for the wheelchair, and one for each vacuum.
+        """
         books, turn = self._books, self._turn
         if books:
             count = self._answer(books.accounts, turn, self.stepped, self.led)
@@ -135,7 +138,10 @@ class Rounds:
             books.see_keys()
         else:
             count, turn.commands[:] = np.count_nonzero(turn.which), turn.keys
-        self.rng.random(out=self._luck[:count])
+        if luck is None:
+            self.rng.random(out=self._luck[:count])
+        else:
+            self._luck[:count] = luck
         self._move(self._world, turn, self._luck, self.outcomes, self.states, self.bumped)
         if books:
             books.arrive()

@@ -115,7 +115,7 @@ def play(
         going = (rounds.verdicts == OPEN) & (rounds.outcomes == GOING)
         if not len(some := np.flatnonzero(going)):
             break
-        keys[some] = draw_each(driver(rounds, some, last[some]), rng)
+        keys[some] = draw_each(driver(rounds, some, last[some]), rng.random(len(some)))
         last = rounds.step(keys, going).commands
         overridden = last[some] != keys[some]
         run[some] = (run[some] + 1) * overridden

@@ -1,42 +1,56 @@
 """Episodes that were played in bulk, held against the step-by-step path."""
 
 import pickle
+from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
 
 import sharewheel
+from driving.batches import can_batch, play_batches
+from driving.drive import Course, Drive
+from driving.loop import play_episode
 from driving.recording_file import load_recording
+from driving.simulated_person import simulated_person
 from tests.guards import guard_of
 
 
-@pytest.mark.parametrize("name", ["ward", "home"])
-def test_a_guards_episode_gives_the_same_answers_and_facts_step_by_step(name):
-    guard = guard_of(name, 0.9)
-    run = sharewheel.simulate(name, "tired", 40, protocol=guard, seed=1, out="runs")
-    assert run.overrides_per_episode > 0.5
-    for episode in run.recording.episodes:
-        alone = guard.begin()
-        for step in episode.steps:
-            command, *figures = alone.decide(step.state, step.key.word)
-            assert (command, alone.facts().own) == (step.command.word, step.facts)
-            assert figures == pytest.approx([step.risk, step.allowance], abs=1e-15)
-    assert load_recording(run.recording.path).episodes == run.recording.episodes
-    assert pickle.loads(pickle.dumps(episode.columns)).facts == episode.columns.facts
-
-
-@pytest.mark.parametrize("momentum", [False, True])
-def test_a_protocols_episodes_have_the_figures_that_were_solved_for(momentum):
-    recording = sharewheel.simulate("ward", "hasty", 30, seed=0).recording
+def protocol_in(name, momentum):
+    recording = sharewheel.simulate(name, "hasty", 30, seed=0).recording
     human = sharewheel.learn(recording, momentum=momentum).human
-    protocol = sharewheel.synthesize("ward", human, safety=0.8, drift=0, storm=False).protocol
-    run = sharewheel.simulate("ward", human, 6000, protocol=protocol, seed=1)
-    assert run.success_rate == pytest.approx(protocol.terms.success, abs=0.02)
-    assert run.overrides_per_episode == pytest.approx(protocol.terms.overrides, rel=0.1)
-    alone = protocol.begin()
-    for step in run.recording.episodes[0].steps:
-        alone.decide(step.state, step.key.word)
-        assert alone.facts()[:3] == (step.confidence, pytest.approx(step.trust), step.expected)
+    return sharewheel.synthesize(name, human, safety=0.8, drift=0, storm=False).protocol
+
+
+@pytest.mark.parametrize(
+    ("name", "make", "course"),
+    [
+        ("ward", lambda name: None, Course(worlds=[5, 6, 7])),
+        ("ward", lambda name: guard_of(name, 0.9), Course(first_episode=4)),
+        ("home", lambda name: guard_of(name, 0.9), Course(goals=["kitchen", "bedroom"])),
+        ("ward", lambda name: protocol_in(name, False), Course()),
+        ("ward", lambda name: protocol_in(name, True), Course()),
+    ],
+)
+def test_they_are_the_very_episodes_of_the_plain_loop(name, make, course):
+    room, human, helper = sharewheel.load_room(name), sharewheel.load_human("tired"), make(name)
+    quick, plain = (
+        Drive(room, "p", "simulated", assistant=helper, seed=3, course=course, folder=folder)
+        for folder in (Path("runs"), None)
+    )
+    with quick:
+        assert can_batch(quick)
+        for count in (1, 24):
+            play_batches(quick, human, count, 0.1, 60)
+    for _ in range(25):
+        play_episode(plain, simulated_person(human, room, 0.1), 60)
+    found, expected = quick.recording(), plain.recording()
+    assert found.events == expected.events
+    for one, other in zip(found.episodes, expected.episodes, strict=True):
+        assert (one.number, one.goal) == (other.number, other.goal)
+        assert list(one.steps) == [replace(s, trust=pytest.approx(s.trust)) for s in other.steps]
+    assert load_recording(found.path).episodes == found.episodes
+    assert pickle.loads(pickle.dumps(one.columns)).facts == dict(one.columns.facts)
 
 
 def test_goals_go_in_turn_and_slips_hit_other_keys():

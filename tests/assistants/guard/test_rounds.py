@@ -6,6 +6,7 @@ import pytest
 import sharewheel
 from assistants.guard.rounds import ARRIVED, CRASHED, GOING, Rounds, can_play
 from assistants.guard.step import arrive, pay
+from driving.luck import Party, generator
 from synthesis.guard.warming import take_one_step
 from tests.command import CASES, ROOT
 from tests.drivers import episodes_of
@@ -18,8 +19,10 @@ OUTCOMES = {None: GOING, "crash": CRASHED, "target": ARRIVED}
 class DrawsOfADrive:
     """A drive has one random stream for the wheelchair, and one for the vacuums."""
 
-    def __init__(self, *seed):
-        self.chair, self.vacuums = np.random.default_rng(seed), np.random.default_rng([*seed, 2])
+    def __init__(self, seed, episode):
+        self.chair, self.vacuums = (
+            generator(seed, p, episode) for p in (Party.CHAIR, Party.MOVERS)
+        )
 
     def random(self, out):
         out[0, 0], out[0, 1:] = self.chair.random(), self.vacuums.random(out.shape[1] - 1)
