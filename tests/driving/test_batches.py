@@ -50,7 +50,7 @@ def test_they_are_the_very_episodes_of_the_plain_loop(name, make, course):
         assert (one.number, one.goal) == (other.number, other.goal)
         assert list(one.steps) == [replace(s, trust=pytest.approx(s.trust)) for s in other.steps]
     assert load_recording(found.path).episodes == found.episodes
-    assert pickle.loads(pickle.dumps(one.columns)).facts == dict(one.columns.facts)
+    assert pickle.loads(pickle.dumps(found)) == found
 
 
 def test_goals_go_in_turn_and_slips_hit_other_keys():

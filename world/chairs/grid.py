@@ -42,6 +42,9 @@ class GridChair(Chair):
         size = msgspec.Meta(min_length=self._cells, max_length=self._cells)
         self.written_state = Annotated[tuple[tuple[_Coordinate, _Coordinate], ...], size]
 
+    def __reduce__(self) -> tuple:
+        return GridChair, (self.room,)  # its written types cannot be pickled
+
     def begin(self, movers: "Movers", rng: np.random.Generator, give_way: bool = False) -> Ride:
         return _GridRide(self.rules, movers.begin(rng), rng)
 
