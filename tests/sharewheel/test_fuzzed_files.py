@@ -26,7 +26,12 @@ V1 = ROOT / "tests" / "formats" / "v1"
 ROUNDS, SEED = int(os.environ.get("FUZZ_ROUNDS", "250")), int(os.environ.get("FUZZ_SEED", "0"))
 LATER_VERSIONS = {
     **{"guard.npz": "v2", "among-people.jsonl": "v3", "own-assistant.jsonl": "v3"},
-    **{"grid-among-people.jsonl": "v4", "powered.jsonl": "v4", "fine-room.toml": "v4"},
+    **{
+        "grid-among-people.jsonl": "v4",
+        "powered.jsonl": "v4",
+        "chair.toml": "v4",
+        "fine-room.toml": "v4",
+    },
 }
 GUARDED_START = "0,0|2,0"
 NASTY = [
@@ -85,6 +90,9 @@ READERS = {
     "spec.txt": read_spec,
     "room.toml": lambda path: sharewheel.simulate(path, "direct:3", 1, seed=0),
     "fine-room.toml": lambda path: sharewheel.simulate(path, "steady", 1, chair="powered", seed=0),
+    "chair.toml": lambda path: sharewheel.simulate(
+        "apartment", "late", 1, chair=path, safety=0.9, max_steps=20, seed=0
+    ),
     "map.txt": sharewheel.load_room,
     "moves.csv": lambda path: read_moves(path, V1),
     "assisted.jsonl": read_recording,

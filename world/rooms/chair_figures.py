@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Annotated, NamedTuple, Self
 
-from pydantic import Field, model_validator
+from pydantic import AfterValidator, Field, model_validator
 
 from world.errors import InputError, suggest
 from world.files.documents import FieldError, Number, Schema, Whole
@@ -32,6 +32,17 @@ class Dynamics(NamedTuple):
     lag: int  # ticks from a command to its effect
 
 
+def _within(least: float, most: float, unit: str) -> AfterValidator:
+    def check(figure: float) -> float:
+        if not least <= figure <= most:
+            raise ValueError(
+                f"no chair has {figure:g} {unit}. Give it in {unit}, from {least:g} to {most:g}."
+            )
+        return figure + 0.0  # which makes a −0 a 0
+
+    return AfterValidator(check)
+
+
 class ChairFigures(Schema):
     """A powered chair. What its file leaves out is as in `--chair powered`.
 
@@ -39,16 +50,16 @@ class ChairFigures(Schema):
     """
 
     version: Annotated[Whole, Field(ge=1)] = 1
-    length: Annotated[Number, Field(ge=0.1, le=3)] = 1.1  # m
-    width: Annotated[Number, Field(ge=0.1, le=2)] = 0.65  # m
-    top_speed: Annotated[Number, Field(ge=0.05, le=6)] = 1.2  # m/s
-    reverse_speed: Annotated[Number, Field(ge=0, le=6)] = 0.4  # m/s
-    top_turn: Annotated[Number, Field(ge=0.05, le=7)] = 1.2  # rad/s
-    acceleration: Annotated[Number, Field(ge=0.02, le=20)] = 0.8  # m/s²
-    braking: Annotated[Number, Field(ge=0.02, le=20)] = 1.5  # m/s²
-    turn_acceleration: Annotated[Number, Field(ge=0.02, le=50)] = 3.0  # rad/s²
-    tick: Annotated[Number, Field(ge=0.005, le=0.5)] = 0.05  # s
-    delay: Annotated[Number, Field(ge=0, le=2)] = 0.0  # s, taken to the nearest tick
+    length: Annotated[Number, _within(0.1, 3, "m")] = 1.1
+    width: Annotated[Number, _within(0.1, 2, "m")] = 0.65
+    top_speed: Annotated[Number, _within(0.05, 6, "m/s")] = 1.2
+    reverse_speed: Annotated[Number, _within(0, 6, "m/s")] = 0.4
+    top_turn: Annotated[Number, _within(0.05, 7, "rad/s")] = 1.2
+    acceleration: Annotated[Number, _within(0.02, 20, "m/s²")] = 0.8
+    braking: Annotated[Number, _within(0.02, 20, "m/s²")] = 1.5
+    turn_acceleration: Annotated[Number, _within(0.02, 50, "rad/s²")] = 3.0
+    tick: Annotated[Number, _within(0.005, 0.5, "s")] = 0.05
+    delay: Annotated[Number, _within(0, 2, "s")] = 0.0  # taken to the nearest tick
 
     @model_validator(mode="after")
     def _makes_sense(self) -> Self:
@@ -113,7 +124,10 @@ def load_chair(source: ChairLike) -> ChairFigures | None:
     if not isinstance(source, str | Path):
         raise InputError(f"A chair is {POWERED!r}, {GRID!r} or a .toml file, not {source!r:.60}.")
     if Path(source).suffix.lower() == ".toml":
-        return ChairFigures.read(Path(source), MAX_CHAIR_BYTES)
+        figures = ChairFigures.read(Path(source), MAX_CHAIR_BYTES)
+        if not figures.model_fields_set:
+            raise InputError("this gives no figure of a chair. Add some, as width = 0.7.", source)
+        return figures
     name = str(source).strip().lower()
     if name not in (POWERED, GRID):
         mend = suggest(name, (POWERED, GRID))
