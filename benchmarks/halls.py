@@ -12,6 +12,7 @@ import numpy as np
 
 import sharewheel
 from world.rooms.room import Room
+from world.rooms.rules import State
 
 Way = list[tuple[float, float, float]]  # x, y, and the seconds for which someone stays there
 _SECONDS, _SIGHTED_EVERY, _NOISE = 3600, 0.5, 0.03
@@ -89,7 +90,7 @@ class Local:
     def begin(self, rng: np.random.Generator) -> "Local":
         return self
 
-    def steer(self, state: sharewheel.State) -> str:
+    def steer(self, state: State) -> str:
         (x, y), (post_x, post_y) = state.cell, self._room.scale.cell_at(*self._post)
         if x != post_x:
             return "right" if x < post_x else "left"

@@ -15,6 +15,7 @@ from statistics import fmean
 import numpy as np
 
 from assistants.crowd.terms import CrowdTerms
+from assistants.terms import crowd_terms
 from driving.recording import Episode, Header, Recording
 from driving.steps import Step
 from world.arrays import Floats, Mask
@@ -150,7 +151,7 @@ def _match(recordings: list[Recording], alpha: float) -> Match:
     keys = pressed if guarded else [step for step in pressed if step.expected]
     enough = math.log((1 if guarded and not among_people else 2) / alpha)
     bets = {} if guarded else _on_keys(header, keys)
-    crowd = header.guard if isinstance(header.guard, CrowdTerms) else None
+    crowd = crowd_terms(header.guard)
     if crowd:
         bets = _on_people(header, crowd, episodes)
     sign = _winner(bets, enough)

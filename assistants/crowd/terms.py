@@ -38,7 +38,7 @@ class Measurement(Schema):
 
 
 class CrowdTerms(BuiltTerms):
-    """All of a guard among people but its room.
+    """All of a guard among people but its room. A powered chair's guard has such terms too.
 
     It is proven that the risks charged in an episode add up to at most 1 − `safety`. That crashes
     are no likelier than charged is measured, and `held_back` has the measurements.
@@ -56,6 +56,7 @@ class CrowdTerms(BuiltTerms):
     brisk_pace: _Amount  # metres a second, which one in twenty of them exceeds on average
     held_back: Annotated[tuple[Measurement, ...], Field(min_length=1)]  # the ordinary driver first
     forecast: ForecastTerms | None = None
+    tick: Annotated[Number, Field(gt=0)] | None = None  # seconds, if the chair is a powered one
     # What version 1 has in its place. Its crashes were judged by cells, and its safety was wrong.
     reach: Number | None = None
     weights: tuple[Number, ...] | None = None
@@ -92,15 +93,20 @@ class CrowdTerms(BuiltTerms):
     @property
     def wait_warning(self) -> str | None:
         """What to tell someone before they choose this guard, if it means long waits."""
-        ordinary = self.held_back[0]
-        if ordinary.longest_wait < LONG_WAIT:
+        ordinary, (each, unit) = self.held_back[0], self.time_unit
+        if ordinary.longest_wait * each < LONG_WAIT:
             return None
         return (
             f"In {self.model}, a safety of {self.safety:g} means long waits: in one round of ten "
-            f"the wheelchair stood for {ordinary.longest_wait:,} steps or more, and "
-            f"{ordinary.arrivals:.0%} arrived within {ordinary.longest:,}. "
+            f"the wheelchair stood for {ordinary.longest_wait * each:,.0f} {unit} or more, and "
+            f"{ordinary.arrivals:.0%} arrived within {ordinary.longest * each:,.0f}. "
             "A lower safety waits less."
         )
+
+    @property
+    def time_unit(self) -> tuple[float, str]:
+        """What a measured step comes to in the unit that people are told, and that unit."""
+        return (self.tick, "seconds") if self.tick else (1, "steps")
 
     def describe(self) -> Description:
         ordinary = self.held_back[0]

@@ -2,12 +2,14 @@
 
 import hashlib
 from dataclasses import dataclass
+from functools import cached_property
 from typing import TYPE_CHECKING, Self
 
 import numpy as np
 
 from assistants.built import Built
-from assistants.forecast.forecast import BLANK, Forecast
+from assistants.crowd.taught import Taught
+from assistants.forecast.forecast import BLANK, NO_PLACES, Forecast, Places
 from assistants.powered.terms import PoweredTerms
 from assistants.powered.tuning import USUAL_TUNING, Tuning
 from assistants.sealed import Sealed, room_array
@@ -29,6 +31,7 @@ class PoweredGuard(Built):
     ----------
     terms : its safety, and what was measured of it
     room : the room that it was made for, with the chair
+    places : where its forecast knows that people turn, stop or set off
 
     Examples
     --------
@@ -40,7 +43,7 @@ class PoweredGuard(Built):
 
     terms: PoweredTerms
     room: Room
-    forecast: Forecast = BLANK
+    places: Places = NO_PLACES
     tuning: Tuning = USUAL_TUNING
 
     def begin(
@@ -55,21 +58,29 @@ class PoweredGuard(Built):
 
         return FleetGuard(fleet, self.forecast, self.terms.allowance, self.tuning)
 
+    @property
+    def taught(self) -> Taught | None:
+        return Taught(self.terms.crowd, self.places) if self.terms.crowd else None
+
+    @cached_property
+    def forecast(self) -> Forecast:
+        return self.taught.forecast if self.taught else BLANK
+
     def arrays(self) -> dict[str, np.ndarray]:
-        return {"room": room_array(self.room)}
+        return {"room": room_array(self.room), **(self.taught.arrays() if self.taught else {})}
 
     @classmethod
     def read(cls, file: Sealed) -> Self | None:
         terms, room = file.terms.parse(PoweredTerms), file.room("room")
-        fits = room.chair and room.fingerprint == terms.fingerprint and not has_movers(room)
-        return cls(terms, room) if fits else None
+        places = Taught.read(terms.crowd, file).places if terms.crowd else NO_PLACES
+        fits = room.fingerprint == terms.fingerprint and has_movers(room) == bool(terms.crowd)
+        return cls(terms, room, places) if room.chair and fits else None
 
-    @property
+    @cached_property
     def digest(self) -> str:
-        """Identifies the help given: the room with its chair, and the safety."""
-        return hashlib.sha256(
-            repr((self.terms.fingerprint, self.terms.safety)).encode()
-        ).hexdigest()
+        """Identifies the help given: the room with its chair, the safety, and any forecast."""
+        facts = repr((self.terms.fingerprint, self.terms.safety))
+        return self.taught.digest if self.taught else hashlib.sha256(facts.encode()).hexdigest()
 
 
 def has_movers(room: Room) -> bool:

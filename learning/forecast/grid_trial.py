@@ -41,6 +41,8 @@ Keys = Callable[[Ints, Journeys, int], Ints]
 class GridTrial:
     """A `Trial` of the grid's guard, in which a `human` is the ordinary driver."""
 
+    usual_rounds = 600
+
     def __init__(self, room: Room, human: Human):
         self._room, self._grid = room, grid_to(room)
         self.ordinary, self.horizon = human.name, max(room.scale.step, 1.0)

@@ -53,9 +53,10 @@ class InSight(NamedTuple):
         _most_like(self.walkers, low, high, wanted, velocity_counts, rows, apart)
         return rows, apart
 
-    def prey(self, at: Floats, seconds: float) -> Floats:
+    def prey(self, at: Floats, seconds: Floats | float) -> Floats:
         """Where the person nearest to each of (n, 2) points is expected in so many seconds."""
         rows = self.most_like(np.column_stack([at, at]), 0.0)[0]
+        seconds = np.broadcast_to(seconds, len(at))[rows >= 0]
         own, aims = self.walkers[rows[rows >= 0]], at.copy()
         aims[rows >= 0] = np.column_stack([own[x] + seconds * own[f"v{x}"] for x in "xy"])
         return aims

@@ -34,6 +34,10 @@ def independent_rounds(crashes: Ints, rounds: int, frames: int, step: float) -> 
 def crash_interval(crashes: Ints, rounds: int, frames: int, step: float) -> tuple[float, float]:
     """Clopper and Pearson's 95 % interval for the crash rate, in so many `independent_rounds`."""
     rate, worth = len(crashes) / rounds, independent_rounds(crashes, rounds, frames, step)
-    hits, misses = worth * rate, worth * (1 - rate)
+    return exact_interval(worth * rate, worth * (1 - rate))
+
+
+def exact_interval(hits: float, misses: float) -> tuple[float, float]:
+    """Clopper and Pearson's 95 % interval for the chance of a hit."""
     low = betaincinv(hits, misses + 1, 0.025) if hits else 0.0
     return float(low), float(betaincinv(hits + 1, misses, 0.975) if misses else 1.0)

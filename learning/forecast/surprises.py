@@ -73,6 +73,8 @@ def surprises_in(
         )
         for level in _UNLIKELY
     ]
+    if header.room.movers.has_model:  # a vacuum has no pace of its own
+        return {STRAYING: straying}
     rows, speeds = paces(seen)
     once = np.unique(np.array(frames.names)[frames.person[rows]], return_index=True)[1]
     fast = speeds[once] > _FASTER * terms.brisk_pace

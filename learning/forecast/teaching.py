@@ -31,8 +31,8 @@ MARGINS = (2.0, 3.0, 5.0, 10.0, 20.0)  # the least leaves room for another hour'
 _MOST_TO_CONFIRM = 5.0  # no larger margin is taken just to narrow an interval
 _FOLDS = 3
 _FEWEST_SIGHTINGS, _FEWEST_FRAMES = 100, 3  # on the floor; and in each half of a stretch
-_FEWEST_ROUNDS, _MOST_ROUNDS = 400, 6000
-_USUAL_ROUNDS, _CRASHES_WANTED = 600, 15  # or more rounds, so that the allowance comes to so many
+_MOST_ROUNDS = 6000
+_CRASHES_WANTED = 15  # a trial has so many rounds that the allowance comes to this, or its usual
 _FAR_FROM_CONFIRMED = 5  # times the allowance: if even no crash leaves that open, give no guard
 
 
@@ -90,9 +90,8 @@ def teach(
     """
     clock.tick("Learning how people walk")
     lessons, allowance = lessons_of(room, sighted, driven, trial.horizon), first_allowance(safety)
-    wanted = max(_USUAL_ROUNDS, _CRASHES_WANTED / max(allowance, 1e-9))
-    telling = min(wanted, 1.25 * driven.seconds / SECONDS_APART)
-    rounds = max(rounds or 0, int(np.clip(telling, _FEWEST_ROUNDS, _MOST_ROUNDS)))
+    telling = min(_CRASHES_WANTED / max(allowance, 1e-9), 1.25 * driven.seconds / SECONDS_APART)
+    rounds = max(rounds or 0, trial.usual_rounds, round(min(telling, _MOST_ROUNDS)))
     lowest = crash_interval(np.empty(0, np.intp), rounds, len(driven.frames) - 1, driven.step)[1]
     if lowest > _FAR_FROM_CONFIRMED * allowance:
         raise NoAnswerError(too_thin(safety, 1 - lowest, driven.seconds))
@@ -108,6 +107,7 @@ def teach(
         brisk_pace=lessons.brisk_pace,
         held_back=chosen.measurements,
         forecast=ForecastTerms.of(lessons.forecast, trial.horizon),
+        tick=room.chair.tick if room.chair else None,
     )
     return Taught(terms, lessons.forecast.places)
 

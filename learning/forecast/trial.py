@@ -10,6 +10,7 @@ from assistants.forecast.forecast import Forecast
 from learning.forecast.intervals import crash_interval
 from learning.forecast.strays import Watched
 from world.arrays import Floats
+from world.machine.compiled import threads
 
 CUT_OFF, ARRIVED, CRASHED = 0, 1, 2
 
@@ -55,6 +56,7 @@ class Trial(Protocol):
     """One chair under its guard, in one room."""
 
     ordinary: str  # that driver's name
+    usual_rounds: int  # for each driver
     horizon: float  # the most seconds from a sighting to the end of a path that is charged
 
     def longest(self, driver: Driver) -> int:
@@ -69,7 +71,7 @@ def measure(
 ) -> Measurement:
     """Share at least so many `rounds` among the stretches, and give their means."""
     each = -(-rounds // len(stretches))
-    parts = [trial.drive(driver, stretch, each, allowance) for stretch in stretches]
+    parts = list(threads().map(lambda one: trial.drive(driver, one, each, allowance), stretches))
     for part, stretch in zip(parts, stretches, strict=True):
         part["last_frame"] += stretch.first_frame
     name = trial.ordinary if driver is Driver.ORDINARY else driver.value

@@ -6,9 +6,13 @@ from time import perf_counter
 from typing import Any
 
 from assistants.crowd.guard import CrowdGuard
+from assistants.crowd.taught import Taught
 from assistants.crowd.terms import NO_CRASH, CrowdTerms, Measurement
+from assistants.forecast.forecast import LONGEST_PLAN
+from assistants.human import Human
 from assistants.interface import Assistant
-from learning.forecast.grid_trial import GridTrial
+from assistants.powered.guard import PoweredGuard
+from assistants.powered.terms import NO_WALL, PoweredTerms
 from learning.forecast.teaching import Evidence, teach, too_thin
 from sharewheel.api.inputs import HumanLike, load_human, require_share
 from synthesis.guard.result import GuardResult
@@ -19,7 +23,7 @@ from world.rooms.movers.crowds import evidence_of
 from world.rooms.movers.kinds import movers_of
 from world.rooms.room import Room
 
-_ORDINARY = "direct:1.5"
+_ORDINARY, _ORDINARY_WITH_STICK = "direct:1.5", "steady"
 _AN_HOUR = 3600  # seconds: the least evidence that is simulated
 _SECONDS_TIMES_ALLOWANCE = 150  # a smaller allowance calls for more
 _MOST_SIGHTINGS = 1_000_000
@@ -41,7 +45,7 @@ class CrowdGuardResult(GuardResult):
     evidence_seconds, evidence_people : how much there was to learn from
     """
 
-    protocol: CrowdGuard | None = None  # type: ignore[assignment]
+    protocol: CrowdGuard | PoweredGuard | None = None  # type: ignore[assignment]
     among_people: bool = True
     proven: str | None = None
     margin: float | None = None
@@ -67,9 +71,9 @@ def guard_among_people(
 
     Parameters
     ----------
-    room : one with people
+    room : one with people. If it has a powered chair, vacuums will do, as small people
     safety : the least chance of no crash
-    human : the ordinary driver of the held-back trials, by default `direct:1.5`
+    human : the ordinary driver of the held-back trials, by default `direct:1.5` or `steady`
     episodes : rounds for each driver in those trials, if more are wanted than the safety needs
     time_limit : in seconds, after which the answer is "unknown"
     progress : is told what is being done
@@ -79,19 +83,15 @@ def guard_among_people(
         Clock(time_limit, progress),
         require_share("safety", safety),
     )
-    person = load_human(_ORDINARY if human is None else human)
+    usual = _ORDINARY_WITH_STICK if room.chair else _ORDINARY
+    person = load_human(usual if human is None else human)
     if goals := person.goals_in(room):
         person = person.for_goal(next(iter(goals)))
     result = CrowdGuardResult("unknown", NO_CRASH.format(safety), safety)
     try:
         clock.tick("Gathering the evidence")
-        sighted = sighted_evidence(room, safety)
-        is_same = sighted.step == room.scale.step
-        driven = sighted if is_same else Evidence(evidence_of(room), room.scale.step)
-        terms, places = teach(
-            room, sighted, driven, GridTrial(room, person), safety, episodes, clock
-        )
-        result = _result_with(CrowdGuard(terms, room, places), result)
+        build = _teach_powered if room.chair else _teach_grid
+        result = _result_with(room, build(room, safety, person, episodes, clock), result)
     except (NoAnswerError, TimeLimitError) as error:
         result = replace(result, notes=(str(error),))
     if result.protocol:
@@ -100,20 +100,44 @@ def guard_among_people(
     return replace(result, seconds={"learn": perf_counter() - began})
 
 
-def sighted_evidence(room: Room, safety: float) -> Evidence:
-    movers = movers_of(room)
-    return Evidence(movers.sighted_evidence(_steps_to_simulate(room, safety)), movers.sighting_step)
+def _teach_grid(
+    room: Room, safety: float, human: Human, rounds: int | None, clock: Clock
+) -> Taught:
+    from learning.forecast.grid_trial import GridTrial  # each chair's is slow to load
+
+    driven = sighted = _sighted_evidence(room, safety)
+    if sighted.step != room.scale.step:
+        driven = Evidence(evidence_of(room), room.scale.step)
+    return teach(room, sighted, driven, GridTrial(room, human), safety, rounds, clock)
 
 
-def _steps_to_simulate(room: Room, safety: float) -> int | None:
-    if not (simulated := room.people and room.people.simulated):
-        return None
+def _teach_powered(
+    room: Room, safety: float, human: Human, rounds: int | None, clock: Clock
+) -> Taught:
+    from learning.forecast.powered_trial import PoweredTrial
+
+    assert room.chair is not None
+    if room.chair.stopping_seconds > LONGEST_PLAN:
+        why = room.chair.too_slow_to_stop(LONGEST_PLAN, f"among {room.movers.word} a chair must")
+        raise InputError(f"No forecast reaches so far ahead: {why}")
+    sighted, trial = _sighted_evidence(room, safety), PoweredTrial(room, movers_of(room), human)
+    return teach(room, sighted, sighted, trial, safety, rounds, clock)
+
+
+def _sighted_evidence(room: Room, safety: float) -> Evidence:
+    """Recorded evidence is given whole. Of movers that are simulated, enough is made."""
+    movers, count = movers_of(room), len(room.vacuum) or (room.people and room.people.simulated)
     seconds = max(_AN_HOUR, _SECONDS_TIMES_ALLOWANCE / max(1 - safety, 1e-9))
-    return int(min(seconds / room.scale.step, _MOST_SIGHTINGS / simulated))
+    steps = min(seconds / room.scale.step, _MOST_SIGHTINGS / (count or 1))
+    return Evidence(movers.sighted_evidence(int(steps)), movers.sighting_step)
 
 
-def _result_with(guard: CrowdGuard, result: CrowdGuardResult) -> CrowdGuardResult:
-    terms, ordinary = guard.terms, guard.terms.held_back[0]
+def _result_with(room: Room, taught: Taught, result: CrowdGuardResult) -> CrowdGuardResult:
+    (terms, places), ordinary = taught, taught.terms.held_back[0]
+    guard: CrowdGuard | PoweredGuard = CrowdGuard(terms, room, places)
+    if room.chair:
+        named = terms.model_dump(include={"model", "fingerprint", "safety"})
+        guard = PoweredGuard(PoweredTerms(**named, crowd=terms), room, places)
     return replace(
         result,
         status="satisfied" if terms.confirmed else "unknown",
@@ -121,7 +145,7 @@ def _result_with(guard: CrowdGuard, result: CrowdGuardResult) -> CrowdGuardResul
         episodes=ordinary.rounds,
         overrides_per_episode=ordinary.overrides,
         expected_steps=ordinary.steps,
-        longest_wait=ordinary.longest_wait,
+        longest_wait=round(ordinary.longest_wait * terms.time_unit[0]),
         notes=_warnings(terms),
         proven=_proven(terms),
         margin=terms.margin,
@@ -133,8 +157,10 @@ def _result_with(guard: CrowdGuard, result: CrowdGuardResult) -> CrowdGuardResul
 
 
 def _proven(terms: CrowdTerms) -> str:
-    most = f"{1 - terms.safety:.10g}"
-    return f"for any keys, the forecast risks of an episode's moves add up to at most {most}"
+    most = f"add up to at most {1 - terms.safety:.10g}"
+    if terms.tick:
+        return f"{NO_WALL}, and the forecast risks of an episode's commands {most}"
+    return f"for any keys, the forecast risks of an episode's moves {most}"
 
 
 def _warnings(terms: CrowdTerms) -> tuple[str, ...]:
@@ -150,7 +176,10 @@ def verify_among_people(room: Room, guard: Assistant, specs: Sequence[str] = ())
             "there. Build a guard with `guard --safety`, and measure it with `simulate`."
         )
     guard.require_model(room.name, room.fingerprint)
-    terms = guard.terms
+    return [verdict_among_people(guard.terms)]
+
+
+def verdict_among_people(terms: CrowdTerms) -> Verdict:
     rates = "; ".join(
         f"{one.driver} {one.crashes:.3f} ({one.crashes_low:.3f} to {one.crashes_high:.3f})"
         + ("" if one.contacts is None else f", with {one.contacts:.1f} other contacts a round")
@@ -161,4 +190,4 @@ def verify_among_people(room: Room, guard: Assistant, specs: Sequence[str] = ())
         f"Not proven: that the forecast is right. Crashes measured on held-back tracks: {rates}.",
         *([terms.outdated] if terms.outdated else _warnings(terms)),
     )
-    return [Verdict(NO_CRASH.format(terms.safety), checked_by=(), undecided=True, notes=notes)]
+    return Verdict(NO_CRASH.format(terms.safety), checked_by=(), undecided=True, notes=notes)

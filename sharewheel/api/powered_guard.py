@@ -7,10 +7,10 @@ from typing import Any
 
 from assistants.powered.guard import PoweredGuard, has_movers
 from assistants.powered.terms import NO_WALL, PoweredTerms
+from sharewheel.api.crowds import guard_among_people, verdict_among_people
 from synthesis.guard.result import GuardResult
 from synthesis.verdicts import Verdict
 from world.chairs.start import start_of
-from world.errors import InputError
 from world.rooms.room import Room
 
 
@@ -27,7 +27,7 @@ def guard_powered(room: Room, safety: float, **trial: Any) -> GuardResult:
     began = perf_counter()
     start_of(room)
     if has_movers(room):
-        raise InputError(f"{room.name} has {room.movers.word}, of whom there is no forecast.")
+        return guard_among_people(room, safety, **trial)
     terms = PoweredTerms(model=room.name, fingerprint=room.fingerprint, safety=safety)
     return WallGuardResult(
         "satisfied",
@@ -49,4 +49,6 @@ def verify_powered(room: Room, guard: PoweredGuard, specs: Sequence[str]) -> lis
     if specs:
         room.require_grid("A --spec")
     (spec,) = guard.for_room(room).description.specs
+    if guard.terms.crowd:
+        return [verdict_among_people(guard.terms.crowd)]
     return [Verdict(spec, True, lower=1.0, upper=1.0, notes=(f"Proven: {NO_WALL}.",))]
