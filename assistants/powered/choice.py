@@ -18,12 +18,18 @@ from assistants.powered.look_ahead import (
     prospect,
     write_look_ahead,
 )
-from assistants.powered.plans import begin_plans, finish_plan, is_changing_way, is_clear
+from assistants.powered.plans import (
+    begin_plans,
+    braked_clearance,
+    finish_plan,
+    is_changing_way,
+    is_clear,
+)
 from assistants.powered.risk import Nearby, gather, lane, risks
 from assistants.powered.tuning import Tuning
 from world.arrays import Floats, Mask
 from world.chairs.motion import Motion, delayed, motion_in
-from world.chairs.terrain import FAR, HAZARD, WALL, Terrain, clearance, clearance_from
+from world.chairs.terrain import FAR, HAZARD, WALL, Terrain, clearance_from
 from world.chairs.ways import Way, metres_left
 from world.machine.compiled import exact_kernel, exact_part
 from world.rooms.chair_figures import Dynamics
@@ -40,6 +46,7 @@ class Setting(NamedTuple):
 
     terrain: Terrain
     chair: Dynamics
+    other_lag: Dynamics  # the chair again, if its delay is rounded the other way
     way: Way  # to the nearest exit, for the pace
     forecast: Forecast
     tuning: Tuning
@@ -49,6 +56,7 @@ class Desk(NamedTuple):
     """Space to work in, for one decision at a time."""
 
     plan: Floats
+    other_plan: Floats  # with the other lag
     look_ahead: Floats
     nearby: Nearby
     braking: Floats  # each nearby person's R, if the chair brakes now
@@ -62,6 +70,7 @@ class _Moment(NamedTuple):
     left: float
     parting: Motion  # where the commands on their way leave the chair
     braked: float  # m of clearance where braking now would end
+    other_braked: float  # with the other lag
     changes_way: bool  # between forward and backward, near a wall
     near: int  # how many people are nearby
     spendable: float
@@ -86,6 +95,7 @@ def guard_all(
         account.risk, account.cause = 0.0, ledger.NO_CAUSE
         parting = begin_plans(setting.chair, desk.plan, motion_in(motions, k), pending[k])
         if forward != 0 or left != 0:
+            begin_plans(setting.other_lag, desk.other_plan, motion_in(motions, k), pending[k])
             people = walkers[k, : account.people]
             moment = _survey(setting, desk, account, people, forward, left)
             forward, left = _choose(setting, desk, account, people, moment)
@@ -98,9 +108,10 @@ def guard_all(
 def _survey(
     setting: Setting, desk: Desk, account: Account, people: Walkers, forward: float, left: float
 ) -> _Moment:
-    terrain, chair, way, forecast, tuning = setting
-    ticks = finish_plan(chair, desk.plan, 0.0, 0.0)
-    now, stand = motion_in(desk.plan, 0), motion_in(desk.plan, ticks)
+    terrain, chair, other, way, forecast, tuning = setting
+    ticks, braked = braked_clearance(terrain, chair, desk.plan)
+    is_same, now = other.lag == chair.lag, motion_in(desk.plan, 0)
+    other_braked = braked if is_same else braked_clearance(terrain, other, desk.other_plan)[1]
     speed = max(abs(now.speed), max(chair.top_speed, chair.reverse_speed))
     stopping = max(speed / chair.braking, chair.top_turn / chair.turn_acceleration)
     seconds = (chair.lag + 2) * chair.tick + max(stopping, tuning.ahead_seconds)
@@ -109,10 +120,9 @@ def _survey(
     _risks(forecast, chair, people, seen_ago, nearby, near, desk.plan, ticks, desk.braking)
     to_exit = min(metres_left(way, now.x, now.y), _FARTHEST) / chair.top_speed
     parting = motion_in(desk.plan, chair.lag)
-    braked = clearance(terrain, chair, stand.x, stand.y, stand.heading)
     changes_way = is_changing_way(chair, account.last_speed, parting.speed, forward, braked)
     spendable = may_spend(account, tuning, chair.tick, to_exit)
-    return _Moment(forward, left, parting, braked, changes_way, near, spendable)
+    return _Moment(forward, left, parting, braked, other_braked, changes_way, near, spendable)
 
 
 @exact_part
@@ -178,7 +188,7 @@ def _prospect(setting: Setting, moment: _Moment, left: float) -> Prospect:
     """Whoever turns on the spot has no way to look along."""
     if moment.forward == 0:
         return Prospect(0.0, 1.0, False, moment.parting)
-    terrain, chair, _, _, tuning = setting
+    terrain, chair, tuning = setting.terrain, setting.chair, setting.tuning
     return prospect(terrain, chair, tuning, moment.parting, (moment.forward, moment.left), left)
 
 
@@ -201,7 +211,7 @@ def _test(
     """A command's risk, and the cause for which it is not safe, if there is one."""
     if forward == 0 and left == 0:
         return 0.0, ledger.NO_CAUSE
-    terrain, chair, _, forecast, tuning = setting
+    terrain, chair, other, _, forecast, tuning = setting
     plan, near = desk.plan, moment.near
     ticks = finish_plan(chair, plan, forward, left)
     stand = motion_in(plan, ticks)
@@ -209,6 +219,10 @@ def _test(
         return 0.0, _obstacle_at(setting, stand)
     if not is_clear(terrain, chair, plan, ticks, moment.braked):
         return 0.0, _obstacle_at(setting, stand)
+    if other.lag != chair.lag:
+        other_ticks = finish_plan(other, desk.other_plan, forward, left)
+        if not is_clear(terrain, other, desk.other_plan, other_ticks, moment.other_braked):
+            return 0.0, _obstacle_at(setting, stand)
     _risks(forecast, chair, people, account.seen_ago, desk.nearby, near, plan, ticks, desk.planned)
     risk, whole = risk_over_braking(desk.planned, desk.braking, near)
     if risk <= moment.spendable and whole <= tuning.most_in_a_plan * account.allowance:
@@ -227,7 +241,7 @@ def _foresee(
     left: float,
 ) -> tuple[float, int]:
     """What the people nearby add to a command's cost, and who adds most."""
-    _, chair, _, forecast, tuning = setting
+    chair, forecast, tuning = setting.chair, setting.forecast, setting.tuning
     rows, command, near = desk.look_ahead, (share * moment.forward, left), moment.near
     ticks = write_look_ahead(chair, tuning, rows, moment.parting, command, moment.forward)
     seen_ago, slow = account.seen_ago + chair.lag * chair.tick, in_long_ticks(chair)

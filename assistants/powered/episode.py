@@ -8,13 +8,13 @@ import numpy as np
 from assistants.forecast.forecast import BLANK, Forecast
 from assistants.forecast.walkers import NOBODY_YET, sight
 from assistants.interface import AssistedEpisode, Display, Facts
+from assistants.powered.choice import Setting
 from assistants.powered.guards import Guards, cause_in_words
 from assistants.powered.plans import SKIN, begin_plans, finish_plan
 from assistants.powered.tuning import Tuning
 from world.chairs.motion import Motion, angle_to, moved
 from world.chairs.stick import AT_REST, ChairState, Stick, as_chair_state, as_stick
 from world.errors import InputError
-from world.rooms.chair_figures import Dynamics
 from world.rooms.room import Room
 from world.rooms.seen_people import People
 
@@ -76,9 +76,9 @@ class PoweredEpisode(AssistedEpisode):
             stick = self._stop_for_strangers()
         self._look(people, state.seen_ago)
         self.covered &= not self._ticks or any(_is_near(now, one) for one in self._foreseen)
-        due = guards.pending[0, :1].tolist()
+        sent = guards.pending[0].tolist()
         command = Stick(*guards.decide(np.array([now]), self._live, np.array([stick]))[0].tolist())
-        self._foreseen = _may_follow(guards.setting.chair, now, *(due[0] if due else command))
+        self._foreseen = _may_follow(guards.setting, now, [*sent, command])
         self._ticks, account = self._ticks + 1, guards.accounts[0]
         cause = cause_in_words(self._room, int(account["cause"]), people.ids)
         self._last = PoweredDecision(
@@ -125,11 +125,12 @@ class PoweredEpisode(AssistedEpisode):
         guards.accounts["seen_ago"] = self._seen_ago = seen_ago
 
 
-def _may_follow(chair: Dynamics, now: Motion, forward: float, left: float) -> list[Motion]:
-    """A chair that hardly moves may set off or brake, as rounding has it."""
-    if abs(now.speed) > _ROUNDED:
-        return [moved(chair, now, forward, left)]
-    return [moved(chair, now._replace(speed=0.0), part, left) for part in (forward, 0.0)]
+def _may_follow(setting: Setting, now: Motion, sent: list) -> list[Motion]:
+    """With either lag. A chair that hardly moves may set off or brake, as rounding has it."""
+    due = [sent[-1 - lag] for lag in {setting.chair.lag, setting.other_lag.lag}]
+    if abs(now.speed) <= _ROUNDED:
+        now, due = now._replace(speed=0.0), due + [(0.0, left) for _, left in due]
+    return [moved(setting.chair, now, *command) for command in due]
 
 
 def _is_near(motion: Motion, foreseen: Motion) -> bool:

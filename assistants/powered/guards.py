@@ -30,16 +30,17 @@ class Guards:
     ----------
     accounts : (n,) of `ledger.ACCOUNT`
     walkers : (n, at least the most people). Round k has the first `accounts["people"][k]`
-    pending : (n, lag, 2), the commands on their way
+    pending : (n, the longer lag, 2), the commands that may be on their way
     """
 
     def __init__(
         self, room: Room, forecast: Forecast, allowance: float, rounds: int, tuning: Tuning
     ):
         chair, tuning = figures_in(room).dynamics, Tuning(*map(float, tuning))
-        self.setting = Setting(terrain_of(room), chair, way_to(room), forecast, tuning)
+        other = chair._replace(lag=figures_in(room).other_lag)
+        self.setting = Setting(terrain_of(room), chair, other, way_to(room), forecast, tuning)
         self.accounts = np.zeros(rounds, ACCOUNT)
-        self.pending = np.zeros((rounds, chair.lag, 2))
+        self.pending = np.zeros((rounds, max(chair.lag, other.lag), 2))
         self.walkers = np.zeros((rounds, 0), WALKER)
         self._allowance, self._guard_all = allowance, with_fixed_types(guard_all)
         self._rows = max(plan_rows(figures_in(room)), long_ticks(tuning.ahead_seconds) + 1)
@@ -72,8 +73,9 @@ class Guards:
         return commands
 
     def _furnish(self, people: int) -> None:
-        plan, look_ahead = np.zeros((2, self._rows, 5))
-        self.desk = Desk(plan, look_ahead, Nearby.empty(people, self._rows), *np.zeros((2, people)))
+        plan, other_plan, look_ahead = np.zeros((3, self._rows, 5))
+        nearby = Nearby.empty(people, self._rows)
+        self.desk = Desk(plan, other_plan, look_ahead, nearby, *np.zeros((2, people)))
         self._scratch = np.zeros(people, WALKER), np.zeros(people, np.intp), np.zeros((people, 2))
 
 

@@ -5,6 +5,8 @@ stand. It is kept as one row of motion for each tick, and row 0 is now.
 
 A command is executed only if its plan is clear. To brake needs no test, as that is the rest of the
 last plan. So by induction from a stand, the chair is always on a plan that is clear.
+
+A delay that lies between two ticks may act as either, so then the plan of each must be clear.
 """
 
 import math
@@ -24,15 +26,18 @@ _NEAR = 0.1  # m
 
 def plan_rows(figures: ChairFigures) -> int:
     """Enough for any plan from the chair's top speed, and from somewhat above it."""
-    return 2 * math.ceil(figures.stopping_seconds / figures.tick) + 2
+    return 2 * math.ceil(figures.stopping_seconds / figures.tick) + 3
 
 
 @exact_part
 def begin_plans(chair: Dynamics, plan: Floats, now: Motion, pending: Floats) -> Motion:
-    """Write the rows that all plans share. The last of them, where they part, is returned."""
+    """Write the rows that all plans share. The last of them, where they part, is returned.
+
+    `pending` has the commands that were sent last, the oldest first.
+    """
     put_motion(plan, 0, now)
     for row in range(chair.lag):
-        now = moved(chair, now, pending[row, 0], pending[row, 1])
+        now = moved(chair, now, pending[row - chair.lag, 0], pending[row - chair.lag, 1])
         put_motion(plan, row + 1, now)
     return now
 
@@ -48,6 +53,13 @@ def finish_plan(chair: Dynamics, plan: Floats, forward: float, left: float) -> i
         if motion.speed == 0 and motion.turn == 0:
             break
     return ticks
+
+
+@exact_kernel
+def braked_clearance(terrain: Terrain, chair: Dynamics, plan: Floats) -> tuple[int, float]:
+    """Write the plan of braking now. Returns its ticks, and the clearance where it ends."""
+    ticks = finish_plan(chair, plan, 0.0, 0.0)
+    return ticks, clearance_from(terrain, chair, motion_in(plan, ticks), OBSTACLE, FAR)
 
 
 @exact_kernel

@@ -1,5 +1,6 @@
 """A powered chair's figures, as written in a chair file."""
 
+import math
 from pathlib import Path
 from typing import Annotated, NamedTuple, Self
 
@@ -59,7 +60,7 @@ class ChairFigures(Schema):
     braking: Annotated[Number, _within(0.02, 20, "m/s²")] = 1.5
     turn_acceleration: Annotated[Number, _within(0.02, 50, "rad/s²")] = 3.0
     tick: Annotated[Number, _within(0.005, 0.5, "s")] = 0.05
-    delay: Annotated[Number, _within(0, 2, "s")] = 0.0  # taken to the nearest tick
+    delay: Annotated[Number, _within(0, 2, "s")] = 0.0  # simulated to the nearest tick
 
     @model_validator(mode="after")
     def _makes_sense(self) -> Self:
@@ -87,6 +88,12 @@ class ChairFigures(Schema):
             self.tick,
             round(self.delay / self.tick),
         )
+
+    @property
+    def other_lag(self) -> int:
+        """A delay between two ticks may act as either. This is the farther one, or else the lag."""
+        ticks = round(self.delay / self.tick, 6)
+        return math.floor(ticks) + math.ceil(ticks) - self.dynamics.lag
 
     @property
     def stopping_seconds(self) -> float:

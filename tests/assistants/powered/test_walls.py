@@ -33,10 +33,11 @@ def guard_of(room):
     return sharewheel.guard(room, 0.95).protocol
 
 
-def drive(room, sticks, start=None, decimals=None):
+def drive(room, sticks, start=None, decimals=None, true_delay=None):
     """The states and decisions of an episode. A stick may be a function of the state."""
     episode = guard_of(room).begin()
-    chair = OutsideChair(room.chair, *(start or start_of(room)[:3]))
+    figures = room.chair.model_copy(update={"delay": true_delay or room.chair.delay})
+    chair = OutsideChair(figures, *(start or start_of(room)[:3]))
     states, decisions = [chair.state], []
     for stick in sticks:
         told = chair.state if decimals is None else np.round(chair.state, decimals)
@@ -57,6 +58,14 @@ def test_no_stick_brings_it_to_a_wall_or_a_hazard(name):
         asked, sent = np.array(sticks)[:, 0], np.array([one.command.forward for one in decisions])
         assert (sent * asked >= 0).all() and (abs(sent) <= abs(asked)).all()
     assert 0.003 < least < 0.1  # it came near, and stayed off
+
+
+@pytest.mark.parametrize(
+    "delay, true_delay", [(0.12, 0.1), (0.12, 0.15), (0.13, 0.1), (0.01, 0.05)]
+)
+def test_a_delay_between_two_ticks_may_act_as_either(delay, true_delay):
+    room, sticks = two_doors(delay=delay), hostile_sticks(np.random.default_rng(2), 4000)
+    assert 0.003 < gaps(room, drive(room, sticks, true_delay=true_delay)[0]).min() < 0.03
 
 
 @pytest.mark.parametrize("delay", [0, 0.3])
