@@ -68,7 +68,7 @@ class Measured:
             return self.total(np.where(known, of_steps, 0)) / self.total(known)
 
     def on_arrival(self, name: str) -> Floats:
-        return np.where(self["success"], self[name], np.nan)
+        return np.where(self["success"] == 1, self[name], np.nan)
 
     @cached_property
     def clearances(self) -> Floats:
@@ -166,15 +166,15 @@ MEASURES = {
         "Contacts of any kind",
         "How many contacts the chair had with people, or the powered chair with vacuums: its "
         "other contacts, and 1 if it crashed into one. Empty where crash_rule is cells.",
-        lambda some: some["other_contacts"] + some.each(lambda e: e.columns.met is not None),
+        lambda some: some.count("contacts") + some.each(lambda e: e.columns.met is not None),
         applies=_among_bodies,
     ),
     "other_contacts": Measure(
         "Other contacts",
         "The contacts that were no crash, as when someone walks into a chair that stands. Each "
-        "counts once, when it begins. Empty where crash_rule is cells.",
+        "counts once, when it begins. Empty where crash_rule is cells, and in a real chair's log.",
         lambda some: some.count("contacts"),
-        applies=_among_bodies,
+        applies=lambda header: _among_bodies(header) and not header.imported_log,
         chairs=(),
     ),
     "least_clearance": Measure(

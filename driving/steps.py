@@ -100,16 +100,17 @@ class Steps(Sequence[Step]):
 
 def listed_notes(columns: Columns) -> dict[str, Sequence[Any]]:
     """Each step's notes and `facts` in Python's own types."""
-    notes = {name: _listed(values) for name, values in columns.notes.items()}
+    notes = {name: listed(values) for name, values in columns.notes.items()}
     if facts := columns.facts:
         notes["facts"] = [
             {name: fact for name, fact in zip(facts, row, strict=True) if fact is not None}
-            for row in zip(*map(_listed, facts.values()), strict=True)
+            for row in zip(*map(listed, facts.values()), strict=True)
         ]
     return notes
 
 
-def _listed(values: Any) -> Sequence[Any]:
+def listed(values: Any) -> Sequence[Any]:
+    """A column of notes or facts in Python's own types, with None for NaN."""
     if not isinstance(values, np.ndarray):
         return values
     if values.ndim > 1:

@@ -18,6 +18,7 @@ from world.machine.clock import Clock
 from world.models.room_model import RoomModel
 from world.rooms.room import Cell, Room
 
+_UNSEEN = 2e-4  # in a chance; slow sweeps may be five times as far off, and no curve shows that
 _SELDOM = 1e-6  # visits an episode, below which a mean over them is mostly rounding
 
 
@@ -105,6 +106,7 @@ class Maps:
     def best_safety(self, deviations: Sequence[float], trusting: bool) -> list[float]:
         """The highest safety at each δ, with the protocol's confidence or with none."""
         program, protocol = Program(self._model, self._task, Clock()), self._protocol
+        program.near_enough = _UNSEEN
         boxes = (Box(protocol.human, protocol.confidence * trusting, delta) for delta in deviations)
         return [self._shift + program.estimate(box) for box in boxes]
 

@@ -176,7 +176,7 @@ def _rows_of(cells: Sequence[Any]) -> Iterator[Sequence[object]]:
 def _column(cells: Any, count: int) -> Iterable[object]:
     """An array holds numbers, with NaN for those that are missing, or else words of our own."""
     if isinstance(cells, np.ndarray):
-        return np.where(cells != cells, None, cells).tolist()  # type: ignore[call-overload,no-any-return]
+        return np.where(cells != cells, None, cells).tolist()  # type: ignore[call-overload]
     if isinstance(cells, list):
         return [_as_text(cell) if cell else cell for cell in cells]
     return repeat(_as_text(cells), count)

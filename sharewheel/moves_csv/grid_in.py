@@ -121,4 +121,4 @@ def _add_people(columns: Columns, rows: Sequence[Row], header: Header, seen: lis
         if met is not None:
             raise row.error(f"this move crashes into {met[:60]!r}, yet more follow. Check it.")
     columns.notes = {**columns.notes, **notes}
-    columns.sightings = Sightings(scale.step * np.arange(len(seen)), seen)
+    columns.sightings = Sightings(scale.step * np.arange(len(seen), dtype=np.float64), seen)

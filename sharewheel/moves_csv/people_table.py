@@ -35,7 +35,7 @@ def people_blocks(about: dict[str, Any], columns: Columns, chair: Chair) -> Iter
     if (sightings := columns.sightings) is None:
         return
     known = {column: about[column] for column in COLUMNS[:3]}
-    latest = sightings.latest(chair.step_seconds * np.arange(len(columns) + 1))
+    latest, _ = sightings.in_steps(len(columns), chair.step_seconds)
     for number, step in zip(*np.unique(latest, return_index=True), strict=True):
         people, time = sightings.people[number], round(sightings.times.item(number), 9)
         seen = dict(zip(COLUMNS[-2:], people.positions.T, strict=True))

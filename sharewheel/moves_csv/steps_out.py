@@ -76,11 +76,9 @@ def rates_of(sticks: np.ndarray, chair: ChairFigures) -> np.ndarray:
 
 def _people(columns: Columns, header: Header) -> Block:
     assert columns.sightings is not None
-    times = chair_of(header.room).step_seconds * np.arange(len(columns) + 1)
-    latest = columns.sightings.latest(times)
+    latest, ages = columns.sightings.in_steps(len(columns), chair_of(header.room).step_seconds)
     people = np.array([len(seen) for seen in columns.sightings.people])[latest]
-    ages = np.maximum(times - columns.sightings.times[latest], 0).round(9)
-    block = {"people": people[:-1], "next_people": people[1:]}
+    block: Block = {"people": people[:-1], "next_people": people[1:]}
     block["in_the_way"] = columns.counts("in_the_way")
     if header.crash_rule == "bodies":
         block["other_contacts"] = columns.counts("contacts")

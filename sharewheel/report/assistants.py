@@ -9,6 +9,7 @@ from dataclasses import dataclass
 
 from assistants.description import AssistantRecord
 from assistants.interface import Fact
+from driving.steps import listed
 from sharewheel.moves_csv.setups import Setup
 from sharewheel.report.cohorts import Block, Cohort, grouped
 
@@ -39,7 +40,7 @@ class AssistantUse:
 def assistants_in(cohort: Cohort) -> list[AssistantUse]:
     """In the order of the conditions."""
     uses = []
-    named = (block for block in cohort.attempted if block.header.assistant)
+    named = (b for b in cohort.attempted if b.header.assistant and not b.header.imported_log)
     for (condition, _), blocks in grouped(named, _condition_and_setup).items():
         header, people = blocks[0].header, len({block.participant for block in blocks})
         assert header.assistant is not None
@@ -55,10 +56,10 @@ def _condition_and_setup(block: Block) -> tuple[str, str]:
 
 def _facts(blocks: Sequence[Block]) -> list[FactSummary]:
     values: dict[str, list[Fact]] = defaultdict(list)
-    for step in (s for block in blocks for episode in block.begun for s in episode.steps):
-        for name, value in step.facts.items():
-            values[name].append(value)
-    return [_summary(name, values[name]) for name in sorted(values)]
+    for episode in (episode for block in blocks for episode in block.begun):
+        for name, facts in episode.columns.facts.items():
+            values[name] += (fact for fact in listed(facts) if fact is not None)
+    return [_summary(name, values[name]) for name in sorted(values) if values[name]]
 
 
 def _summary(name: str, values: Sequence[Fact]) -> FactSummary:

@@ -7,11 +7,15 @@ from functools import cached_property
 from pathlib import Path
 from typing import Literal, TypeVar
 
+import numpy as np
+
 from assistants.description import Description
+from driving.measures import Measured
 from driving.recording import NOT_COMPARED, Answer, Episode, Header, Recording
 from sharewheel.moves_csv.moves_out import room_names
-from sharewheel.moves_csv.setups import ConditionLabels, Setup
+from sharewheel.moves_csv.setups import EARLIER_RULE, ConditionLabels, Setup
 from sharewheel.study.roster import Study, find_studies
+from world.arrays import Floats
 from world.errors import InputError
 from world.rooms.room import Room
 
@@ -20,6 +24,7 @@ Design = Literal["within", "between"]
 _T = TypeVar("_T")
 _Key = TypeVar("_Key", bound=Hashable)
 _LARGEST = 1e100  # answer; its square must not overflow
+NO_MAP = "no map"  # the one room of all real drives that came with none
 _FINISHED_NONE = "finished no episode"
 
 
@@ -59,6 +64,11 @@ class Block:
         return [episode for recording in self.recordings for episode in recording.finished]
 
     @cached_property
+    def measured(self) -> Measured:
+        """Of the finished episodes."""
+        return Measured(self.header, self.episodes)
+
+    @cached_property
     def acted(self) -> bool:
         """Whether its help ever changed a key, or took a step by itself."""
         return any(e.overrides or e.presses < len(e.steps) for e in self.begun)
@@ -71,6 +81,11 @@ class Block:
     @property
     def answers(self) -> list[Answer]:
         return [answer for recording in self.recordings for answer in recording.answers]
+
+
+def values_in(blocks: Iterable[Block], measure: str) -> Floats:
+    """Of one of `MEASURES`, in each finished episode of the blocks."""
+    return np.concatenate([[], *(block.measured[measure] for block in blocks)])
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,8 +111,8 @@ class Participant:
 
     @cached_property
     def devices(self) -> list[str]:
-        steps = (s for block in self.blocks for episode in block.episodes for s in episode.steps)
-        return sorted({step.device for step in steps if step.device})
+        used = {episode.device for block in self.blocks for episode in block.episodes}
+        return sorted({device for several in used for device in several.split("+") if device})
 
 
 @dataclass(frozen=True, eq=False)
@@ -123,7 +138,7 @@ class Cohort:
     @property
     def primary(self) -> str | None:
         """The name of the measure that was chosen beforehand."""
-        return getattr(self.study.plan, "primary", None) if self.study else None
+        return (self.study and self.study.plan.primary) or None
 
     @property
     def left_out(self) -> list[Participant]:
@@ -171,10 +186,26 @@ class Cohort:
     def split(self) -> list[str]:
         """The conditions' own names that stood for different setups, and are compared apart."""
         renamed = (b for b in self.attempted if b.compared and b.condition != b.header.condition)
-        return list(dict.fromkeys(block.header.condition for block in renamed))
+        apart = (b for b in renamed if b.condition != b.header.condition + EARLIER_RULE)
+        return list(dict.fromkeys(block.header.condition for block in apart))
+
+    @property
+    def earlier_rule(self) -> list[str]:
+        """The conditions among people whose crashes were judged by cells, as before release 1.3."""
+        earlier = (block for block in self.attempted if block.header.crash_rule == "cells")
+        return list(dict.fromkeys(block.condition for block in earlier))
+
+    @property
+    def headers(self) -> list[Header]:
+        """One for each room, chair, rule for a crash and way of people with the chair."""
+        headers = (block.header for block in self.driven)
+        return list(
+            {(h.room, h.crash_rule, h.give_way, h.imported_log): h for h in headers}.values()
+        )
 
     @property
     def rooms(self) -> dict[str, Room]:
+        """By their names. One that was driven on both chairs has either."""
         return {block.room: block.header.room for block in self.driven}
 
 
@@ -247,9 +278,10 @@ def _blocks(
     labels: ConditionLabels,
     conditions: Sequence[str],
 ) -> list[Block]:
-    def key(recording: Recording) -> tuple[str, str, str | None, Setup]:
+    def key(recording: Recording) -> tuple[str, str, Hashable]:
         header = recording.header
-        return rooms[header.room], labels(header), header.protocol_digest, Setup.of(header)
+        alike = header.protocol_digest, Setup.of(header), header.imported_log
+        return NO_MAP if header.mapless else rooms[header.room], labels(header), alike
 
     groups = grouped(sorted(recordings, key=lambda recording: recording.header.started), key)
     blocks = [Block(name, room, label, theirs) for (room, label, *_), theirs in groups.items()]

@@ -8,12 +8,15 @@ from functools import cached_property
 from statistics import fmean, stdev, variance
 from typing import Any
 
+from sharewheel.moves_csv.setups import EARLIER_RULE
 from sharewheel.report import inference
 from sharewheel.report.cohorts import Cohort, Design, grouped
 from sharewheel.report.inference import Effect, Estimate, Ranks
 from sharewheel.report.measures import Measure, blocks_compared, measures_of
 
 Means = Mapping[str, Mapping[str, float]]  # condition, then participant
+# Without help every key is kept. Testing that would only make the other tests stricter.
+FOREGONE = "foregone, as only help changes a key"
 
 
 @dataclass
@@ -29,7 +32,6 @@ class Comparison:
     effect: Effect
     ranks: Ranks | None = None  # None if nothing was tested
     size: float | None = None  # Cohen's dz within, and Cohen's d between
-    foregone: bool = False  # the design decides it, so it is described and not tested
     p_t_holm: float | None = None
     p_wilcoxon_holm: float | None = None
 
@@ -37,6 +39,10 @@ class Comparison:
     def untested(self) -> str | None:
         """Why there is no test of either kind."""
         return None if self.ranks else self.effect.untested
+
+    @property
+    def foregone(self) -> bool:
+        return self.untested == FOREGONE
 
     @property
     def differing(self) -> int | None:
@@ -94,7 +100,11 @@ def outcomes_of(cohort: Cohort) -> list[MeasureResult]:
         means, pairs = means_of(cohort, measure), []
         for a, b in itertools.combinations(means, 2):
             pair = compare(means, a, b, cohort.design)
-            pairs.append(_foregone(pair) if measure.of_help and not helped >= {a, b} else pair)
+            if a.endswith(EARLIER_RULE) != b.endswith(EARLIER_RULE):
+                pair = _described(pair, "their rules for a crash differ")
+            elif measure.of_help and not helped >= {a, b}:
+                pair = _described(pair, FOREGONE)
+            pairs.append(pair)
         outcomes.append(MeasureResult(measure, means, pairs))
     return outcomes
 
@@ -114,11 +124,10 @@ def compare(means: Means, a: str, b: str, design: Design) -> Comparison:
     return Comparison(a, b, design, effect, ranks, effect.estimate.value / math.sqrt(pooled))
 
 
-def _foregone(pair: Comparison) -> Comparison:
-    """Without help every key is kept. Testing that would only make the other tests stricter."""
+def _described(pair: Comparison, why: str) -> Comparison:
+    """With its difference, and with no test."""
     described = pair.effect.estimate and Estimate(pair.effect.estimate.value)
-    effect = Effect(pair.effect.participants, described, "foregone, as only help changes a key")
-    return Comparison(pair.a, pair.b, pair.design, effect, foregone=True)
+    return Comparison(pair.a, pair.b, pair.design, Effect(pair.effect.participants, described, why))
 
 
 def unpaired(cohort: Cohort) -> dict[str, list[str]]:

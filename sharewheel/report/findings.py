@@ -3,7 +3,10 @@
 from collections.abc import Iterable, Sequence
 from functools import cached_property
 from pathlib import Path
+from statistics import median
 from typing import Any
+
+import numpy as np
 
 from driving.recording import Recording
 from sharewheel.report import aims, answers, comparisons, methods, promises, steering, trends
@@ -87,9 +90,24 @@ class Findings:
 
     @property
     def setups(self) -> dict[str, Block]:
-        """A block of each condition, from which its help is described."""
-        first = {block.condition: block for block in reversed(self.cohort.attempted)}
-        return {name: first[name] for name in self.cohort.conditions if name in first}
+        """A block of each condition, from which its help is described: one that promises least."""
+        blocks = grouped(self.cohort.attempted, lambda block: block.condition)
+        return {
+            name: min(blocks[name], key=lambda block: block.header.safety or 0)
+            for name in self.cohort.conditions
+            if name in blocks
+        }
+
+    @cached_property
+    def round_trips(self) -> tuple[float, float] | None:
+        """Of those who drove in a browser: the median of their own medians, and the greatest."""
+        own = grouped(self.cohort.driven, lambda block: block.participant).values()
+        trips = [
+            np.concatenate([e.columns.numbers("round_trip") for b in blocks for e in b.episodes])
+            for blocks in own
+        ]
+        medians = [float(np.nanmedian(each)) for each in trips if not np.isnan(each).all()]
+        return (median(medians), max(medians)) if medians else None
 
     @property
     def goals(self) -> list[str]:

@@ -1,66 +1,71 @@
 """Drawing a room from above, at any size from a few cells to a whole floor."""
 
-from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from functools import cache, lru_cache
 
 import numpy as np
-from matplotlib.axes import Axes
-from matplotlib.cm import ScalarMappable
-from matplotlib.collections import LineCollection
-from matplotlib.colors import Colormap, ListedColormap
+from matplotlib.collections import PolyCollection
+from matplotlib.colors import Colormap
 from matplotlib.figure import Figure
-from matplotlib.image import AxesImage
+from matplotlib.font_manager import FontProperties
+from matplotlib.patches import PathPatch
+from matplotlib.path import Path
 from matplotlib.textpath import TextPath
-from matplotlib.ticker import Formatter
 
+from sharewheel.report.panels import LETTER, Box, Panel, Span, most_lines, ticks_in
 from sharewheel.report.style import GREEN, GREY, INK, ORANGE, WIDTH, short
+from world.arrays import Floats
+from world.language.fonts import usual_font
 from world.rooms.room import HAZARD, TARGET, WALL, Cell, Rectangle, Room
 
 # All in inches.
 _LEAST_CELL, _LARGEST_CELL, _NUMBERED_CELL = 0.1, 0.42, 0.2
-_GAP, _TITLE, _KEY, _TALLEST = 0.18, 0.5, 1.05, 9.0
-_PLACE = "#0b6b75"
+_LEAST_METRE = 0.3  # in a map whose cells are so fine that they need not be told apart
+_GAP, _KEY, _TALLEST, _DIGITS = 0.18, 1.05, 9.0, 7 / 72
+_PLACE, _WALLS = "#0b6b75", "#59616e"
+_SQUARE = np.array([(0, 0), (1, 0), (1, 1), (0, 1), (0, 0)]) - 0.5
 
 
 class Sheet:
-    """A figure of several plans of one room, in as many columns as leave its cells readable."""
+    """A figure of several plans of one room, in as many columns as leave its cells readable.
 
-    def __init__(self, room: Room, count: int, key: bool = False):
-        self.room = room
-        self._letters = np.array([list(row) for row in reversed(room.map)])
-        ys, xs = np.nonzero(self._letters != WALL)  # a robot's map has wide margins of wall
-        self._x = max(xs.min() - 1, 0) - 0.5, min(xs.max() + 2, room.width) - 0.5
-        self._y = max(ys.min() - 1, 0) - 0.5, min(ys.max() + 2, room.height) - 0.5
-        across, up, free = np.ptp(self._x), np.ptp(self._y), WIDTH - _GAP - _KEY * key
-        most = max(1, min(4, int(free / (across * _LEAST_CELL + _GAP))))
-        rows = -(-count // most)
-        columns = -(-count // rows)
+    Its coordinates are cells. `titles` has the lines under each plan's name. With `only`, the
+    plans are of that much bare floor, across and up, as a real drive may come with no map.
+    """
+
+    def __init__(
+        self,
+        room: Room,
+        titles: Mapping[str, str],
+        key: bool = False,
+        only: tuple[Span, Span] | None = None,
+    ):
+        self.room, (spans, walls) = room, _walls(room)
+        spans = only or spans
+        (across, up), free = np.ptp(spans, axis=1), WIDTH - _GAP - _KEY * key
+        least = min(_LEAST_CELL, _LEAST_METRE * room.scale.cell)
+        rows = -(-len(titles) // max(1, min(4, int(free / (across * least + _GAP)))))
+        columns = -(-len(titles) // rows)
         self.cell = float(min((free / columns - _GAP) / across, _TALLEST / up, _LARGEST_CELL))
         wide, high = self.cell * across, self.cell * up
-        slot = max(wide, 2.2) + _GAP  # a title needs that much
-        self._title_letters = int(11 * slot)
-        size = columns * slot + _GAP + _KEY * key, max(rows * (high + _TITLE) + _GAP, 2.4 * key)
-        self.figure = Figure(size)
-        self.figure.set_layout_engine("none")
-        self.panels = [
-            self._axes(
-                (index % columns + 0.5) * slot + (_GAP - wide) / 2,
-                size[1] - (1 + index // columns) * (high + _TITLE),
-                wide,
-                high,
-            )
-            for index in range(count)
-        ]
-        tall = min(3.0, size[1] - _TITLE - 2 * _GAP)
-        self._key = size[0] - _KEY, size[1] - _TITLE - tall, 0.13, tall
-        for axes in self.panels:
-            self._draw_room(axes)
-
-    def set_title(self, axes: Axes, name: str, below: str) -> None:
-        """Two lines over a plan. A long name keeps its brackets, which tell it from others."""
-        head, bracket, rest = name.partition(" (")
-        head = short(head, max(6, self._title_letters - len(bracket + rest)))
-        axes.set_title(f"{short(head + bracket + rest, self._title_letters)}\n{below}", y=1)
+        slot, over = max(wide, 2.2) + _GAP, 0.33 + most_lines(titles.values())  # a title needs them
+        size = columns * slot + _GAP + _KEY * key, max(rows * (high + over) + _GAP, 2.4 * key)
+        self.figure, self.panels = Figure(size), list[Panel]()
+        tall = min(3.0, size[1] - over - 2 * _GAP)
+        self._key = Box(size[0] - _KEY, size[1] - over - tall, 0.13, tall)
+        for index, (name, below) in enumerate(titles.items()):
+            row, column = divmod(index, columns)
+            left = (column + 0.5) * slot + (_GAP - wide) / 2
+            box = Box(left, size[1] - (row + 1) * (high + over), wide, high)
+            self.panels.append(panel := Panel(self.figure, box, *spans))
+            panel.title(f"{_fitting(name, int(slot / LETTER) - 1)}\n{below}")
+            frame = _SQUARE * (across, up) + np.mean(spans, axis=1)
+            panel.line(frame[:, 0], frame[:, 1], clip=False, color=GREY, lw=0.8)
+            if only is None:
+                panel.add(PathPatch(walls, fc=_WALLS, lw=0, zorder=1, snap=False))
+                self._draw_room(panel)
+            if only or room.chair:
+                self._draw_scale(panel)
 
     def points(self, cells: float, least: float, most: float) -> float:
         """The size of a marker that is so many cells wide, within limits."""
@@ -72,67 +77,106 @@ class Sheet:
         return self.cell >= _NUMBERED_CELL
 
     def shade(
-        self, axes: Axes, cells: Mapping[Cell, float], colours: Colormap, top: float
-    ) -> AxesImage:
+        self, panel: Panel, cells: Mapping[Cell, float], colours: Colormap, top: float
+    ) -> None:
         """Colour cells by value, and write 100 times the value in those that can hold it."""
-        grid = np.full(self._letters.shape, np.nan)
-        places: dict[tuple[int, bool], list[Cell]] = defaultdict(list)
-        for (x, y), value in cells.items():
-            grid[y, x] = value
-            places[round(100 * value), value > 0.6 * top].append((x, y))
-        # Equal numbers are drawn together as markers; as text they would take most of the time.
-        for (number, dark), at in places.items() if self.numbered else ():
-            marker = TextPath((-0.32 * len(str(number)), -0.36), str(number), size=1)
-            ink, size = "white" if dark else INK, 14 * np.abs(marker.vertices).max()
-            axes.plot(*np.transpose(at), ls="", marker=marker, ms=size, mew=0, color=ink)
-        return axes.imshow(
-            grid, origin="lower", cmap=colours, vmin=0, vmax=top, interpolation="none", zorder=-1
-        )
+        places, values = np.reshape(list(cells), (-1, 1, 2)), np.array(list(cells.values()))
+        fills = colours(values / top)
+        panel.add(PolyCollection(places + _SQUARE[:4], fc=fills, lw=0, aa=False, zorder=0))
+        for ink, own in ((INK, values <= 0.6 * top), ("white", values > 0.6 * top)):
+            if self.numbered and own.any():  # as one path; as texts they took most of the time
+                numbers = [_number(round(100 * value)) for value in values[own].tolist()]
+                whole = Path.make_compound_path(*numbers)
+                shifts = np.repeat(places[own, 0], [len(one) for one in numbers], axis=0)
+                placed = Path(
+                    np.asarray(whole.vertices) * _DIGITS / self.cell + shifts, whole.codes
+                )
+                panel.add(PathPatch(placed, fc=ink, lw=0, zorder=2, snap=False))
 
-    def add_key(self, colours: ScalarMappable, label: str, form: str | Formatter) -> None:
+    def add_key(
+        self, colours: Colormap, top: float, label: str, written: Callable[[float], str]
+    ) -> None:
         """A colour bar beside the plans, if the sheet was made with room for a `key`."""
-        self.figure.colorbar(colours, self._axes(*self._key), label=label, format=form)
+        bar, shares = Panel(self.figure, self._key, (-0.5, 0.5), (0, top)), np.arange(0.5, 48) / 48
+        bands = (_SQUARE[:4] * (1, 1 / 48) + np.outer(shares, (0, 1))[:, None]) * (1, top)
+        bar.add(PolyCollection(bands, fc=colours(shares), lw=0, aa=False))
+        for value, text in ticks_in(bar.up, written, 5).items():
+            bar.text(0.5, value, text, (0.06, 0), va="center_baseline")
+        bar.text(0.5, top / 2, label, (0.62, 0), va="center", rotation=90)
 
-    def _axes(self, *inches: float) -> Axes:
-        left, bottom, wide, high = np.divide(inches, np.tile(self.figure.get_size_inches(), 2))
-        return self.figure.add_axes((left, bottom, wide, high))
-
-    def _draw_room(self, axes: Axes) -> None:
-        room, letters = self.room, self._letters
-        walls = np.ma.masked_equal(letters == WALL, False)
-        axes.imshow(walls, origin="lower", cmap=ListedColormap(["#59616e"]), interpolation="none")
-        axes.set(xticks=[], yticks=[], xlim=self._x, ylim=self._y)
-        axes.spines[:].set_visible(True)
+    def _draw_room(self, panel: Panel) -> None:
+        room = self.room
         whole = (0, 0), (room.width - 1, room.height - 1)
-        zones = [_outline(zone, 0.4) for zone in set(map(room.zone, room.vacuum)) - {whole}]
-        axes.add_collection(LineCollection(sorted(zones), colors=GREY, lw=0.7, ls=(0, (3, 2))))
-        places = [_outline(place, 0.5) for place in room.places.values()]
-        axes.add_collection(LineCollection(places, colors=_PLACE, lw=1.1, zorder=3))
+        if zones := [_outline(zone, 0.4) for zone in set(map(room.zone, room.vacuum)) - {whole}]:
+            panel.lines(sorted(zones), colors=GREY, lw=0.7, ls=(0, (3, 2)))
+        if places := [_outline(place, 0.5) for place in room.places.values()]:
+            fine = self.cell < _LEAST_CELL  # an outline would pass for a wall, and hide doors
+            panel.lines(places, colors=_PLACE, lw=0.5 if fine else 1.1, alpha=0.3 if fine else 1)
         for name, ((left, _), (right, top)) in room.places.items():
-            flush_right = left > self._x[0] + 0.6 * np.ptp(self._x)
-            axes.annotate(
+            flush_right = left > panel.across[0] + 0.6 * np.ptp(panel.across)
+            panel.text(
+                right + 0.5 if flush_right else left - 0.5,
+                top + 0.5,
                 name.replace("_", " "),
-                (right + 0.5 if flush_right else left - 0.5, top + 0.5),
-                (-2 if flush_right else 2, -2),
-                textcoords="offset points",
+                (-0.03 if flush_right else 0.03, -0.03),
                 ha="right" if flush_right else "left",
                 va="top",
-                size=7 if self.cell * np.ptp(self._x) < 4 else 8.5,
+                size=7 if panel.box.wide < 4 else 8.5,
                 color="white",
                 bbox={"boxstyle": "square,pad=0.15", "fc": _PLACE, "lw": 0},
-                annotation_clip=False,
                 zorder=4,
             )
         for letter, marker, colour, least in (
             (TARGET, "*", GREEN, 11),
             (HAZARD, "^", "#e0a400", 3),
         ):
-            at, size = np.nonzero(np.isin(letters.T, letter)), self.points(0.6, least, 12)
-            axes.plot(*at, marker, color=colour, ms=size, mec=INK, mew=0.5, zorder=5, clip_on=False)
+            xs, ys = np.nonzero(room.letters == letter)
+            if len(xs):
+                size = self.points(0.6, least, 12)
+                panel.marks(xs, ys, marker, color=colour, ms=size, mec=INK, mew=0.5, zorder=5)
         size = self.points(0.75, 8, 20)
-        axes.plot(
-            *room.start, "s", ms=size, mfc="none", mec=ORANGE, mew=1.5, zorder=5, clip_on=False
-        )
+        panel.marks(*room.start, "s", ms=size, mfc="none", mec=ORANGE, mew=1.5, zorder=5)
+
+    def _draw_scale(self, panel: Panel) -> None:
+        """A bar of a round number of metres, under the plan."""
+        cell, (left, right) = self.room.scale.cell, panel.across
+        metres = max(ticks_in((0, (right - left) * cell / 4), most=2))
+        below = panel.up[0] - 0.09 / self.cell
+        panel.line([left, left + metres / cell], [below] * 2, clip=False, color=INK, lw=1.5)
+        panel.text(left + metres / cell, below, f"{metres:g} m", (0.06, 0), size=7.5, va="center")
+
+
+def in_cells(room: Room, metres: Floats) -> Floats:
+    """Points as a sheet has them, on which a cell's middle is a whole number."""
+    return room.scale.in_cells(metres) - 0.5
+
+
+@lru_cache(maxsize=8)
+def _walls(room: Room) -> tuple[tuple[Span, Span], Path]:
+    """What is shown of a room, as a robot's map has wide margins of wall, and its walls' runs."""
+    walls = room.letters == WALL
+    xs, ys = np.nonzero(~walls)
+    across = max(xs.min() - 1, 0) - 0.5, min(xs.max() + 2, room.width) - 0.5
+    up = max(ys.min() - 1, 0) - 0.5, min(ys.max() + 2, room.height) - 0.5
+    rows, edges = np.nonzero(np.diff(walls.T, axis=1, prepend=False, append=False))
+    left, right, row = edges[0::2], edges[1::2], rows[0::2]
+    corners = np.array([(left, row), (right, row), (right, row + 1), (left, row + 1)]) - 0.5
+    return (across, up), Path.make_compound_path_from_polys(corners.transpose(2, 0, 1))
+
+
+@cache
+def _number(number: int) -> Path:
+    """Its digits, one unit high, round the origin."""
+    text = TextPath(
+        (-0.32 * len(str(number)), -0.36), str(number), 1, FontProperties(fname=usual_font())
+    )
+    return Path(text.vertices, text.codes)
+
+
+def _fitting(name: str, letters: int) -> str:
+    """A long name keeps its brackets, which tell it from others."""
+    head, bracket, rest = name.partition(" (")
+    return short(short(head, max(6, letters - len(bracket + rest))) + bracket + rest, letters)
 
 
 def _outline(rectangle: Rectangle, margin: float) -> list[tuple[float, float]]:

@@ -9,7 +9,6 @@ from pathlib import Path
 from urllib.parse import quote, unquote
 
 from matplotlib.figure import Figure
-from matplotlib.layout_engine import ConstrainedLayoutEngine
 
 from sharewheel.report.style import ORANGE, save
 from world.files.storage import require_writable, writing
@@ -44,9 +43,6 @@ class Gallery:
     def keep(self, figure: Figure, name: str, simulated: bool = False) -> Picture:
         """Save a figure as PNG and PDF. A name that is taken gets a number."""
         if simulated:  # in the figure itself, as it will be copied without the page
-            if isinstance(layout := figure.get_layout_engine(), ConstrainedLayoutEngine):
-                strip = 0.14 / figure.get_figheight()
-                layout.set(rect=(0, strip, 1, 1 - strip))
             figure.text(
                 0.998, 0.004, "simulated data", ha="right", size=7.5, color=ORANGE, va="bottom"
             )

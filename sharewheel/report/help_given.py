@@ -52,6 +52,11 @@ class Given:
         return self.terms.describe()
 
     @property
+    def has_model(self) -> bool:
+        """Its figures need a finite one, which neither people nor the powered chair have."""
+        return self.room.movers.has_model and self.room.chair is None
+
+    @property
     def section(self) -> Literal["guard", "protocol"]:
         """Which figures make sense of it.
 
@@ -83,22 +88,22 @@ def help_given(
     In each section, the first `limit` whose file is among `helps` get figures in the gallery.
     """
     given, drawn = _in_recordings(cohorts), Counter[str]()
-    rooms = {b.room: b.header.room for c in cohorts for who in c.everyone for b in who.blocks}
-    by_print = {room.fingerprint: (room, name) for name, room in rooms.items()}
+    rooms = {b.header.room: b.room for c in cohorts for who in c.everyone for b in who.blocks}
+    by_print = {room.fingerprint: (room, name) for room, name in rooms.items()}
     for one in helps:
         terms = one.terms
         if terms.fingerprint not in by_print:
             continue
         unused = Given(terms, *by_print[terms.fingerprint])
         entry = given.setdefault(one.digest, unused)
-        if entry.lacking == _NOT_FOUND and not entry.room.people:
+        if entry.lacking == _NOT_FOUND and entry.has_model:
             drawn[entry.section] += 1
             entry.lacking = (
                 _TOO_MANY if drawn[entry.section] > limit else _draw(entry, one, gallery)
             )
     numbers = Counter[str]()
     for entry in given.values():
-        if entry.room.people:  # these figures need a finite model, and people have none
+        if not entry.has_model:
             entry.lacking = None
         if entry.lacking == _NOT_FOUND and drawn["guard"] < limit and (again := _rebuilt(entry)):
             drawn["guard"] += 1

@@ -1,13 +1,16 @@
-"""The tests and intervals of the report. They know nothing of rooms, and rest on SciPy."""
+"""The tests and intervals of the report. They know nothing of rooms, and rest on SciPy.
+
+The distributions are those of `scipy.special`, as importing `scipy.stats` alone would take a third
+of a report's time. The tests hold every result to that of `scipy.stats`.
+"""
 
 import math
-import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from scipy import stats
+from scipy import special
 
 from world.arrays import Floats
 
@@ -54,14 +57,14 @@ class Ranks:
 
 def rate(hits: int, trials: int) -> Estimate:
     """With the exact (Clopper–Pearson) interval."""
-    low = stats.beta.ppf(0.025, hits, trials - hits + 1) if hits else 0.0
-    high = stats.beta.ppf(0.975, hits + 1, trials - hits) if hits < trials else 1.0
+    low = special.betaincinv(hits, trials - hits + 1, 0.025) if hits else 0.0
+    high = special.betaincinv(hits + 1, trials - hits, 0.975) if hits < trials else 1.0
     return Estimate(hits / trials, float(low), float(high))
 
 
 def excess(hits: int, trials: int, chance: float) -> float:
     """How likely so many hits or more are, if each trial's chance is at most `chance`."""
-    return float(stats.binom.sf(hits - 1, trials, min(max(chance, 0.0), 1.0)))
+    return float(special.bdtrc(hits - 1, trials, min(max(chance, 0.0), 1.0)))
 
 
 def mean(values: Sequence[float] | Floats) -> Estimate:
@@ -81,9 +84,7 @@ def t_test(values: Sequence[float] | Floats) -> Effect:
         return Effect(count, middle, TOO_FEW)
     if np.ptp(values) < 10.0**-DIGITS:
         return Effect(count, middle, NO_VARIANCE)
-    test = stats.ttest_1samp(values, 0)
-    estimate = Estimate(middle.value, *map(float, test.confidence_interval()))
-    return Effect(count, estimate, None, float(test.statistic), count - 1, float(test.pvalue))
+    return _effect(count, middle.value, np.std(values, ddof=1) / math.sqrt(count), count - 1)
 
 
 def welch_test(a: Sequence[float], b: Sequence[float]) -> Effect:
@@ -94,10 +95,16 @@ def welch_test(a: Sequence[float], b: Sequence[float]) -> Effect:
         return Effect(count, middle, f"{TOO_FEW} in a group")
     if max(np.ptp(a), np.ptp(b)) < 10.0**-DIGITS:
         return Effect(count, middle, NO_VARIANCE)
-    with warnings.catch_warnings(action="ignore", category=RuntimeWarning):  # one may be constant
-        test = stats.ttest_ind(b, a, equal_var=False)
-    estimate = Estimate(middle.value, *map(float, test.confidence_interval()))
-    return Effect(count, estimate, None, float(test.statistic), float(test.df), float(test.pvalue))
+    shares = [np.var(group, ddof=1) / len(group) for group in (a, b)]
+    df = sum(shares) ** 2 / (shares[0] ** 2 / (len(a) - 1) + shares[1] ** 2 / (len(b) - 1))
+    return _effect(count, middle.value, math.sqrt(sum(shares)), float(df))
+
+
+def _effect(participants: int, value: float, error: float, df: float) -> Effect:
+    """Student's interval and test, from an estimate's standard error."""
+    reach, t = float(error * special.stdtrit(df, 0.975)), float(value / error)
+    p = float(2 * special.stdtr(df, -abs(t)))
+    return Effect(participants, Estimate(value, value - reach, value + reach), None, t, df, p)
 
 
 def signed_ranks(differences: Sequence[float] | Floats) -> Ranks | None:
@@ -110,12 +117,12 @@ def signed_ranks(differences: Sequence[float] | Floats) -> Ranks | None:
     moved = rounded[rounded != 0]
     if len(rounded) < FEWEST or not moved.size:
         return None
-    ranks = stats.rankdata(np.abs(moved))
+    ranks = _ranks(np.abs(moved))
     smaller = float(min(ranks[moved > 0].sum(), ranks[moved < 0].sum()))
     if exact := len(moved) <= EXACT_UP_TO:
         p = min(1.0, 2 * _chance_of_at_most(smaller, ranks))
     else:
-        p = float(stats.wilcoxon(moved, method="asymptotic").pvalue)
+        p = float(2 * special.ndtr((2 * smaller - ranks.sum()) / math.sqrt(ranks @ ranks)))
     return Ranks(smaller, p, exact, len(rounded) - len(moved), _tied(ranks))
 
 
@@ -127,14 +134,22 @@ def rank_sums(a: Sequence[float], b: Sequence[float]) -> Ranks | None:
     values = np.round([*a, *b], DIGITS)
     if min(len(a), len(b)) < FEWEST or not np.ptp(values):
         return None
-    ranks = stats.rankdata(values)
+    ranks = _ranks(values)
     of_a = ranks[: len(a)].sum() - len(a) * (len(a) + 1) / 2
     smaller, size = min((of_a, len(a)), (len(a) * len(b) - of_a, len(b)))
     if exact := len(values) <= GROUPS_EXACT_UP_TO:
         p = min(1.0, 2 * _chance_of_group(smaller + size * (size + 1) / 2, size, ranks))
     else:
-        p = float(stats.mannwhitneyu(*np.split(values, [len(a)]), method="asymptotic").pvalue)
+        pairs = len(a) * len(b)
+        spread = math.sqrt(pairs * ranks.var(ddof=1) / len(ranks))
+        p = min(1.0, float(2 * special.ndtr((smaller + 0.5 - pairs / 2) / spread)))
     return Ranks(float(smaller), p, exact, 0, _tied(ranks))
+
+
+def _ranks(values: Floats) -> Floats:
+    """From 1, with equal values sharing their mean rank."""
+    _, places, sharing = np.unique(values, return_inverse=True, return_counts=True)
+    return np.asarray((np.cumsum(sharing) - (sharing - 1) / 2)[places])
 
 
 def _tied(ranks: Floats) -> int:
@@ -196,7 +211,4 @@ def period_effect(blocks: Sequence[Sequence[tuple[str, int, float]]]) -> Effect:
     left = value - slope * position
     if df < 1 or np.abs(left).max() < 10.0**-DIGITS:
         return Effect(len(people), Estimate(slope), "no variance is left")
-    error = float(np.sqrt(left @ left / df / spread))
-    estimate = Estimate(slope, *map(float, stats.t.interval(0.95, df, slope, error)))
-    p = float(2 * stats.t.sf(abs(slope / error), df))
-    return Effect(len(people), estimate, None, slope / error, df, p)
+    return _effect(len(people), slope, math.sqrt(left @ left / df / spread), df)

@@ -7,42 +7,47 @@ from functools import partial
 from statistics import fmean
 from typing import NamedTuple
 
-from driving.recording import Answer, Episode
+import numpy as np
+
+from driving.measures import MEASURES, chair_name, mean_of
+from driving.recording import Answer
 from sharewheel.moves_csv.scores import scores_in
 from sharewheel.report.cohorts import Block, Cohort, grouped
-from world.rooms.room import Room
+from world.arrays import Floats
+from world.rooms.chair_figures import GRID, POWERED
 
 
 @dataclass(frozen=True)
 class Measure:
     """A number of each finished episode, or else one that a participant's answers give.
 
-    Either function gives None where there is no value, such as the steps on arrival of a crash.
+    The first kind is one of `MEASURES`, and is taken on the `chairs` named.
     """
 
     name: str
     title: str
-    of_episode: Callable[[Episode, Room], float | None] | None = None
+    chairs: tuple[str, ...] = ()
     of_answers: Callable[[Sequence[Answer]], float | None] | None = None
     factor: float = 1.0  # by which it is multiplied to be shown
     decimals: int = 2
     limits: tuple[float, float] | None = None  # as shown
     of_help: bool = False  # it tells what the help did, and so is known beforehand without any
 
+    unit: str = ""  # what follows a difference in a sentence
+
+    @property
+    def of_episode(self) -> bool:
+        return self.of_answers is None
+
     @property
     def subject(self) -> str:
         """The title as a sentence begins with it."""
         return self.title.partition(" (")[0] if self.of_episode else f"“{self.name}”"
 
-    @property
-    def unit(self) -> str:
-        """What follows a difference in a sentence."""
-        return " points" * (self.factor == 100)
-
-    def by_episode(self, block: Block) -> list[float | None]:
-        """Its value in each of the block's finished episodes. Empty for a measure of answers."""
-        of, room = self.of_episode, block.header.room
-        return [of(episode, room) for episode in block.episodes] if of else []
+    def by_episode(self, block: Block) -> Floats:
+        """Its value in each of the block's finished episodes, or NaN where there is none."""
+        taken = chair_name(block.header) in self.chairs
+        return block.measured[self.name] if taken else np.full(len(block.episodes), np.nan)
 
     def means(self, blocks: Iterable[Block]) -> dict[str, dict[str, float]]:
         """For each condition, each participant's mean, with all rooms pooled."""
@@ -52,7 +57,7 @@ class Measure:
             if self.of_answers:
                 mean = self.of_answers([answer for block in own for answer in block.answers])
             else:
-                mean = _mean(value for block in own for value in self.by_episode(block))
+                mean = mean_of(np.concatenate([self.by_episode(block) for block in own]))
             if mean is not None:
                 means.setdefault(condition, {})[who] = mean
         return means
@@ -79,33 +84,17 @@ def _mean_answer(question: str, scale: int | None, answers: Sequence[Answer]) ->
     return _mean(a.number for a in answers if (a.question, a.scale) == (question, scale))
 
 
-_share = partial(Measure, factor=100, decimals=1, limits=(0, 100))
-_count = partial(Measure, decimals=1)
-_OF_EPISODES = (
-    _share("success", "Success (% of episodes)", lambda episode, _: episode.arrived),
-    _share("reached_goal", "Reached the goal (% of episodes)", Episode.reached_goal),
-    _count("steps", "Steps an episode", lambda episode, _: len(episode.steps)),
-    _count(
-        "steps_on_arrival",
-        "Steps an episode that arrives",
-        lambda episode, _: len(episode.steps) if episode.arrived else None,
-    ),
-    _count("presses", "Presses an episode", lambda episode, _: episode.presses),
-    Measure(
-        "overrides", "Overrides an episode", lambda episode, _: episode.overrides, of_help=True
-    ),
-    Measure(
-        "steps_in_the_way",
-        "Steps in someone’s way, an episode",
-        lambda episode, room: episode.steps_in_the_way if room.people else None,
-    ),
-    Measure(
-        "reaction",
-        "Reaction time (s)",
-        lambda episode, _: _mean(step.reaction for step in episode.steps),
-        decimals=3,
-    ),
-)
+def _of_episodes(name: str, driven: set[str]) -> Measure:
+    """Steps are not set against ticks, but seconds can be taken on either chair."""
+    own = MEASURES[name]
+    chairs = own.chairs if own.chairs == (GRID,) and GRID in driven else (GRID, POWERED)
+    measure = Measure(name, own.title, chairs, decimals=own.decimals, of_help=own.of_help)
+    if own.unit == "%":
+        title = f"{own.title} (%{'' if own.of_help else ' of episodes'})"
+        return replace(measure, title=title, factor=100, limits=(0, 100), unit=" points")
+    if own.unit:
+        return replace(measure, title=f"{own.title} ({own.unit})", unit=f" {own.unit}")
+    return measure
 
 
 def blocks_compared(cohort: Cohort) -> list[Block]:
@@ -113,14 +102,18 @@ def blocks_compared(cohort: Cohort) -> list[Block]:
     return [block for person in cohort.counted for block in person.blocks if block.compared]
 
 
-def measures_of(cohort: Cohort) -> list[Measure]:
-    """Those of which there is any data, the primary one first.
+def measures_of(cohort: Cohort, also: str | None = None) -> list[Measure]:
+    """Those that say something on the chairs driven and have any data, the primary one first.
 
-    Presses are left out where every step was one.
+    Presses are left out where every step was one. `also` names one that is wanted anyway.
     """
     blocks = blocks_compared(cohort)
-    all_pressed = all(e.presses == len(e.steps) for block in blocks for e in block.episodes)
-    measures = [m for m in _OF_EPISODES if not (m.name == "presses" and all_pressed)]
+    driven = {chair_name(block.header) for block in blocks}
+    usual = {name for name, measure in MEASURES.items() if driven & set(measure.chairs)}
+    if all((block.measured["presses"] == block.measured["steps"]).all() for block in blocks):
+        usual.discard("presses")
+    wanted = usual | {cohort.primary, also}
+    measures = [_of_episodes(name, driven) for name in MEASURES if name in wanted]
     measures += _of_answers([answer for block in blocks for answer in block.answers])
     measures.sort(key=lambda measure: measure.name != cohort.primary)
     return [measure for measure in measures if measure.means(blocks)]
@@ -151,7 +144,7 @@ def _of_answers(answers: Sequence[Answer]) -> Iterator[Measure]:
         ),
     ]
     names = [(one.sort, one.name) for one in found]
-    taken = {measure.name for measure in _OF_EPISODES}
+    taken = set(MEASURES)
     for sort, name, scale, title, value in found:
         label = f"{name} (1 to {scale})" if scale and names.count((sort, name)) > 1 else name
         label += f" ({sort})" * (label in taken)

@@ -19,15 +19,25 @@ from sharewheel.report.findings import Findings, findings_of
 from sharewheel.report.gallery import Gallery
 from sharewheel.report.help_given import help_given
 from sharewheel.report.inference import FEWEST, FEWEST_IN_GROUPS, FEWEST_TO_DIFFER
+from sharewheel.report.promises import any_have
 from sharewheel.report.room_figures import MAX_PATHS
 from sharewheel.report.style import styled
 from sharewheel.report.wording import FILTERS
 from sharewheel.version import VERSION
 from world.files.storage import write_text
+from world.rooms.contact import HARMLESS_SPEED, NOTICE_SECONDS, USUAL_CAPSULE
+from world.rooms.mover_facts import PERSON_RADIUS
 
 DRAWN = 12  # participants' maps, guards and protocols that are drawn by default
 # "few" is for a first look: no PDF, no order or learning curves, and no one participant's paths.
 Figures = Literal["few", "usual", "all"]
+_RULE = {  # for a crash, as the methods paragraph gives it
+    "speed": HARMLESS_SPEED,
+    "seconds": NOTICE_SECONDS,
+    "length": 2 * (USUAL_CAPSULE.half_spine + USUAL_CAPSULE.radius),
+    "width": 2 * USUAL_CAPSULE.radius,
+    "radius": PERSON_RADIUS,
+}
 
 
 def write_report(
@@ -63,8 +73,9 @@ def write_page(
         autoescape=True,
         undefined=jinja2.StrictUndefined,
         lstrip_blocks=True,
+        bytecode_cache=jinja2.FileSystemBytecodeCache(),
     )
-    templates.filters |= FILTERS | {"table_of": table_of}
+    templates.filters |= FILTERS | {"table_of": table_of, "any_have": any_have}
     text = templates.get_template("page.html").render(
         parts=list(zip(findings, drawn, strict=True)),
         helps=helps,
@@ -72,6 +83,7 @@ def write_page(
         fewest=FEWEST,
         fewest_to_differ=FEWEST_TO_DIFFER,
         fewest_in_groups=FEWEST_IN_GROUPS,
+        rule=_RULE,
         many=MANY_UNFINISHED,
         max_paths=MAX_PATHS,
         false_alarms=f"{FALSE_ALARM_RATE:g}",

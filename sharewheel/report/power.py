@@ -182,7 +182,7 @@ def _only_cohort(recordings: list[Recording]) -> Cohort:
 
 def _measure_named(cohort: Cohort, name: str | None) -> Measure:
     name = name or cohort.primary or "success"
-    measures = {measure.name: measure for measure in measures_of(cohort)}
+    measures = {measure.name: measure for measure in measures_of(cohort, name)}
     if not measures:
         raise InputError("The pilot has no finished episode in a condition that is compared.")
     if name not in measures:

@@ -8,10 +8,11 @@ from statistics import fmean
 from typing import Literal
 
 from assistants.description import Assurance
+from driving.measures import MEASURES, mean_of
 from driving.recording import Episode
 from learning.monitor import FALSE_ALARM_RATE, Match, monitor
 from sharewheel.report import inference
-from sharewheel.report.cohorts import Block, Cohort, Participant, grouped
+from sharewheel.report.cohorts import Block, Cohort, Participant, grouped, values_in
 from sharewheel.report.inference import Estimate
 from sharewheel.report.rates import failure_rate, share_tracks
 from sharewheel.report.stored_terms import unaided_success
@@ -67,7 +68,7 @@ class Tally:
 
     @property
     def many_unfinished(self) -> bool:
-        return many_unfinished(self.begun)
+        return many_unfinished(self.blocks)
 
     @cached_property
     def failed(self) -> list[Episode]:
@@ -77,12 +78,16 @@ class Tally:
     def failures(self) -> int:
         return len(self.failed)
 
+    @property
+    def share_failed(self) -> float | None:
+        return self.failures / len(self.episodes) if self.episodes else None
+
     @cached_property
     def rate(self) -> Estimate | None:
-        """Of failures among the finished episodes."""
-        return (
-            failure_rate(self.first.header, self.episodes, self.failed) if self.episodes else None
-        )
+        """Of failures among the finished episodes. A real chair's log does not tell them."""
+        if self.first.header.imported_log or not self.episodes:
+            return None
+        return failure_rate(self.first.header, self.episodes, self.failed)
 
     @property
     def promised(self) -> float | None:
@@ -144,22 +149,20 @@ class Tally:
         return "over" if self.over else "within"
 
     @property
-    def steps(self) -> float | None:
-        return self._mean(len(episode.steps) for episode in self.episodes)
+    def powered(self) -> bool:
+        return self.first.header.room.chair is not None
 
-    @cached_property
-    def overrides(self) -> float | None:
-        return self._mean(episode.overrides for episode in self.episodes)
-
-    @property
-    def steps_in_the_way(self) -> float | None:
-        """None in a room without people."""
-        among_people = self.first.header.room.people is not None
-        return self._mean(e.steps_in_the_way for e in self.episodes) if among_people else None
+    def mean(self, measure: str) -> float | None:
+        """Of one of `MEASURES`, over the finished episodes."""
+        return mean_of(values_in(self.blocks, measure))
 
     @property
     def expected_overrides(self) -> float | None:
-        return self._weighted([b.help.overrides if b.help else None for b in self.blocks])
+        """On the grid."""
+        on_grid = not self.powered
+        return self._weighted(
+            [b.help.overrides if b.help and on_grid else None for b in self.blocks]
+        )
 
     @cached_property
     def each(self) -> list["Tally"]:
@@ -167,15 +170,17 @@ class Tally:
         pairs = zip(self.blocks, self.chances, strict=True)
         return [Tally([block], [chance], self.fails) for block, chance in pairs]
 
-    def _mean(self, values: Iterable[int]) -> float | None:
-        return fmean(values) if self.episodes else None
-
     def _weighted(self, values: Sequence[float | None]) -> float | None:
         """The mean of a value for each block, by its episodes. None if some block has none."""
         known = [value for value in values if value is not None and math.isfinite(value)]
         if len(known) < len(values):
             return None
         return fmean(known, [len(block.begun) for block in self.blocks])
+
+
+def any_have(tallies: Iterable[Tally], measure: str) -> bool:
+    """Whether one of `MEASURES` makes sense for any of them, and so needs a column."""
+    return any(MEASURES[measure].applies(tally.first.header) for tally in tallies)
 
 
 def tallies_of(cohort: Cohort, participant: Participant) -> list[Tally]:
@@ -198,16 +203,17 @@ def tallies_of(cohort: Cohort, participant: Participant) -> list[Tally]:
 
 
 def pooled(cohort: Cohort) -> list[Tally]:
-    """One for each room and condition, over those who count."""
+    """One for each room and condition, over those who count. Real chairs' logs have none."""
     chances = {t.first: t.chances[0] for who in cohort.everyone for t in tallies_of(cohort, who)}
-    groups = grouped(cohort.attempted, lambda block: (block.room, block.condition))
+    judged = (block for block in cohort.attempted if not block.header.imported_log)
+    groups = grouped(judged, lambda block: (block.room, block.condition))
     tallies = [Tally(blocks, [chances[block] for block in blocks]) for blocks in groups.values()]
     return sorted(tallies, key=lambda tally: tally.first.room)
 
 
 def model_fits(blocks: Iterable[Block]) -> dict[Block, Match]:
     """Whether the keys still match the human, wherever the help's promise rests on one."""
-    assuming = (b for b in blocks if b.help and b.help.human and not b.help.holds_for_any_keys)
+    assuming = (b for b in blocks if b.help and b.help.promise and not b.help.holds_for_any_keys)
     return {block: match for block in assuming for match in monitor(block.recordings)}
 
 

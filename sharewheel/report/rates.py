@@ -8,6 +8,7 @@ from driving.recording import Episode, Header
 from learning.forecast.intervals import crash_interval
 from sharewheel.report import inference
 from sharewheel.report.inference import Estimate
+from world.chairs.kinds import chair_of
 
 
 def share_tracks(header: Header) -> bool:
@@ -24,7 +25,7 @@ def failure_rate(
     not say when it began. A recording does not hold the tracks' length, so the span of the
     episodes' moments stands for it.
     """
-    step, share = header.room.scale.step, len(failed) / len(episodes)
+    share = len(failed) / len(episodes)
     if not share_tracks(header):
         return inference.rate(len(failed), len(episodes))
     moments = [episode.moment for episode in episodes if episode.moment is not None]
@@ -34,6 +35,16 @@ def failure_rate(
     failing = set(map(id, failed))
     # The method is for a rare outcome, so where most fail it is given those that do not.
     rare = [episode for episode in episodes if (id(episode) in failing) == (share <= 0.5)]
-    ends = [((episode.moment or 0) - first + len(episode.steps) - 1) % frames for episode in rare]
+    step, tick = _between_frames(header, episodes), chair_of(header.room).step_seconds
+    lasted = [round((len(episode.steps) - 1) * tick / step) for episode in rare]
+    ends = [((e.moment or 0) - first + own) % frames for e, own in zip(rare, lasted, strict=True)]
     low, high = crash_interval(np.array(ends, dtype=np.int64), len(episodes), frames, step)
     return Estimate(share, low, high) if share <= 0.5 else Estimate(share, 1 - high, 1 - low)
+
+
+def _between_frames(header: Header, episodes: Sequence[Episode]) -> float:
+    """In seconds. The powered chair sights people at the rate of their tracks."""
+    sightings = max(episodes, key=lambda episode: len(episode.steps)).columns.sightings
+    if sightings is None or len(sightings.times) < 3:
+        return header.room.scale.step
+    return float(np.median(np.diff(sightings.times)))

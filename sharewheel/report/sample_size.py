@@ -3,7 +3,7 @@
 import bisect
 import math
 
-from scipy import optimize, stats
+from scipy import special
 
 from sharewheel.report.cohorts import Design
 
@@ -20,9 +20,14 @@ def power_at(size: int, effect: float, alpha: float, design: Design) -> float:
         df, shift = size - 1, effect * math.sqrt(size)
     else:
         df, shift = 2 * size - 2, effect * math.sqrt(size / 2)
-    critical = stats.t.isf(alpha / 2, df)
-    # The far tail is taken as an upper tail too, as SciPy's `cdf` gives NaN far out.
-    return min(1.0, float(stats.nct.sf(critical, df, [shift, -shift]).sum()))
+    edge = special.stdtrit(df, alpha / 2)
+    return min(1.0, _below(df, shift, edge) + _below(df, -shift, edge))
+
+
+def _below(df: float, shift: float, t: float) -> float:
+    """The noncentral t's lower tail. Far out in either tail SciPy gives NaN."""
+    chance = float(special.nctdtr(df, shift, t))
+    return float(t > shift) if math.isnan(chance) else chance
 
 
 def size_for(effect: float, power: float, alpha: float, design: Design) -> int | None:
@@ -42,12 +47,6 @@ def size_for(effect: float, power: float, alpha: float, design: Design) -> int |
 
 def effect_interval(dz: float, participants: int) -> tuple[float, float]:
     """The 95 % interval of an observed dz: the effects under which its t is in neither tail."""
-    root, reach = math.sqrt(participants), 10 + 4 * abs(dz)
-
-    def effect_with(upper_tail: float) -> float:
-        def excess(effect: float) -> float:
-            return float(stats.nct.sf(dz * root, participants - 1, effect * root)) - upper_tail
-
-        return float(optimize.brentq(excess, dz - reach, dz + reach))
-
-    return effect_with(0.025), effect_with(0.975)
+    root = math.sqrt(participants)
+    low, high = special.nctdtrinc(participants - 1, [0.975, 0.025], dz * root) / root
+    return float(low), float(high)

@@ -1,14 +1,19 @@
 """Who steered: the presses, the help's own steps and its overrides, in each room and condition."""
 
-import itertools
 from collections.abc import Sequence
 from dataclasses import dataclass
 from statistics import fmean
 
-from driving.recording import Episode
+import numpy as np
+
+from driving.measures import Measured, mean_of
 from sharewheel.moves_csv.rows import crashed_in_override
 from sharewheel.report.cohorts import Block, Cohort, grouped
+from world.arrays import Mask
+from world.chairs.columns import Columns
 from world.rooms.room import Action
+
+_WORDS = np.array([action.word for action in Action])
 
 
 @dataclass(frozen=True)
@@ -17,13 +22,16 @@ class Steering:
 
     room: str
     condition: str
+    logged: bool  # by a real chair, which does not say whether it crashed
     steps: int
     presses: int
+    late: int  # ticks in which the assistant had not answered, so that the chair braked
     overrides: int
     longest_run: int  # of overrides in a row
     crashes: int
     crashes_in_override: int
     crashes_unpressed: int  # in an automatic step that was no override
+    other_contacts: float | None
 
 
 @dataclass(frozen=True)
@@ -46,19 +54,24 @@ def steering(cohort: Cohort) -> list[Steering]:
     """One for each room and condition with help."""
     found = []
     for room, condition, blocks in _groups([block for block in cohort.attempted if block.help]):
-        episodes = [episode for block in blocks for episode in block.begun]
-        crashes = [episode.steps[-1] for episode in episodes if episode.outcome == "crash"]
+        begun = Measured(blocks[0].header, [episode for block in blocks for episode in block.begun])
+        crashes = [episode for episode in begun.episodes if episode.outcome == "crash"]
+        unpressed = [e for e in crashes if e.columns.counts("automatic")[-1]]
+        contacts = begun["other_contacts"].sum()
         found.append(
             Steering(
                 room,
                 condition,
-                steps=sum(len(episode.steps) for episode in episodes),
-                presses=sum(episode.presses for episode in episodes),
-                overrides=sum(episode.overrides for episode in episodes),
-                longest_run=max(map(_longest_run, episodes)),
+                logged=begun.header.imported_log,
+                steps=int(begun.steps.sum()),
+                presses=int(begun["presses"].sum()),
+                late=int(begun.count("late").sum()),
+                overrides=int(begun["overrides"].sum()),
+                longest_run=_longest_run(begun.joined(lambda c: np.append(c.overridden, False))),
                 crashes=len(crashes),
-                crashes_in_override=sum(map(crashed_in_override, episodes)),
-                crashes_unpressed=sum(step.automatic and not step.overridden for step in crashes),
+                crashes_in_override=sum(map(crashed_in_override, crashes)),
+                crashes_unpressed=len(unpressed) - sum(map(crashed_in_override, unpressed)),
+                other_contacts=None if np.isnan(contacts) else contacts,
             )
         )
     return found
@@ -73,29 +86,36 @@ def spending(cohort: Cohort) -> list[Spending]:
     }
     found = []
     for room, condition, blocks in _groups(list(allowances)):
-        episodes = [episode for block in blocks for episode in block.begun]
-        stacked = blocks[0].header.assistant is not None
-        steps = [step for episode in episodes for step in episode.steps]
-        refused = [
-            step
-            for step in steps
-            if step.command.word != (step.facts.get("proposed") if stacked else step.key.word)
-        ]
+        begun = Measured(blocks[0].header, [episode for block in blocks for episode in block.begun])
+        risks, refused = begun.joined(lambda c: c.numbers("risk")), begun.joined(_refused)
+        sent = begun.joined(lambda columns: columns.commands)[refused]
+        left = begun.each(lambda episode: episode.columns.numbers("allowance").item(-1))
         found.append(
             Spending(
                 room,
                 condition,
-                judged=len(steps),
-                risky=sum(bool(step.risk) for step in steps),
-                refused=len(refused),
-                harmless=sum(step.risk == 0 for step in refused),
-                waits=sum(step.command == Action.WAIT for step in refused),
-                refused_risk=fmean(step.risk or 0.0 for step in refused) if refused else None,
+                judged=len(risks),
+                risky=int((risks > 0).sum()),
+                refused=len(sent),
+                harmless=int((risks[refused] == 0).sum()),
+                waits=int((sent[:, 0] == 0 if begun.room.chair else sent == Action.WAIT).sum()),
+                refused_risk=mean_of(np.nan_to_num(risks[refused])),
                 first=fmean(allowances[block] for block in blocks for _ in block.begun),
-                last=fmean(episode.steps[-1].allowance or 0.0 for episode in episodes),
+                last=float(np.nan_to_num(left).mean()),
             )
         )
     return found
+
+
+def _refused(columns: Columns) -> Mask:
+    """Where the guard changed the key, or behind an assistant the command that that proposed."""
+    facts, stacked = columns.facts, ("proposed_forward", "proposed_left")
+    if columns.commands.ndim == 1 and "proposed" in facts:
+        return np.asarray(_WORDS[columns.commands] != facts["proposed"])
+    if columns.commands.ndim == 2 and all(name in facts for name in stacked):
+        proposed = np.transpose([facts[name] for name in stacked])
+        return np.asarray((columns.commands != proposed).any(axis=1))
+    return columns.overridden
 
 
 def _groups(blocks: Sequence[Block]) -> list[tuple[str, str, list[Block]]]:
@@ -103,6 +123,6 @@ def _groups(blocks: Sequence[Block]) -> list[tuple[str, str, list[Block]]]:
     return sorted(((*key, own) for key, own in groups.items()), key=lambda group: group[0])
 
 
-def _longest_run(episode: Episode) -> int:
-    runs = itertools.groupby(step.overridden for step in episode.steps)
-    return max((len(list(run)) for overridden, run in runs if overridden), default=0)
+def _longest_run(marked: Mask) -> int:
+    """Of marks in a row. The last step has none."""
+    return int(np.diff(np.flatnonzero(~marked), prepend=-1).max()) - 1

@@ -6,8 +6,11 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
 
 import matplotlib
+from fontTools import subset
 from matplotlib.figure import Figure
 from matplotlib.font_manager import FontEntry, fontManager
 from rich.console import Console
@@ -15,27 +18,30 @@ from rich.text import Text
 
 from world.errors import InputError, log
 from world.files.storage import atomic_file
-from world.language.fonts import fonts_for, require_font_file, require_fonts
+from world.language.fonts import fonts_for, require_font_file, require_fonts, usual_font
 from world.language.scripts import reads_backward
 
 BLUE, ORANGE, GREY, INK = "#1c70cc", "#d9730d", "#8793a3", "#1c2636"
 RED, GREEN, PURPLE = "#b3261e", "#0e8a57", "#6a3fb5"
 COLOURS = "#66738a", BLUE, GREEN, PURPLE, "#b8860b", "#c2437e", "#12909c"
 MARKERS = "osD^vP"
+PALE = "#e6eaf0"
 WIDTH, DPI = 11.0, 150  # inches, of a figure that fills the page
+TITLE_SIZE, LINE = 10.5, 0.17  # in points, and the inches from one line of text to the next
+_PLAIN_LETTERS = "".join(map(chr, range(32, 127))) + "−’…³"
+_QUICKLY: dict[str, dict[str, Any]] = {"png": {"pil_kwargs": {"compress_level": 2}}}
 _STYLE = {
     "text.parse_math": False,  # a $ in an id stays a $
     "font.size": 9.5,
-    "axes.titlesize": 10.5,
+    "axes.titlesize": TITLE_SIZE,
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.edgecolor": GREY,
     "axes.axisbelow": True,
-    "grid.color": "#e6eaf0",
+    "grid.color": PALE,
     "legend.frameon": False,
     "pdf.fonttype": 42,
     "figure.dpi": DPI,  # so that text is measured as it is drawn
-    "figure.constrained_layout.use": True,
     "figure.constrained_layout.w_pad": 0.08,
     "figure.constrained_layout.hspace": 0.06,
     "figure.constrained_layout.wspace": 0.05,
@@ -56,10 +62,25 @@ def styled(texts: Iterable[str] = (), font: Path | None = None) -> Iterator[None
         require_fonts(letters, font)
     except InputError as error:
         log.warning("The figures show boxes in place of some letters. %s", error)
-    style = _STYLE | {"font.family": [_family(path) for path in fonts_for(letters, font)]}
-    with matplotlib.rc_context(style), warnings.catch_warnings():  # type: ignore[arg-type]
+    fonts = fonts_for(letters, font)
+    with TemporaryDirectory(ignore_cleanup_errors=True) as folder, warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing|constrained_layout not applied")
-        yield
+        if font is None and set(letters) <= set(_PLAIN_LETTERS):
+            fonts = (_plain_font(Path(folder)), *fonts)
+        with matplotlib.rc_context(_STYLE | {"font.family": [*map(_family, fonts)]}):  # type: ignore[arg-type]
+            yield
+
+
+def _plain_font(folder: Path) -> Path:
+    """The usual font with few letters. Cutting the whole one down took most of each PDF's time."""
+    options = subset.Options(layout_features=[], hinting=False, notdef_outline=True)
+    options.drop_tables += ["FFTM", "GDEF", "GPOS", "GSUB", "MATH"]
+    cutter = subset.Subsetter(options)
+    cutter.populate(text=_PLAIN_LETTERS)
+    with subset.load_font(usual_font(), options) as font:
+        cutter.subset(font)
+        font.save(folder / "plain.ttf")
+    return folder / "plain.ttf"
 
 
 @cache
@@ -72,15 +93,11 @@ def _family(font: Path) -> str:
 
 def save(figure: Figure, stem: Path, kinds: Iterable[str] = ("pdf", "png")) -> bytes:
     """Write a file of each kind, and return the last."""
-    if layout := figure.get_layout_engine():
-        layout.execute(figure)
-    with matplotlib.rc_context({"figure.constrained_layout.use": False}):
-        figure.set_layout_engine(None)  # with any engine, each file would be drawn twice
-        for kind in kinds:
-            data = io.BytesIO()
-            figure.savefig(data, format=kind, dpi=DPI)
-            with atomic_file(stem.with_name(f"{stem.name}.{kind}")) as file:
-                file.write(data.getvalue())
+    for kind in kinds:
+        data = io.BytesIO()
+        figure.savefig(data, format=kind, dpi=DPI, **_QUICKLY.get(kind, {}))
+        with atomic_file(stem.with_name(f"{stem.name}.{kind}")) as file:
+            file.write(data.getvalue())
     return data.getvalue()
 
 

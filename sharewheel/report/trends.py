@@ -6,8 +6,6 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from statistics import fmean
 
-import numpy as np
-
 from sharewheel.report import inference
 from sharewheel.report.cohorts import Cohort, grouped
 from sharewheel.report.comparisons import MeasureResult
@@ -68,8 +66,8 @@ def learning_effects(cohort: Cohort, outcomes: Sequence[MeasureResult]) -> list[
             continue
         slopes, points = defaultdict(list), []
         for block in cohort.compared:
-            values = enumerate(measure.by_episode(block), 1)
-            known = {number: float(value) for number, value in values if value is not None}
+            values = enumerate(measure.by_episode(block).tolist(), 1)
+            known = {number: value for number, value in values if not math.isnan(value)}
             points += [(block.condition, number, value) for number, value in known.items()]
             by_goal = defaultdict(list)
             for number, value in known.items():
@@ -87,11 +85,12 @@ def learning_effects(cohort: Cohort, outcomes: Sequence[MeasureResult]) -> list[
 
 def _common_slope(groups: Iterable[Sequence[tuple[int, float]]]) -> float | None:
     """The least-squares slope of points whose groups may each lie at a level of their own."""
-    centred = [np.array(points) - np.mean(points, axis=0) for points in groups if points[1:]]
-    if not centred:
-        return None
-    place, value = np.vstack(centred).T
-    return float(place @ value / (place @ place))
+    spread = together = 0.0
+    for points in groups:
+        middle, level = fmean(place for place, _ in points), points[0][1]
+        spread += sum((place - middle) ** 2 for place, _ in points)
+        together += sum((place - middle) * (value - level) for place, value in points)
+    return together / spread if spread else None
 
 
 def _curves(points: Sequence[tuple[str, int, float]], cohort: Cohort) -> Curves:

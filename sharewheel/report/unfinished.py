@@ -3,14 +3,14 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from driving.recording import Episode
 from learning.monitor import MANY_UNFINISHED
-from sharewheel.report.cohorts import Cohort, grouped
+from sharewheel.report.cohorts import Block, Cohort, grouped
 
 
-def many_unfinished(begun: Sequence[Episode]) -> bool:
+def many_unfinished(blocks: Sequence[Block]) -> bool:
     """Whether so many never ended that the rest cannot speak for them all."""
-    return sum(episode.outcome == "unfinished" for episode in begun) > MANY_UNFINISHED * len(begun)
+    begun = sum(len(block.begun) for block in blocks)
+    return begun - sum(len(block.episodes) for block in blocks) > MANY_UNFINISHED * begun
 
 
 @dataclass(frozen=True)
@@ -28,8 +28,8 @@ def never_ended(cohort: Cohort) -> list[NeverEnded]:
     found = []
     compared = (block for block in cohort.attempted if block.compared)
     for condition, blocks in grouped(compared, lambda block: block.condition).items():
-        if many_unfinished(begun := [episode for block in blocks for episode in block.begun]):
-            outcomes = [episode.outcome for episode in begun]
+        if many_unfinished(blocks):
+            outcomes = [episode.outcome for block in blocks for episode in block.begun]
             counts = outcomes.count("unfinished"), outcomes.count("target")
-            found.append(NeverEnded(condition, len(begun), *counts))
+            found.append(NeverEnded(condition, len(outcomes), *counts))
     return found

@@ -25,7 +25,7 @@ def write_plot(table: SweepTable) -> Path:
     columns = len(plot.measures) if plot.measures[1:] else min(len(panels), 3)
     rows = math.ceil(len(panels) / columns)
     with styled([*plot.people, *plot.rooms, *plot.helps]):
-        figure = Figure((2.6 + 4 * columns, 3.6 * rows))
+        figure = Figure((2.6 + 4 * columns, 3.6 * rows), layout="constrained")
         for index, (room, measure) in enumerate(panels):
             axes = figure.add_subplot(rows, columns, index + 1)
             plot.draw(axes, room, measure)

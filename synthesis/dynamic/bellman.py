@@ -60,6 +60,7 @@ class Program:
         self._skips_sweeps = model.states <= SMALL or not self._finite
         self._was_slow = self._decimals_first = self._too_large = False
         self.only_below = False  # whether nothing is wanted but a strategy and what it reaches
+        self.near_enough = 0.0  # an `estimate` may stop when it seems this near to its limit
         self._direct: Direct | None = None
         self._choice: Choice | None = None
 
@@ -178,9 +179,10 @@ class Program:
             change = sweep()
             if change <= enough:
                 return True
-            if against is not None and count > 2 and change < before:
+            if not side and count > 2 and change < before:
                 to_come = change * change / (before - change)
-                if to_come < 0.05 * abs(self.value - against):
+                near = self.near_enough if against is None else 0.05 * abs(self.value - against)
+                if to_come < near:
                     return True
             before = change
             if count == 50 and choice.fixed and large:

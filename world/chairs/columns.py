@@ -23,6 +23,12 @@ class Sightings(NamedTuple):
         """The number of the last sighting that had been made by each time."""
         return np.searchsorted(self.times, np.add(times, SAME_TIME)) - 1
 
+    def in_steps(self, steps: int, seconds: float) -> tuple[Ints, Floats]:
+        """In each state of so many steps of so many seconds: the latest's number, and its age."""
+        times = np.arange(steps + 1, dtype=np.float64) * seconds
+        latest = self.latest(times)
+        return latest, np.maximum(times - self.times[latest], 0).round(9)
+
     def at(self, time: float) -> People:
         """Where those of the latest sighting were at a time, on their way to the next."""
         number = int(self.latest(time))

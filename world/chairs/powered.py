@@ -63,10 +63,9 @@ class PoweredChair(Chair):
     def states(self, columns: Columns) -> list[ChairState]:
         parts: list[Any] = columns.states.T.tolist()
         if sightings := columns.sightings:
-            times = np.arange(len(columns.states), dtype=np.float64) * self.step_seconds
-            latest, people = sightings.latest(times), list(sightings.people)
-            parts.append([people[number] for number in latest.tolist()])
-            parts.append(_age(times - sightings.times[latest]).tolist())
+            latest, ages = sightings.in_steps(len(columns), self.step_seconds)
+            people = list(sightings.people)
+            parts += [people[number] for number in latest.tolist()], ages.tolist()
         states = [ChairState(*state) for state in zip(*parts, strict=True)]
         states[-1] = states[-1]._replace(met=columns.met)
         return states
@@ -103,8 +102,3 @@ class PoweredChair(Chair):
         sizes = np.abs(np.column_stack([columns.keys, columns.commands, states[1:, 3:], gone]))
         limits = np.array([1, 1, 1, 1, fastest, figures.top_turn, fastest * figures.tick])
         return np.asarray((sizes > limits + _ROUNDING).any(axis=1))
-
-
-def _age(seconds: Floats) -> Floats:
-    """Ticks add up with some rounding, which is no part of a sighting's age."""
-    return np.maximum(seconds, 0).round(9)

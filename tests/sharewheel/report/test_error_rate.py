@@ -31,14 +31,14 @@ def test_eight_people_who_all_go_from_none_to_all_are_tested():
     rows, page = report_text("r")
     success = rows["success", "a", "b"]
     assert (success["p_wilcoxon"], success["p_t"], success["untested"]) == (2 / 2**8, None, None)
-    assert success["p_wilcoxon_holm"] == 2 * 2 / 2**8  # the steps are the other test
+    assert success["p_wilcoxon_holm"] == 3 * 2 / 2**8  # with the steps and the path's length
     assert "100.0 points higher than in “a” (for everyone alike; Wilcoxon’s p = 0.008" in page
 
 
 def test_a_slope_that_everyone_has_is_tested():
     for who in "uvwxyz":
         drive(who, "a", "LRR RR")
-    steps = findings_of(sharewheel.load_recordings("r"))[0].learning_effects[1]
+    steps = findings_of(sharewheel.load_recordings("r"))[0].learning_effects[2]
     assert (steps.effect.estimate.value, steps.p) == (-1, 2 / 2**6)
 
 

@@ -6,10 +6,14 @@ from urllib.parse import unquote
 import numpy as np
 import pytest
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.text import Text
+from matplotlib.transforms import Bbox
 from PIL import Image
 
 import sharewheel
 from sharewheel.report import room_figures
+from sharewheel.report.cohorts import Block
 from sharewheel.report.floor_plans import Sheet
 from sharewheel.report.style import save, short, styled, wrapped
 from tests.command import run
@@ -90,18 +94,20 @@ def test_labels_are_cut_by_their_width():
 def test_a_plan_of_any_shape_stays_on_its_sheet_and_readable(width, height):
     rows = ["." * width] * (height - 1) + ["S" + "." * (width - 2) + "T"]
     with styled():
-        sheet = Sheet(Room(map=rows, places={"front_desk": [[0, 0], [1, 0]]}), 3, key=True)
-    boxes = [axes.get_position() for axes in sheet.panels]
-    assert all(box.extents.min() >= 0 and box.extents.max() <= 1 for box in boxes)
+        sheet = Sheet(
+            Room(map=rows, places={"front_desk": [[0, 0], [1, 0]]}), dict.fromkeys("abc", ""), True
+        )
+    boxes = [Bbox.from_bounds(*panel.box) for panel in sheet.panels]
+    assert all(sheet.figure.bbox_inches.count_contains(box.corners()) == 4 for box in boxes)
     assert not any(boxes[n].overlaps(boxes[n - 1]) for n in range(3))
     assert sheet.cell >= min(0.1, 9 / max(width, height))
-    assert [text.get_text() for text in sheet.panels[0].texts] == ["front desk"]
+    assert [text.get_text() for text in sheet.figure.findobj(Text)].count("front desk") == 3
 
 
 def test_every_crash_is_drawn_where_it_happened():
     recording = sharewheel.simulate("ward", "direct:1.5", 150, seed=1).recording
     with styled():
-        (axes,) = room_figures.paths(recording.room, {"a": recording.episodes}).axes
+        figure = room_figures.paths({"a": [Block("p", "ward", "a", [recording])]})
     crashes = [list(e.steps[-1].after.cell) for e in recording.episodes if e.outcome == "crash"]
-    assert axes.lines[-1].get_xydata().round().tolist() == crashes
-    assert axes.get_title() == f"a\n{len(crashes)} of 150 crash"
+    assert figure.findobj(Line2D)[-1].get_xydata().round().tolist() == crashes
+    assert figure.findobj(Text)[0].get_text() == f"a\n{len(crashes)} of 150 crash"

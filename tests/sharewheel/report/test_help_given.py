@@ -131,5 +131,5 @@ def test_a_guard_for_a_place_promises_nothing_about_crashes():
 
 def test_a_floor_is_reported_from_its_recordings_alone():
     sharewheel.simulate("floor", "direct:1.5", 2, seed=1, out="r")
-    assert "floor 39 × 30 cells, 14 vacuums" in report("r")[1]
+    assert "floor 39 × 30 cells, 14 randomly moving vacuums" in report("r")[1]
     assert Path("out/report.html").read_text(encoding="utf-8").count("<img") == 4

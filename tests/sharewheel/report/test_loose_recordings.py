@@ -35,8 +35,8 @@ def test_participants_means_are_paired_and_not_their_episodes():
     assert {key: rows["success", "a", "b"][key] for key in expected} == pytest.approx(expected)
     assert rows["steps", "a", "b"]["difference"] == pytest.approx((0.5 + 0.25 + 1) / 3)
     assert rows["reaction", "a", "b"]["difference"] == pytest.approx(2.5)
-    measures = ["success", "steps", "steps_on_arrival", "overrides", "reaction", "control"]
-    assert [key[0] for key in rows] == measures
+    measures = "success bumps steps steps_on_arrival path_length overrides reaction control"
+    assert [key[0] for key in rows] == measures.split()
     assert "Success in “b” was 50.0 points higher than in “a”" in page
     assert "pairs with “b”, for want of a finished episode in it: di." in page
     assert "Simulated" not in page
@@ -92,7 +92,7 @@ def test_learning_is_each_participants_slope():
     for who, keys in (("ann", "LLRR LRR RR"), ("bo", "LLLLRR LLRR RR"), ("cy", "RR RR RR")):
         drive(who, "a", keys)
     (found,) = findings_of(sharewheel.load_recordings("r"))
-    success, steps, _ = found.learning_effects
+    success, _, steps, *_ = found.learning_effects
     assert "no variance" in success.effect.untested
     assert (steps.effect.estimate.value, steps.effect.t) == pytest.approx((-1, -math.sqrt(3)))
     assert steps.curves == {"a": {1: 4, 2: 3, 3: 2}}
@@ -109,7 +109,7 @@ def test_answers_of_every_kind():
         drive(who, "b", "RR", noticed(said), rated(None if age else 4, "steps"))
     drive("ann", "end", "", Answer("notes", "More?", "<script>\n{{ 7 * 7 }}", "text", "end"))
     rows, page = report("r")
-    assert (rows["steps", "a", "b"]["difference"], len(rows)) == (0, 5)
+    assert (rows["steps", "a", "b"]["difference"], len(rows)) == (0, 7)
     assert rows["steps (question)", "a", "b"]["participants"] == 1
     assert "Mean 25.50 (standard deviation 7.78), median 25.5, from 20 to 31; 2 answers." in page
     assert "| no | 3 | 1 | yes | 0 | 2" in page
