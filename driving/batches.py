@@ -127,7 +127,7 @@ class _Batch:
 
     def _step(self, some: Ints, keys: Ints) -> _Table:
         rounds = self._rounds
-        row = {"round": some, "state": rounds.states[some], "key": keys}
+        row = {"round": some, "state": rounds.states[some].astype(np.int32), "key": keys}
         rounds.keys[some] = self._blend(self._protocol, row) if self._protocol else keys
         if accounts := rounds.accounts:
             row |= {"node": accounts.now["node"][some], "had": accounts.now["allowance"][some]}
@@ -161,14 +161,21 @@ class _Batch:
 
     def episodes(self) -> Iterator[Columns]:
         """Each round's steps, as views of one table."""
-        rounds = self._rounds
+        rounds, steps = self._rounds, self._steps
+        lengths = np.bincount(np.concatenate([row["round"] for row in steps]))
+        ends, numbers = lengths.cumsum(), np.arange(len(lengths))
         table = {
-            name: np.concatenate([row[name] for row in self._steps]) for name in self._steps[0]
+            name: np.empty((ends[-1], *first.shape[1:]), first.dtype)
+            for name, first in steps[0].items()
+            if name not in ("round", "state")
         }
-        ends = np.bincount(table["round"]).cumsum()
-        order = np.argsort(table.pop("round").astype(np.uint16), kind="stable")
-        table = {name: column[order] for name, column in table.items()}
-        states = np.insert(table.pop("state"), ends, rounds.states, axis=0)
+        states = np.empty((ends[-1] + len(ends), rounds.states.shape[1]), np.int32)
+        states[ends + numbers], starts = rounds.states, ends - lengths  # each has one state more
+        for time, row in enumerate(steps):
+            places = starts[row["round"]] + time
+            states[places + row["round"]] = row["state"]
+            for name, column in table.items():
+                column[places] = row[name]
         keys, commands = table.pop("key"), table.pop("command")
         overrides = None
         if self._guard:

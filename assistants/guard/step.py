@@ -297,8 +297,10 @@ def reopen(accounts: Accounts, which: Mask) -> None:
     """Let some episodes begin anew."""
     for n in range(len(which)):
         if which[n]:
-            accounts.paid[n]["command"], accounts.paid[n]["memory"] = BEGUN, 0
-            accounts.paid[n]["level"] = accounts.goal[n] = 0
+            accounts.goal[n] = 0
+        if which[n] and accounts.paid[n]["command"] != BEGUN:
+            paid = accounts.paid[n]
+            paid["command"], paid["memory"], paid["level"] = BEGUN, 0, 0
             for node in range(accounts.tried.shape[1]):
                 for command in range(accounts.tried.shape[2]):
                     accounts.tried[n, node, command] = 0
