@@ -108,11 +108,19 @@ export function drawLine({ points, tone, width, dotted }) {
   pen.stroke();
 }
 
-/** A name on a label, which hangs from a point. @param {string} text @param {Pixel} top @param {string} tone */
-export function drawLabel(text, [middle, y], tone, size = 13) {
+/**
+ * A name on a label, which hangs from a point, or from below what it would cover.
+ * @param {string} text @param {Pixel} from @param {string} tone @param {Box[]} uncovered
+ */
+export function drawLabel(text, [middle, y], tone, uncovered) {
+  const size = seen.width < FULL_SIZE_PIXELS ? 10 : 13;
   pen.font = `bold ${size}px ${theme.fontFamily}`;
   const width = pen.measureText(text).width + size;
   const x = clamp(middle, width / 2, seen.width - width / 2);
+  for (const [left, bottom, right, top] of uncovered) {
+    const [[x0, y0], [x1, y1]] = [pixel([left, top]), pixel([right, bottom])];
+    if (x0 < x + width / 2 && x - width / 2 < x1 && y0 < y + 1.5 * size && y < y1) y = y1;
+  }
   pen.beginPath();
   pen.roundRect(x - width / 2, y + 2, width, 1.5 * size, size / 2);
   pen.fillStyle = colour(tone);

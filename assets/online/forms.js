@@ -49,7 +49,7 @@ function scanWithSwitches() {
     event.preventDefault();
     if (event.repeat) return;
     if (options.switches === 2 && event.code === "Space") moveOn();
-    /** @type {HTMLElement | null} */ else (document.activeElement)?.click();
+    else if (document.activeElement instanceof HTMLElement) document.activeElement.click();
   });
   addEventListener("keyup", (event) => event.code === "Space" && event.preventDefault());
   restart();

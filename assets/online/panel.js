@@ -45,7 +45,7 @@ function button(control) {
   const styles = /** @type {const} */ (["primary", "lit", "crossed"]).filter(
     (style) => control[style],
   );
-  const label = make("span", MOVES.includes(control.input) ? "unseen" : "", control.label);
+  const label = control.label || make("span", "unseen", byId("pad").dataset[control.input] ?? "");
   const element = make(
     "button",
     styles.join(" "),
@@ -82,7 +82,10 @@ function showSticks({ asked, done, asked_label, done_label, speed }) {
     { icon: "dot", text: asked_label, tone: "accent" },
     { icon: "ring", text: done_label, tone: "belief" },
   ];
-  byId("sticks").replaceChildren(...named.slice(0, done ? 2 : 1).map(chip), make("bdi", "muted", speed));
+  byId("sticks").replaceChildren(
+    ...named.slice(0, done ? 2 : 1).map(chip),
+    make("bdi", "muted", speed),
+  );
 }
 
 /** @param {Partial<View>} changes @param {Drawings} drawings */
@@ -128,7 +131,7 @@ export function showPanel(changes, drawings) {
   if (caption !== undefined)
     toned(byId("caption"), caption?.tone).replaceChildren(...notice(caption));
   if (banner !== undefined) {
-    toned(byId("dialog"), banner?.tone);
+    toned(byId("dialog"), banner?.tone === "panel" ? "muted" : banner?.tone);
     fill("banner", notice(banner));
   }
   if (controls) showControls(controls);

@@ -66,14 +66,17 @@ function drawPlace({ text, box, tone }) {
   if (Math.min(x1 - x0, y1 - y0) < BADGE_PIXELS / 2) return;
   [pen.strokeStyle, pen.lineWidth] = [board.colour(tone), 2.5];
   if (tone !== "tag") pen.strokeRect(...from, to[0] - from[0], to[1] - from[1]);
-  board.drawLabel(text, [(x0 + x1) / 2, y0], tone, seen.width < 400 ? 10 : 13);
+  board.drawLabel(text, [(x0 + x1) / 2, y0], tone, drawings.exits);
 }
 
 /** Whoever walks has an arrow ahead of them. @param {Walker} walker */
 function drawWalker([picture, x0, y0, x1, y1, arriving, turn]) {
   const [x, y] = [x0 + (x1 - x0) * progress, y0 + (y1 - y0) * progress];
   /** @type {(metres: number, aside: number) => Point} */
-  const ahead = (far, aside) => [x + far * Math.cos(turn + aside), y + far * Math.sin(turn + aside)];
+  const ahead = (far, aside) => [
+    x + far * Math.cos(turn + aside),
+    y + far * Math.sin(turn + aside),
+  ];
   if (Math.hypot(x1 - x0, y1 - y0) > STANDING_METRES) {
     const points = [ahead(0.39, -0.25), ahead(0.48, 0), ahead(0.39, 0.25)];
     board.drawLine({ points, tone: "wall_face", width: 0.04, dotted: false });
@@ -132,7 +135,7 @@ function draw() {
 }
 
 function redraw() {
-  if (scene) askedFrame ||= requestAnimationFrame(draw);
+  if (scene && !askedFrame) askedFrame = requestAnimationFrame(draw);
 }
 
 /** Steady glides keep their beat, however unevenly they arrive. @param {Scene} next */

@@ -85,7 +85,13 @@ interface View {
   moves: Chip[];
   counters: { title: string; value: string }[];
   meter: { title: string; share: number; text: string; tone: string } | null;
-  sticks: { asked: Tilt; done: Tilt | null; asked_label: string; done_label: string; speed: string } | null;
+  sticks: {
+    asked: Tilt;
+    done: Tilt | null;
+    asked_label: string;
+    done_label: string;
+    speed: string;
+  } | null;
   caption: Notice | null;
   banner: Notice | null;
   note: Chip | null;
@@ -101,6 +107,7 @@ interface Drawings {
   sprites: Record<string, string>;
   icons: Record<string, string>;
   box: Box;
+  exits: Box[];
   zoom: [smallest: number, close: number, largest: number];
   walker: number;
 }

@@ -4,6 +4,7 @@ import base64
 import hashlib
 import json
 import mimetypes
+from collections.abc import Sequence
 from typing import Any, NamedTuple, get_args
 
 from driving.view import WALKER_SIZE, SoundName
@@ -12,7 +13,8 @@ from game.board import zoom_of
 from sharewheel.online.pages import FOLDER
 from sharewheel.study.plan import Materials
 from world.files.text import read_bytes
-from world.rooms.room import Room
+from world.rooms.exits import exits_of
+from world.rooms.room import Cell, Room
 
 
 class File(NamedTuple):
@@ -60,11 +62,18 @@ class Pictures:
             "sprites": sprites,
             "icons": _addresses(art.icon_svgs()),
             "box": floor.box,
+            "exits": [_box_of(room, cells) for cells in exits_of(room).values()],
             "zoom": [pixels / room.scale.cell for pixels in zoom_of(room)],
             "walker": WALKER_SIZE,
         }
         self._add(f"{name}.json", json.dumps(drawings).encode(), "application/json")
         self._about[room] = {"room": name, "powered": room.chair is not None}
+
+
+def _box_of(room: Room, cells: Sequence[Cell]) -> tuple[float, ...]:
+    """Left, bottom, right and top, in metres."""
+    xs, ys = zip(*cells, strict=True)
+    return *room.scale.corner((min(xs), min(ys))), *room.scale.corner((max(xs) + 1, max(ys) + 1))
 
 
 def _addresses(drawings: dict[str, str]) -> dict[str, str]:

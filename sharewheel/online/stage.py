@@ -62,8 +62,12 @@ class WebStage:
             asks=briefing.asks,
         )
         legend = [(self._pictures.sprite(room, chip.icon), chip.text) for chip in told.legend]
+        sentences = [
+            *told.sentences,
+            *[self._words("online.touch")] * bool(room.chair and not switches),
+        ]
         self._visit.where = told.title
-        self._form_of(Page("tell", told.title, "\n".join(told.sentences), {"legend": legend}))
+        self._form_of(Page("tell", told.title, "\n".join(sentences), {"legend": legend}))
 
     def ask(self, heading: str, question: PlanQuestion, seed: int) -> int | float | str | None:
         words, form = self._words, self._visit.late

@@ -202,7 +202,7 @@ def test_the_powered_chair_brakes_and_the_round_pauses_when_the_line_goes_quiet(
     with served() as address, slow_line(urlsplit(address).port, 0) as line:  # noqa: SIM117
         with opened(browser, through(line)) as tab:
             tab.to_the_wheel().page.keyboard.down("ArrowUp")
-            until(lambda: lines("s") > 40)
+            until(lambda: len(lines("s")) > 40)
             line.cut, moving = True, len(steps_in("s"))
             until(lambda: any(e.name == "pause" for e in sharewheel.load_recordings("s")[0].events))
             steps = steps_in("s")
