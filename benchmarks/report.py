@@ -1,68 +1,66 @@
-"""The report's time, memory and size for a simulated study, at ten times the participants."""
+"""The CPU time of `report`, `export`, `import` and `power`, on 6 and on 60 pilots of `compare`.
 
-import itertools
-import logging
-import subprocess
-import sys
-from contextlib import suppress
-from pathlib import Path
-from tempfile import TemporaryDirectory
-from time import sleep
-
-import psutil
-
-from benchmarks.measuring import print_machine, print_table
-from sharewheel.study.pilot import run_simulated
-from sharewheel.study.plan import load_plan
-
-FEW, MANY = 12, 120
-DRIVERS = "hasty", "tired", "careful", "direct:1.5"
-# The size of the bundled plan `compare`, with a protocol that is quicker to find.
-PLAN = """
-room = "ward"
-episodes = { practice = 2, collection = 20, block = 10 }
-condition = [
-    { name = "alone", help = "none" },
-    { name = "protocol", help = "protocol", safety = 0.7, blend = 0 },
-    { name = "guarded", help = "guard", safety = 0.9 },
-]
-question = [{ name = "control", text = "In control?" }, { name = "trust", text = "Safe?" }]
+Given the folder of another checkout, it also times that one's report on its own six pilots.
 """
 
+import os
+import subprocess
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+from statistics import median
+from tempfile import TemporaryDirectory
 
-def report(study: Path, page: Path) -> tuple[float, float, float]:
-    """The whole command's CPU seconds and peak memory, and the page's size, both in MB."""
-    command = [sys.executable, "-m", "sharewheel", "report", str(study), "--out", str(page)]
-    took, peak = 0.0, 0
-    process = psutil.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
-    while process.poll() is None:
-        with suppress(psutil.NoSuchProcess):
-            took, peak = sum(process.cpu_times()[:2]), max(peak, process.memory_info().rss)
-        sleep(0.02)
-    return took, peak / 1e6, page.stat().st_size / 1e6
+from benchmarks.measuring import print_machine, print_table
+
+HERE = Path(__file__).resolve().parent.parent
+SIZES, REPEATS = (6, 60), 3
+_RUN = "-m", "sharewheel"
+_PILOT = *_RUN, "study", "compare", "--simulate", "hasty", "--simulate", "tired", "--out", "pilot"
+_REPORT = *_RUN, "report", "pilot", "--out", "page"
+_READING = "import sharewheel.cli.app, sharewheel as s; s.load_recordings('pilot')"
+WORK = {
+    "starting, and reading the recordings": ("-c", _READING),
+    "`report`": _REPORT,
+    "`export`": (*_RUN, "export", "pilot", "--out", "moves.csv"),
+    "`import`": (*_RUN, "import", "moves.csv", "--out", "{fresh}"),
+    "`power`": (*_RUN, "power", "pilot"),
+}
 
 
-def main() -> None:
+def cpu_seconds(checkout: Path, folder: Path, arguments: Sequence[str]) -> float:
+    """Of a whole process, which runs that checkout's code in that folder."""
+    with TemporaryDirectory() as fresh:
+        command = [sys.executable, *(part.format(fresh=fresh) for part in arguments)]
+        before, paths = os.times(), os.environ | {"PYTHONPATH": str(checkout)}
+        subprocess.run(command, cwd=folder, env=paths, capture_output=True, check=True)
+        return sum(os.times()[2:4]) - sum(before[2:4])
+
+
+def piloted(checkout: Path, folder: Path, participants: int) -> Path:
+    folder.mkdir()
+    cpu_seconds(checkout, folder, (*_PILOT, "--participants", str(participants)))
+    cpu_seconds(checkout, folder, _REPORT)  # so that all is compiled
+    return folder
+
+
+def main(other: str | None = None) -> None:
     print_machine()
-    logging.disable(logging.WARNING)
-    measured = {}
     with TemporaryDirectory() as name:
-        folder = Path(name)
-        (folder / "plan.toml").write_text(PLAN, encoding="utf-8")
-        plan, study = load_plan(folder / "plan.toml"), folder / "study"
-        for number, driver in zip(range(1, MANY + 1), itertools.cycle(DRIVERS)):
-            run_simulated(plan, f"p{number:03}", study, driver, lambda _: None)
-            if number == 1:
-                report(study, folder / "warm.html")  # so that all is compiled
-            if number in (FEW, MANY):
-                measured[number] = report(study, folder / f"{number}.html")
-    rows = [
-        (number, f"{took:.1f} s", f"{peak:.0f} MB", f"{size:.1f} MB")
-        for number, (took, peak, size) in measured.items()
-    ]
-    ratios = (f"{many / few:.2f}×" for few, many in zip(*measured.values(), strict=True))
-    print_table(("participants", "CPU time", "peak memory", "page"), [*rows, ("ratio", *ratios)])
+        folders = {size: piloted(HERE, Path(name, str(size)), size) for size in SIZES}
+        jobs = {(title, n): (HERE, folders[n], work) for title, work in WORK.items() for n in SIZES}
+        if other:
+            theirs = piloted(Path(other).resolve(), Path(name, "other"), SIZES[0])
+            jobs["`report`, on the other's pilots", SIZES[0]] = HERE, theirs, _REPORT
+            jobs["the other's `report`", SIZES[0]] = Path(other).resolve(), theirs, _REPORT
+        turns = [[cpu_seconds(*job) for job in jobs.values()] for _ in range(REPEATS)]
+    took = dict(zip(jobs, map(median, zip(*turns, strict=True)), strict=True))
+    rows = (
+        (title, *(f"{took[title, n]:.2f} s" if (title, n) in took else "" for n in SIZES))
+        for title in dict.fromkeys(title for title, _ in jobs)
+    )
+    print_table(("CPU time", *(f"{size} pilots" for size in SIZES)), rows)
 
 
 if __name__ == "__main__":
-    main()
+    main(*sys.argv[1:])

@@ -10,12 +10,14 @@ from typing import Literal, cast
 from matplotlib.figure import Figure
 
 from assistants.built import Built, BuiltTerms
+from assistants.crowd.terms import CrowdTerms
 from assistants.description import Description
 from assistants.guard.guard import Guard
 from assistants.guard.terms import GuardTerms
 from assistants.interface import Assistant
 from assistants.protocol.protocol import Protocol, Terms
 from assistants.stored import load_protocol
+from assistants.terms import crowd_terms
 from sharewheel.api.guarding import rebuilt, trade_off
 from sharewheel.api.safety_maps import Maps
 from sharewheel.api.simulation import simulate
@@ -55,6 +57,11 @@ class Given:
     def has_model(self) -> bool:
         """Its figures need a finite one, which neither people nor the powered chair have."""
         return self.room.movers.has_model and self.room.chair is None
+
+    @property
+    def crowd(self) -> CrowdTerms | None:
+        """What a guard measured of its forecast, if it goes by one."""
+        return crowd_terms(self.terms)
 
     @property
     def section(self) -> Literal["guard", "protocol"]:
@@ -122,7 +129,7 @@ def _in_recordings(cohorts: Sequence[Cohort]) -> dict[str, Given]:
             if header.protocol_digest and (terms := header.terms):
                 planned = None
                 if plan and header.condition in (condition.name for condition in plan.protocols):
-                    planned = plan.assistant_of(plan.named(header.condition)).objective
+                    planned = plan.assistant_of(plan.named(header.condition)).kept_least
                 entry = Given(terms, header.room, block.room, planned, driven=True)
                 given.setdefault(header.protocol_digest, entry)
     return given

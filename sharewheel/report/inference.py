@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
+from learning.forecast.intervals import exact_interval
 from world.arrays import Floats
 
 FEWEST = 3  # participants, or so many in each group, below which nothing is tested
@@ -57,9 +58,7 @@ class Ranks:
 
 def rate(hits: int, trials: int) -> Estimate:
     """With the exact (Clopper–Pearson) interval."""
-    low = special.betaincinv(hits, trials - hits + 1, 0.025) if hits else 0.0
-    high = special.betaincinv(hits + 1, trials - hits, 0.975) if hits < trials else 1.0
-    return Estimate(hits / trials, float(low), float(high))
+    return Estimate(hits / trials, *exact_interval(hits, trials - hits))
 
 
 def excess(hits: int, trials: int, chance: float) -> float:

@@ -7,12 +7,14 @@ from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import Any
 
 import matplotlib
+import numpy as np
 from fontTools import subset
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.font_manager import FontEntry, fontManager
+from PIL import Image
 from rich.console import Console
 from rich.text import Text
 
@@ -29,7 +31,6 @@ PALE = "#e6eaf0"
 WIDTH, DPI = 11.0, 150  # inches, of a figure that fills the page
 TITLE_SIZE, LINE = 10.5, 0.17  # in points, and the inches from one line of text to the next
 _PLAIN_LETTERS = "".join(map(chr, range(32, 127))) + "−’…³"
-_QUICKLY: dict[str, dict[str, Any]] = {"png": {"pil_kwargs": {"compress_level": 2}}}
 _STYLE = {
     "text.parse_math": False,  # a $ in an id stays a $
     "font.size": 9.5,
@@ -95,7 +96,12 @@ def save(figure: Figure, stem: Path, kinds: Iterable[str] = ("pdf", "png")) -> b
     """Write a file of each kind, and return the last."""
     for kind in kinds:
         data = io.BytesIO()
-        figure.savefig(data, format=kind, dpi=DPI, **_QUICKLY.get(kind, {}))
+        if kind == "png":  # with no alpha and little compression, it takes half the time
+            (canvas := FigureCanvasAgg(figure)).draw()
+            picture = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
+            picture.save(data, kind, dpi=(DPI, DPI), compress_level=1)
+        else:
+            figure.savefig(data, format=kind)
         with atomic_file(stem.with_name(f"{stem.name}.{kind}")) as file:
             file.write(data.getvalue())
     return data.getvalue()
