@@ -19,7 +19,8 @@ from world.chairs.columns import Columns
 from world.chairs.kinds import chair_of
 from world.errors import InputError
 from world.language.words import Words
-from world.rooms.room import FLOOR, TARGET, Cell, Room
+from world.rooms.map_text import FLOOR
+from world.rooms.room import TARGET, Cell, Room
 from world.rooms.rules import Rules, State, rules_of
 from world.rooms.scale import Point
 from world.rooms.seen_people import NOBODY

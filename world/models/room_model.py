@@ -66,7 +66,7 @@ class RoomModel(Model):
         self.labels |= {name: self.by_cell(rules.in_place(name)) for name in room.places}
         self.enabled = np.broadcast_to(True, (self.width, self.states))
         within = np.zeros(len(rules.floor), dtype=bool)
-        within[[rules.floor.number[cell] for cell in room.within_reach()]] = True
+        within[rules.floor.number[room.reached]] = True
         self.reachable = self.by_cell(within)
 
         blocked = rules.floor.moves == np.arange(len(rules.floor))

@@ -2,8 +2,11 @@
 
 from functools import lru_cache
 
+import numpy as np
+
 from world.arrays import Ints
 from world.errors import InputError, suggest
+from world.rooms.map_text import TARGET
 from world.rooms.room import Cell, Room
 from world.rooms.rules import rules_of
 
@@ -21,11 +24,9 @@ def exits_of(room: Room) -> dict[str, tuple[Cell, ...]]:
         return (right - left + 1) * (top - bottom + 1)
 
     exits: dict[str, tuple[Cell, ...]] = {}
-    reached = room.within_reach()
-    for x, y in rules_of(room).targets.tolist():
-        if (x, y) in reached:
-            name = min(room.places_at((x, y)), key=area, default=f"{x},{y}")
-            exits[name] = (*exits.get(name, ()), (x, y))
+    for x, y in np.argwhere(room.reached & (room.letters == TARGET)).tolist():
+        name = min(room.places_at((x, y)), key=area, default=f"{x},{y}")
+        exits[name] = (*exits.get(name, ()), (x, y))
     return exits
 
 

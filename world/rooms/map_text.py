@@ -1,11 +1,13 @@
 """A room's map as people type it: a letter for each cell."""
 
 import re
+from functools import lru_cache
 
 from world.files.documents import FieldError
 
 MAX_SIDE = 1024
 WALL, FLOOR, START, TARGET, HAZARD = "#.STX"
+_RUN = re.compile(b"\x01+")
 
 
 def read_map(text: str) -> tuple[str, ...]:
@@ -24,6 +26,29 @@ def read_map(text: str) -> tuple[str, ...]:
         if not any(letter in row for row in rows):
             raise ValueError(f"there is no {meaning}. Put {letter} on a cell.")
     return tuple(rows)
+
+
+@lru_cache(maxsize=32)
+def within_reach(rows: tuple[str, ...]) -> tuple[str, ...]:
+    """The map, with wall in each cell that the wheelchair cannot get to from the start.
+
+    It gets to a target or a hazard, and no farther. The floor is flooded a run of cells at a time.
+    """
+    stride = len(rows[0]) + 1
+    letters = bytearray((WALL * stride + WALL.join(rows) + WALL * (stride + 1)).encode())
+    reached, seeds = bytearray(WALL.encode() * len(letters)), [letters.index(START.encode())]
+    floor = letters.translate(bytes(letter in (FLOOR + START).encode() for letter in range(256)))
+    for seed in seeds:
+        if not floor[seed]:
+            continue
+        low, high = floor.rindex(0, 0, seed) + 1, floor.index(0, seed)
+        floor[low:high] = bytes(high - low)
+        reached[low - 1 : high + 1] = letters[low - 1 : high + 1]
+        for beside in (slice(low + step, high + step) for step in (-stride, stride)):
+            reached[beside] = letters[beside]
+            seeds += (run.start() for run in _RUN.finditer(floor, beside.start, beside.stop))
+    text = reached.decode()
+    return tuple(text[at * stride : (at + 1) * stride - 1] for at in range(1, len(rows) + 1))
 
 
 def _fault_in_row(row: str, above: list[str]) -> str | None:

@@ -17,12 +17,13 @@ from pydantic import (
 )
 
 import assets
+from world.arrays import Mask
 from world.errors import InputError, suggest
 from world.files.documents import Document, FieldError, Probability, Schema, Whole, read_document
 from world.files.text import read_text
 from world.rooms.chair_figures import ChairFigures
 from world.rooms.furniture import Piece
-from world.rooms.map_text import FLOOR, HAZARD, START, TARGET, WALL, read_map
+from world.rooms.map_text import HAZARD, START, TARGET, WALL, read_map, within_reach
 from world.rooms.mover_facts import VACUUMS, MoverFacts
 from world.rooms.scale import UNIT_SCALE, Scale, Scaled
 from world.rooms.seen_people import PeopleSettings
@@ -143,7 +144,7 @@ class Room(Scaled):
 
     @model_validator(mode="after")
     def _playable(self) -> Self:
-        if TARGET not in self._walk().values():
+        if not any(TARGET in row for row in within_reach(self.map)):
             raise FieldError("there is no way from S to a T. Remove a wall or a hazard.", "map")
         self._check_vacuums()
         self._check_furniture()
@@ -242,7 +243,7 @@ class Room(Scaled):
     @property
     def letters(self) -> np.ndarray:
         """(width, height): the map's letter at each cell."""
-        return np.array(self.map[::-1]).view("U1").reshape(self.height, self.width).T
+        return _by_cell(self.map)
 
     @property
     def actions(self) -> tuple[Action, ...]:
@@ -300,23 +301,14 @@ class Room(Scaled):
             if left <= cell[0] <= right and bottom <= cell[1] <= top
         ]
 
-    def within_reach(self) -> set[Cell]:
-        """The cells that the wheelchair can get to, with those where an episode ends."""
-        return {(at % (self.width + 1), at // (self.width + 1)) for at in self._walk()}
+    @property
+    def reached(self) -> Mask:
+        """(width, height): the cells that the wheelchair can get to, even to end a round."""
+        return np.asarray(_by_cell(within_reach(self.map)) != WALL)
 
-    def _walk(self) -> dict[int, str]:
-        """The letters within reach, by their position in the rows joined from the bottom up."""
-        stride = self.width + 1
-        letters = WALL.join(reversed(self.map)) + WALL * (stride + 1)  # walls on every side
-        seen = {letters.index(START): START}
-        frontier = list(seen)
-        for here in frontier:
-            for at in (here + 1, here - 1, here + stride, here - stride):
-                if (letter := letters[at]) != WALL and at not in seen:
-                    seen[at] = letter
-                    if letter == FLOOR:
-                        frontier.append(at)
-        return seen
+
+def _by_cell(rows: tuple[str, ...]) -> np.ndarray:
+    return np.array(rows[::-1]).view("U1").reshape(len(rows), -1).T
 
 
 def _upright(corners: Rectangle) -> Rectangle:

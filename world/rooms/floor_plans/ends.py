@@ -9,7 +9,8 @@ from world.arrays import Ints, Mask
 from world.errors import InputError
 from world.rooms.floor_plans.cutting import Cutter
 from world.rooms.floor_plans.plan import Grid, nearest, region_of
-from world.rooms.room import FLOOR, START, TARGET, WALL, Action, Cell
+from world.rooms.map_text import FLOOR
+from world.rooms.room import START, TARGET, WALL, Action, Cell
 from world.rooms.rules import Floor
 
 _MAX_WAYS = 8  # each costs a walk over the whole floor
