@@ -156,6 +156,10 @@ class Assistant(ABC):
         """This help for one live drive, in which no call may take longer than a tick."""
         return self
 
+    def without_users_code(self) -> "Assistant | None":
+        """The part of it that is ours, which may be tried out with nobody noticing."""
+        return self
+
     @property
     def record(self) -> AssistantRecord:
         """Its name, its options and the digest of its source."""

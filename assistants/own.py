@@ -55,6 +55,9 @@ class OwnAssistant(Assistant):
     def in_real_time(self) -> Assistant:
         return Timed(self, self.room.chair.tick) if self.room.chair else self
 
+    def without_users_code(self) -> None:
+        return None
+
     def begin(
         self, rng: np.random.Generator | None = None, *, strict: bool = True
     ) -> AssistedEpisode:

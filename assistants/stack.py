@@ -40,6 +40,9 @@ class Stack(Assistant):
     def in_real_time(self) -> Assistant:
         return Stack(self.first.in_real_time(), self.guard)
 
+    def without_users_code(self) -> Assistant:
+        return self if self.first.without_users_code() else self.guard
+
     @property
     def record(self) -> AssistantRecord:
         return self.first.record

@@ -211,7 +211,8 @@ def warm_up(drive: Drive) -> None:
         return  # no clock runs, and its steps need little
     with suppress(SharewheelError):  # it will be told where it happens for real
         course = drive.course._replace(auto_wait=False)
-        copy = Drive(drive.room, "warm-up", "simulated", assistant=drive.assistant, course=course)
+        ours = drive.assistant.without_users_code() if drive.assistant else None
+        copy = Drive(drive.room, "warm-up", "simulated", assistant=ours, course=course)
         session = Session(copy, Sitting(""))
         for move in (Input("stick", stick=(1, 0.3)), Input("right"), Input("wait")):
             session.input(move, 0.0)

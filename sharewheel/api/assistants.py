@@ -17,6 +17,7 @@ from assistants.stored import load_protocol
 from assistants.users_code import call
 from sharewheel.api.inputs import RoomLike, as_room
 from world.errors import InputError, suggest
+from world.rooms.chair_figures import ChairLike
 from world.rooms.room import Room
 
 
@@ -37,7 +38,9 @@ BUILT_IN: dict[str, Callable[..., Assistant]] = {
 AssistantLike = Any  # a name, a class, or an object with `begin`
 
 
-def assistant(name: AssistantLike, room: RoomLike, **options: Any) -> Assistant:
+def assistant(
+    name: AssistantLike, room: RoomLike, *, chair: ChairLike = None, **options: Any
+) -> Assistant:
     """Make an assistant for a room.
 
     Parameters
@@ -46,6 +49,7 @@ def assistant(name: AssistantLike, room: RoomLike, **options: Any) -> Assistant:
         as "FILE.py:Class" or "module:Class", or that class itself. Naming a file or a module runs
         it. An object of your class, and a protocol or a guard or its `.npz` file, are taken too
     room : a bundled name, a room file or a `Room`
+    chair : "powered" or a chair file, for an assistant of the powered chair
     options : passed on to the class, and recorded
 
     Returns
@@ -58,7 +62,7 @@ def assistant(name: AssistantLike, room: RoomLike, **options: Any) -> Assistant:
     >>> episode.decide("0,0|4,1", "up").command
     'up'
     """
-    return assistant_for(name, as_room(room), options)
+    return assistant_for(name, as_room(room, chair), options)
 
 
 def assistant_for(name: AssistantLike, where: Room, options: Mapping[str, Any]) -> Assistant:

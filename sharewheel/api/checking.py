@@ -42,7 +42,7 @@ from world.files.storage import atomic_file
 from world.machine.clock import Clock, TimeLimitError
 from world.models.model import Constants, Model, assignments
 from world.models.room_model import RoomModel
-from world.rooms.chair_figures import ChairLike
+from world.rooms.chair_figures import ChairLike, load_chair
 from world.rooms.room import Room
 
 T = TypeVar("T")
@@ -77,7 +77,7 @@ def verify(
     protocol : a protocol or a guard, or its file. A guard is checked for any keys, whatever the
         human. Among people nothing is decided, and `notes` says what is proven and what is measured
     drift : ask for the worst case among everyone within this total variation of the human. A
-        protocol's own promise is checked at its own drift
+        protocol's own promise is checked at its own drift, unless a human is named
     constants : the values of a model's or a property file's constants, as "K=2,p=0.5" or a mapping
     storm : True forces Storm's second check and False forbids it. By default it is made unless
         the model is large
@@ -110,7 +110,7 @@ def verify(
             return _own_promise(model, helper, texts, constants, storm, clock)
     if helper and not (specs or props or names):
         specs = [promise.spec for promise in helper.terms.specs]
-        drift = helper.terms.drift if drift is None else drift
+        drift = helper.terms.drift if drift is None and human is None else drift
     drift = require_share("drift", drift or 0.0)
     if drift and human is None and helper is None:
         raise InputError("A drift is measured from a human. Add --human or --protocol.")
@@ -239,6 +239,7 @@ def export_model(
     protocol: ProtocolLike | None = None,
     constants: Constants = None,
     goal: Goals = None,
+    chair: ChairLike = None,
 ) -> None:
     """Write a model for PRISM or Storm: a room's MDP, or the chain of a human or a protocol.
 
@@ -250,12 +251,15 @@ def export_model(
     protocol : the protocol that arbitrates in the chain, or its file
     constants : the values of a PRISM or JANI model's constants
     goal : the exit that the human heads for
+    chair : only the grid's has a finite model, and any other is refused
 
     Examples
     --------
     >>> sharewheel.export_model("ward", "ward.prism")
     >>> sharewheel.export_model("ward", "hasty.drn", human="hasty")
     """
+    if load_chair(chair):
+        as_room(model, chair).require_grid("export-model")  # type: ignore[arg-type]
     path, is_chain = Path(path), human is not None or protocol is not None
     if path.suffix.lower() not in ((".drn",) if is_chain else (".nm", ".prism")):
         mend = "Use .prism or .nm for a room, and .drn with --protocol or --human."

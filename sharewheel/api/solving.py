@@ -13,7 +13,7 @@ from assistants.protocol.arbitration import ArbitrationName
 from assistants.protocol.protocol import Terms
 from assistants.strategy_tables import load_blend
 from sharewheel.api.goal_option import Goals, heading_for, only_goal
-from sharewheel.api.inputs import HumanLike, ModelLike, build_model, require_share
+from sharewheel.api.inputs import HumanLike, ModelLike, as_room, build_model, require_share
 from synthesis import danger
 from synthesis.dynamic import gauss_seidel
 from synthesis.dynamic.together import demands_in
@@ -34,6 +34,7 @@ from world.files.text import decimal_point
 from world.machine.clock import Clock, TimeLimitError
 from world.models.model import Constants, Model
 from world.models.room_model import RoomModel
+from world.rooms.chair_figures import ChairLike, load_chair
 
 
 def synthesize(
@@ -56,6 +57,7 @@ def synthesize(
     time_limit: float | None = None,
     progress: Callable[[str], None] | None = None,
     goal: Goals = None,
+    chair: ChairLike = None,
 ) -> Result:
     """Find the protocol that meets all specifications while departing least from one human.
 
@@ -86,6 +88,7 @@ def synthesize(
     time_limit : in seconds. When it has passed, the status is "unknown"
     progress : called with a few words on each stage
     goal : the exit that the human heads for
+    chair : only the grid's has a finite model, and any other is refused
 
     Returns
     -------
@@ -98,6 +101,8 @@ def synthesize(
     ('satisfied', True)
     """
     started = perf_counter()
+    if load_chair(chair):
+        as_room(model, chair).require_grid("synthesize")  # type: ignore[arg-type]
     _require_word("method", method, MethodName)
     _require_word("objective", objective or "deviation", Objective)
     _require_word("arbitration", arbitration or "linear", ArbitrationName)

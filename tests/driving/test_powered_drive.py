@@ -17,6 +17,7 @@ from driving.drive import Drive
 from driving.loop import play_episode
 from driving.recorder import save_recording
 from driving.recording_file import load_recording
+from driving.session import warm_up
 from driving.simulated_person import simulated_person
 from sharewheel.api.help_choice import HelpChoice
 from sharewheel.api.inputs import as_room
@@ -212,3 +213,25 @@ def test_an_error_that_comes_late_is_still_raised():
 )
 def test_what_does_not_suit_the_chair_is_refused_by_its_cause(flags, said):
     assert said in refusal("simulate", "ward", "--episodes", 1, *flags.split())
+
+
+@pytest.mark.parametrize(
+    "command", ["synthesize ward --human hasty --safety 0.7", "export-model ward --out ward.prism"]
+)
+def test_what_needs_a_finite_model_is_refused_by_name(command):
+    said = refusal(*command.split(), "--chair", "powered")
+    assert f"{command.split()[0]} needs a finite model" in said
+
+
+def test_the_guard_goes_on_guarding_behind_a_late_assistant_that_no_warm_up_calls():
+    slow, room = Stalling(), as_room("apartment", "powered")
+    helper = HelpChoice(assistant=slow, safety=0.9).made_for(room)
+    drive = Drive(room, "a", "keyboard", assistant=helper)
+    warm_up(drive)  # which would never return if it asked the assistant
+    for tick in range(300):
+        slow.free.set() if tick % 100 < 80 else slow.free.clear()
+        drive.press((0, 1))
+    slow.free.set()
+    assert any(step.late for step in drive.steps)
+    assert any(step.facts.get("cause") == "wall" for step in drive.steps)
+    assert not any(step.bumped for step in drive.steps)

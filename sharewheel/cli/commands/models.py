@@ -15,6 +15,7 @@ _SPEC_HELP = 'Such as \'P>=0.7 [!"crash" U "target"]\'. Repeatable.'
 _Goal = Annotated[
     list[str] | None, Option("--goal", metavar="EXIT", help="The exit that the human heads for.")
 ]
+_GridOnly = Annotated[str | None, Option("--chair", hidden=True)]  # to be refused by its cause
 _STATUS = {"satisfied": 0, "already_satisfied": 0, "infeasible": 1, "unknown": 3}
 
 
@@ -61,6 +62,7 @@ def synthesize(
     ] = None,
     const: o.Constants = None,
     goal: _Goal = None,
+    chair: _GridOnly = None,
     strategies: Annotated[
         Path | None, Option(metavar="FILE.json", help="Also write the strategies as tables.")
     ] = None,
@@ -88,6 +90,7 @@ def synthesize(
             model, human, spec, safety=safety, blend=blend, **words, drift=drift, paper=paper,
             max_deviation=max_deviation, max_steps=max_steps, repair_bound=repair_bound,
             constants=const, storm=storm, time_limit=time_limit, progress=show, goal=goal,
+            chair=chair,
         )  # fmt: skip
         if result.protocol and path:
             show("Saving the protocol")
@@ -167,12 +170,15 @@ def export_model(
     human: o.AnyHuman = None,
     const: o.Constants = None,
     goal: _Goal = None,
+    chair: _GridOnly = None,
 ) -> None:
     """Write a model for PRISM or Storm.
 
     A room is written in the PRISM language, and a protocol's or human's chain as DRN.
     """
-    sharewheel.export_model(model, path, human=human, protocol=protocol, constants=const, goal=goal)
+    sharewheel.export_model(
+        model, path, human=human, protocol=protocol, constants=const, goal=goal, chair=chair
+    )
     out.print(f"Wrote {path}")
 
 
