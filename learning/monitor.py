@@ -11,14 +11,14 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from statistics import fmean
+from typing import NamedTuple
 
 import numpy as np
 
 from assistants.crowd.terms import CrowdTerms
 from assistants.terms import crowd_terms
 from driving.recording import Episode, Header, Recording
-from driving.steps import Step
-from world.arrays import Floats, Mask
+from world.arrays import Floats, Ints, Mask
 from world.errors import InputError
 from world.rooms.rules import Rules, rules_of
 
@@ -47,7 +47,7 @@ class Match:
     guarded : whether the promise is for any keys, so that the keys are not watched
     among_people : whether it rests on a forecast of people, who are then watched
     unfinished : the episodes that never ended
-    outdated : why the guard's promise cannot be checked, if it is from a release that got it wrong
+    uncovered : why the promise says nothing of these runs, if that is so
 
     Examples
     --------
@@ -69,20 +69,20 @@ class Match:
     guarded: bool = False
     among_people: bool = False
     unfinished: int = 0
-    outdated: str | None = None
+    uncovered: str | None = None
 
     @property
     def agrees(self) -> bool | None:
         """As `matches`, but None where nothing can be said, as when many episodes never ended."""
-        undecided = self.outdated or self.unfinished > MANY_UNFINISHED * self.episodes
+        undecided = self.uncovered or self.unfinished > MANY_UNFINISHED * self.episodes
         return None if undecided and self.matches else self.matches
 
     @property
     def message(self) -> str:
         """The finding in plain words."""
         rate = f"false alarms: at most {100 * self.false_alarm_rate:g}%"
-        if self.outdated:
-            return self.outdated
+        if self.uncovered:
+            return self.uncovered
         if not self.matches:
             return self._alarm(rate)
         if self.agrees is None:
@@ -136,7 +136,7 @@ def monitor(recordings: Sequence[Recording], alpha: float = FALSE_ALARM_RATE) ->
         header, description = recording.header, recording.header.description
         if description and (description.promise or description.human) and recording.episodes:
             same_help = header.protocol_digest or (header.room.fingerprint, description.promise)
-            groups[recording.participant, same_help].append(recording)
+            groups[recording.participant, same_help, header.uncovered].append(recording)
     return [_match(group, alpha) for group in groups.values()]
 
 
@@ -147,10 +147,9 @@ def _match(recordings: list[Recording], alpha: float) -> Match:
     promise, guarded = description.promise, description.holds_for_any_keys
     among_people = promise is not None and not promise.proven
     episodes = [episode for recording in recordings for episode in recording.episodes]
-    pressed = [step for episode in episodes for step in episode.steps if not step.automatic]
-    keys = pressed if guarded else [step for step in pressed if step.expected]
+    watched = None if guarded else _watched(episodes)
     enough = math.log((1 if guarded and not among_people else 2) / alpha)
-    bets = {} if guarded else _on_keys(header, keys)
+    bets = _on_keys(header, watched) if watched else {}
     crowd = crowd_terms(header.guard)
     if crowd:
         bets = _on_people(header, crowd, episodes)
@@ -161,21 +160,22 @@ def _match(recordings: list[Recording], alpha: float) -> Match:
         crashed = np.array([episode.outcome == "crash" for episode in episodes])
         on_crashes = _wealth(crashed, np.full(len(crashed), 1 - promised))
         sign = sign or _winner({_CRASHES: [on_crashes]}, enough)
+    uncovered = header.uncovered or (crowd.outdated if crowd else None)
     arrived = [episode.arrived for episode in episodes if episode.outcome != "unfinished"]
     return Match(
         participant=header.participant,
         room=header.room.name,
         episodes=len(episodes),
-        keys=len(keys),
+        keys=len(watched.keys) if watched else guarded * sum(one.presses for one in episodes),
         matches=sign is None,
         false_alarm_rate=alpha,
-        promised_success=promised,
+        promised_success=None if uncovered else promised,
         observed_success=fmean(arrived) if arrived else None,
         sign=sign,
         guarded=guarded,
         among_people=among_people,
         unfinished=len(episodes) - len(arrived),
-        outdated=crowd.outdated if crowd else None,
+        uncovered=uncovered,
     )
 
 
@@ -196,30 +196,47 @@ def _on_people(
     return {sign: [_wealth(*one) for one in series] for sign, series in signs}
 
 
-def _on_keys(header: Header, steps: list[Step]) -> dict[str, list[Floats]]:
+class _Watched(NamedTuple):
+    """The pressed keys for which the help had odds, with a row for each."""
+
+    keys: Ints
+    expected: Floats  # (keys, A)
+    states: Ints  # x and y of the wheelchair, and then of each vacuum
+    last: Ints  # the command before, or -1
+
+
+def _watched(episodes: list[Episode]) -> _Watched | None:
+    parts = []
+    for columns in (episode.columns for episode in episodes):
+        odds = columns.notes.get("expected", ())
+        has_odds = np.flatnonzero([row is not None for row in odds])
+        if len(steps := has_odds[columns.counts("automatic")[has_odds] == 0]):
+            last, expected = np.append(-1, columns.commands), [odds[step] for step in steps]
+            parts.append((columns.keys[steps], expected, columns.states[steps], last[steps]))
+    return _Watched(*map(np.concatenate, zip(*parts, strict=True))) if parts else None
+
+
+def _on_keys(header: Header, watched: _Watched) -> dict[str, list[Floats]]:
     """Bets for and against each event, at the odds that the help expected, give or take drift."""
-    if not steps:
-        return {}
     drift = header.protocol.drift if header.protocol else 0.0
-    expected, keys = np.array([step.expected for step in steps]), [step.key for step in steps]
+    expected, keys = watched.expected, watched.keys
     bets = {}
-    for name, event in _events(steps, expected, rules_of(header.room)).items():
+    for name, event in _events(watched, rules_of(header.room)).items():
         for how, keys_in in (("more", event), ("less", ~event)):
             bound = (expected * keys_in).sum(axis=1) + drift * keys_in.any(axis=1)
-            happened = keys_in[np.arange(len(steps)), keys]
+            happened = keys_in[np.arange(len(keys)), keys]
             wealth = _wealth(happened, np.minimum(bound, 1))
             bets[f"they {name} {how} often than it expects"] = [wealth]
     return bets
 
 
-def _events(steps: Sequence[Step], expected: Floats, rules: Rules) -> dict[str, Mask]:
+def _events(watched: _Watched, rules: Rules) -> dict[str, Mask]:
     """Each event as the keys that belong to it at each step, (steps, A)."""
-    actions = np.arange(expected.shape[1])
-    here = np.array([rules.floor.number[step.state.cell] for step in steps])[:, None]
+    keys, expected, states, last = watched
+    actions, here = np.arange(expected.shape[1]), rules.floor.numbers(states[:, :2])[:, None]
     aimed = rules.floor.moves[actions, here]
-    vacuums = np.array([step.state.vacuums for step in steps]).reshape(len(steps), 1, -1, 2)
+    vacuums = states[:, 2:].reshape(len(keys), 1, -1, 2)
     apart = np.abs(rules.floor.cells[aimed][:, :, None] - vacuums).sum(axis=3)
-    last = np.array([-1 if step.state.last is None else step.state.last for step in steps])
     events = {
         "press the likeliest key": expected == expected.max(axis=1, keepdims=True),
         "press unlikely keys": expected < 0.05,
@@ -229,7 +246,7 @@ def _events(steps: Sequence[Step], expected: Floats, rules: Rules) -> dict[str, 
         "repeat the last command": actions == last[:, None],
     }
     for action in rules.room.actions:
-        events[f"press {action.word}"] = np.tile(actions == action, (len(steps), 1))
+        events[f"press {action.word}"] = np.tile(actions == action, (len(keys), 1))
     return events
 
 

@@ -69,3 +69,13 @@ def test_automatic_steps_are_no_keys_and_help_without_a_promise_is_not_watched()
     steps = sum(len(episode.steps) for episode in guarded.episodes)
     assert match.guarded
     assert match.keys == sum(episode.presses for episode in guarded.episodes) < steps
+
+
+@pytest.mark.parametrize(("doubt", "covered"), [(0, False), (0.3, True)])
+def test_a_habit_beyond_the_doubt_gets_no_promise(doubt, covered):
+    asked = "--human", "direct:1.5", "--episodes", 30, "--vacuums", "drawn:0.3", "--out", "runs"
+    said = run("simulate", "living-room", "--safety", 0.9, "--doubt", doubt, *asked).stdout
+    assert said.startswith("The promise does not cover") != covered
+    assert ("at most 0.1" in said) == ("holds for any keys" in said) == covered
+    (match,) = sharewheel.monitor("runs")
+    assert (match.promised_success == 0.9) == (match.agrees is True) == covered
