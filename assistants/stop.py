@@ -1,0 +1,103 @@
+"""Keep a distance from each person's steady walk, and else brake.
+
+The chair's *plan* is the stick for as long as a command lasts, and then braking. It brakes now if
+that plan takes it toward someone, and within the distance of where they would be by then if they
+kept their velocity. It does not see walls.
+
+The distance may be set by split conformal prediction, as Lindemann and others do in "Safe Planning
+in Dynamic Environments using Conformal Prediction", 2023. The steady walk has nothing to fit, so
+all of the room's evidence calibrates it. That covers one person at one moment, and not a round: it
+promises nothing.
+"""
+
+import math
+
+import numpy as np
+
+from assistants.forecast.forecast import BLANK
+from assistants.forecast.walkers import WALKER, follow
+from assistants.inferring import number_option
+from assistants.stick.slowing import Slowing
+from assistants.stick.watch import Scene, closes_in, steady_walk
+from world.arrays import Floats, Ints
+from world.chairs.motion import motion_in, moved
+from world.errors import InputError
+from world.machine.compiled import exact_kernel, with_fixed_types
+from world.rooms.chair_figures import Dynamics
+from world.rooms.movers.kinds import movers_of
+from world.rooms.room import Room
+
+_CALIBRATION_STEPS = 2000  # of movers that are not recorded
+
+
+class Stop(Slowing):
+    """The assistant `stop`.
+
+    Parameters
+    ----------
+    distance : the metres to keep between the chair's body and someone's
+    coverage : if no distance is given, the share of the steady walk's errors that it covers
+
+    Examples
+    --------
+    >>> stop = sharewheel.assistant("stop", "ward", distance=0.5)
+    >>> stop.begin().decide("3,1|4,1", "right").command
+    'wait'
+    """
+
+    kind = "stop"
+
+    def __init__(self, room: Room, distance: float | None = None, coverage: float = 0.9):
+        if distance is None:
+            distance = conformal_distance(room, number_option("coverage", coverage, 0, 1))
+        super().__init__(room, distance=(metres := number_option("distance", distance, 0, 100)))
+        self._setting = self.chair, self.committed, metres + room.movers.radius
+        self._find_shares = with_fixed_types(_find_shares)
+
+    def find_shares(self, scene: Scene, sticks: Floats, shares: Floats, causes: Ints) -> None:
+        self._find_shares(*self._setting, scene, sticks, shares, causes)
+
+
+def conformal_distance(room: Room, coverage: float) -> float:
+    """The error of the steady walk that this share stays within, by the end of the longest plan."""
+    if room.movers.has_model and not room.vacuum:
+        return 0.0
+    movers = movers_of(room)
+    paths = movers.paths_of(movers.sighted_evidence(_CALIBRATION_STEPS))
+    walkers, earlier = np.zeros(len(paths.person), WALKER), paths.earlier.copy()
+    for first, last in zip(paths.starts[:-1].tolist(), paths.starts[1:].tolist(), strict=True):
+        rows = slice(first, last)
+        follow(BLANK, walkers, earlier[rows], paths.position[rows], paths.step, walkers[rows])
+    ahead = 1 + round(room.chair.stopping_seconds / paths.step) if room.chair else 1  # sightings
+    later = np.arange(len(walkers))
+    for _ in range(ahead):
+        later = np.where(later < 0, -1, paths.onward[later])
+    foreseen = np.column_stack(steady_walk(walkers.view(np.recarray), ahead * paths.step))
+    errors = np.sort(np.hypot(*(foreseen - paths.position[later]).T)[later >= 0])
+    if (rank := math.ceil((len(errors) + 1) * coverage)) > len(errors):
+        mend = "Lower it, or give a distance."
+        raise InputError(
+            f"{room.name} has too little evidence for a coverage of {coverage}. {mend}"
+        )
+    return math.ceil(1000 * errors[max(rank - 1, 0)]) / 1000
+
+
+@exact_kernel
+def _find_shares(
+    chair: Dynamics, committed: int, keep: float,
+    scene: Scene, sticks: Floats, shares: Floats, causes: Ints,
+) -> None:  # fmt: skip
+    for k in range(len(sticks)):
+        at = now = motion_in(scene.motions, k)
+        is_going, ticks = scene.live[k] and (sticks[k, 0] != 0 or sticks[k, 1] != 0), 0
+        while is_going and shares[k]:
+            ticks += 1
+            held = 1.0 if ticks <= committed else 0.0
+            at = moved(chair, at, held * sticks[k, 0], held * sticks[k, 1])
+            is_going = at.speed != 0 or at.turn != 0
+            for row in range(scene.seen[k].people if is_going else 0):
+                x, y = steady_walk(
+                    scene.walkers[k, row], scene.seen[k].seen_ago + ticks * chair.tick
+                )
+                if closes_in(chair, now, at, x, y, keep):
+                    shares[k], causes[k] = 0.0, row
