@@ -3,15 +3,13 @@
 import inspect
 from collections.abc import Callable, Mapping
 from pathlib import Path
+from pkgutil import resolve_name
 from typing import Any
 
 from assistants.description import AssistantRecord
-from assistants.hindsight import Hindsight
 from assistants.interface import Assistant
-from assistants.keep_going import KeepGoing
 from assistants.loading import OwnClass, load_class
 from assistants.own import OwnAssistant, as_json
-from assistants.predictive import Predictive
 from assistants.shield import Shield
 from assistants.stored import load_protocol
 from assistants.users_code import call
@@ -27,12 +25,15 @@ def _shield(room: Room, risk: float = 0.0) -> Shield:
     return Shield(room, lambda: require_guard(room, 0.0, storm=False, episodes=1), risk)
 
 
-# A new kind of help is one file, and one line here.
-BUILT_IN: dict[str, Callable[..., Assistant]] = {
-    "shield": _shield,
-    "predictive": Predictive,
-    "hindsight": Hindsight,
-    "keep-going": KeepGoing,
+# A new kind of help is one file, and one line here. Most are slow to import, and so only named.
+_PACKAGE = Assistant.__module__.rpartition(".")[0]
+BUILT_IN: dict[str, str] = {
+    "shield": f"{__name__}:_shield",
+    "predictive": f"{_PACKAGE}.predictive:Predictive",
+    "hindsight": f"{_PACKAGE}.hindsight:Hindsight",
+    "keep-going": f"{_PACKAGE}.keep_going:KeepGoing",
+    "slow-down": f"{_PACKAGE}.slow_down:SlowDown",
+    "stop": f"{_PACKAGE}.stop:Stop",
 }
 
 AssistantLike = Any  # a name, a class, or an object with `begin`
@@ -45,9 +46,10 @@ def assistant(
 
     Parameters
     ----------
-    name : a built-in kind ("shield", "predictive", "hindsight" or "keep-going"), your own class
-        as "FILE.py:Class" or "module:Class", or that class itself. Naming a file or a module runs
-        it. An object of your class, and a protocol or a guard or its `.npz` file, are taken too
+    name : a built-in kind ("slow-down", "stop", "blend", "keep-going", "shield", "predictive" or
+        "hindsight"), your own class as "FILE.py:Class" or "module:Class", or that class itself.
+        Naming a file or a module runs it. An object of your class, and a protocol or a guard or
+        its `.npz` file, are taken too
     room : a bundled name, a room file or a `Room`
     chair : "powered" or a chair file, for an assistant of the powered chair
     options : passed on to the class, and recorded
@@ -74,7 +76,7 @@ def assistant_for(name: AssistantLike, where: Room, options: Mapping[str, Any]) 
         if kind := built_in_named(text):
             return _built_in(kind, where, options)
         return _own(load_class(text), where, options)
-    if name in BUILT_IN.values():
+    if inspect.isclass(name) and f"{name.__module__}:{name.__name__}" in BUILT_IN.values():
         return _built_in(name.kind, where, options)
     if inspect.isclass(name) or (callable(name) and not hasattr(name, "begin")):
         return _own(OwnClass.of(name), where, options)
@@ -104,10 +106,11 @@ def built_in_named(name: str) -> str | None:
 
 
 def _built_in(kind: str, room: Room, options: Mapping[str, Any]) -> Assistant:
-    known = list(inspect.signature(BUILT_IN[kind]).parameters)[1:]
+    make: Callable[..., Assistant] = resolve_name(BUILT_IN[kind])
+    known = list(inspect.signature(make).parameters)[1:]
     if unknown := [option for option in options if option not in known]:
         raise InputError(f"{kind} has no option {unknown[0]!r}. {suggest(unknown[0], known)}")
-    return BUILT_IN[kind](room, **options)
+    return make(room, **options)
 
 
 def _own(own: OwnClass, room: Room, options: Mapping[str, Any]) -> Assistant:
