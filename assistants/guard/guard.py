@@ -58,7 +58,12 @@ class Guard(Built):
         ----------
         rng : not needed, as a guard draws nothing at random
         strict : whether a state that cannot follow is refused. If not, the episode goes on as
-            safely as it can, and its `covered` turns false
+            safely as it can, and its `covered` turns false. It then keeps the allowance that was
+            left, takes a vacuum outside its zone to be at the nearest cell within, and where its
+            tables know nothing keeps each key unless another is safer for one step
+
+        An episode that begins where the best chance is below the safety gets a warning, no
+        allowance, and is not `covered`. Moves that are allowed but have other odds go unnoticed.
         """
         from assistants.guard.episode import GuardEpisode
 

@@ -8,6 +8,9 @@ the key before it picks a command of risk L, but has the same u whichever key it
 where the last minimum is over E[u′] ≤ u − L. J is kept as the M points (U, J) where its slope is
 minus a price. Handing on is then best at equal prices, so the curve after a command is just the
 mean of its successors' points.
+
+A small share of the keys is planned for as random, so that other people are served too. A vacuum
+that comes into view is taken to be anywhere alike.
 """
 
 import numpy as np
