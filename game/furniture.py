@@ -76,6 +76,7 @@ def picture_of(piece: Piece, tile: int) -> pygame.Surface:
 
 
 def _found_in(room: Room) -> list[Piece]:
+    """Each free-standing block of up to 4 by 1 or 2 by 2 cells that is no part of a partition."""
     walls = np.array(room.map).view("U1").reshape(room.height, room.width) == WALL
     (blocks, _), (chains, _) = ndimage.label(walls), ndimage.label(walls, np.ones((3, 3)))
     loose = walls & (np.bincount(chains.ravel())[chains] <= _LONGEST)  # not of a slanting wall
