@@ -33,7 +33,8 @@ class PoweredCockpit(Cockpit):
         drive = self.drive
         super().begin_episode()
         self.stop()
-        self._device, self._reaction = "keyboard", None
+        self._device = "keyboard"
+        self._reaction: float | None = None  # of the push that started the clock
         self._people = drive.people_now, drive.people_now
         soon = self._people[1] if drive.steps else drive.people_soon
         self._walkers = self._headings.at_start(self._people[1], soon, drive.movers.sighting_step)

@@ -175,8 +175,8 @@ def _spot(room: Room, what: str, asked: tuple[Point, ...]) -> list[Mark]:
     scale, radius = room.scale, room.chair.width / 2
     way = np.array(asked)
     low, high = scale.cell_at(*way.min(0) - 2 * radius), scale.cell_at(*way.max(0) + 2 * radius)
-    letter, block = WALL if what == "wall" else HAZARD, zip(low, high, strict=True)
-    cells = product(*(range(first, last + 1) for first, last in block))
+    letter = WALL if what == "wall" else HAZARD
+    cells = product(range(low[0], high[0] + 1), range(low[1], high[1] + 1))
     corners = np.array([scale.corner(c) for c in cells if room.at(c) == letter])
     if not len(corners):
         return []

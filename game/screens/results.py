@@ -75,7 +75,7 @@ class Results(Screen[None]):
 def _figures(words: Words, recording: Recording) -> dict[str, str]:
     """By the keys of their words. All but the first are means of a round."""
     episodes, room, assisted = recording.finished, recording.room, recording.header.assisted
-    counts = {
+    counts: dict[str, tuple[object, list[float]]] = {  # whether each is shown, and its values
         "steps": (not room.chair, [len(e.steps) for e in episodes]),
         "seconds": (room.chair, [e.steps[-1].time for e in episodes]),
         "contacts": (story.has_contacts(room), [e.contacts for e in episodes]),

@@ -79,13 +79,19 @@ def play(
 
 
 def print_sitting(recording: "Recording") -> None:
+    from driving.sitting import Tally
+    from driving.viewing.story import has_contacts
     from learning.monitor import monitor
 
-    arrived = sum(episode.arrived for episode in recording.episodes)
-    finished = count(len(recording.finished), "finished episode")
-    reached = [e.reached_goal(recording.room) for e in recording.finished if e.goal]
-    at_goal = f", {sum(map(bool, reached))} of them at the goal" if reached else ""
-    out.print(f"Arrived in {arrived} of {finished}{at_goal}. Saved in {recording.path}")
+    arrived, tally = sum(e.arrived for e in recording.episodes), Tally.of([recording])
+    said = f"Arrived in {arrived} of {count(len(recording.finished), 'finished episode')}"
+    if any(episode.goal for episode in recording.finished):
+        said += f", {tally.arrived} of them at the goal"
+    if has_contacts(recording.room):
+        said += f"; {tally.crashed} crashed, with {count(tally.contacts, 'other contact')}"
+    out.print(
+        f"{said if recording.finished else 'No episode was finished'}. Saved in {recording.path}"
+    )
     ended = replace(recording, episodes=tuple(recording.finished))  # leaving is no stranding
     for match in monitor([ended]) if ended.episodes else ():
         out.print(match.message)
