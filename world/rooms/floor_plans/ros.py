@@ -1,4 +1,10 @@
-"""A map of ROS's map_server: a YAML file that names an image and says how to read it."""
+"""A map of ROS's map_server: a YAML file that names an image and says how to read it.
+
+Pixels are read as in Nav2's `map_io.cpp`. In the modes `trinary` and `scale` a pixel's occupancy is
+(white - grey) / white, or grey / white with `negate`. In `raw` it is grey / 100, and unknown above
+100. Any transparency is a wall. Older map servers average the colours, and alpha with them; that is
+not followed. An `image` that is a path on another machine is looked for beside the YAML file.
+"""
 
 import re
 from pathlib import Path, PureWindowsPath

@@ -1,4 +1,8 @@
-"""Keeping the tracks that teach a guard apart from those that it is driven among."""
+"""Keeping the tracks that teach a guard apart from those that it is driven among.
+
+Shared moments are recognised by the same people walking at the same times, or by equal positions on
+any clock. A copy whose clock and rate were both changed is not recognised.
+"""
 
 from pathlib import Path
 
