@@ -1,7 +1,7 @@
 """Which vacuums a person takes into account in each cell, and states cut down to those.
 
 So the cost of learning grows with the zones that people meet, and not with the floor times its
-vacuums. For someone with no foresight this changes nothing. In a small room all are always in sight.
+vacuums. For someone with no foresight this changes nothing. In a small room all are in sight.
 With momentum six times the states are solved, which takes minutes for a hundred vacuums.
 """
 
