@@ -142,11 +142,9 @@ class Board:
         for number, (start, end) in enumerate(pairwise(points)):
             if not self.view.collidepoint(end):
                 crossings = (inner.clipline(*pair) for pair in pairwise(points[: number + 2]))
-                x, y = next(filter(None, reversed(list(crossings))), (start, start))[1]
-                at = (
-                    (x - self._origin[0]) / self.tile - 0.5,
-                    (self._origin[1] - y) / self.tile - 0.5,
-                )
+                x, y = [start, *(part[1] for part in crossings if part)][-1]
+                left, bottom = self._origin
+                at = (x - left) / self.tile - 0.5, (bottom - y) / self.tile - 0.5
                 return at, math.atan2(start[1] - end[1], end[0] - start[0])
         return None
 
