@@ -1,6 +1,6 @@
 """The movers' paths of many rounds in one set of arrays, so that one kernel can follow them all."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -28,20 +28,22 @@ def shelf_for(sample: Paths, rounds: int) -> Shelf:
 
 
 def with_paths(shelf: Shelf, slot: int, paths: Paths) -> Shelf:
-    """The shelf with some paths in a slot. It is a new one only if it had to grow."""
-    for name, part in zip(Shelf._fields, paths[:5], strict=False):
-        held = getattr(shelf, name)
-        if slot >= len(held) or len(part) > held.shape[1]:
-            slots = len(shelf.slot) if slot else len(held)
-            grown = np.zeros(
-                (slots, max(held.shape[1], len(part) * 3 // 2), *part.shape[1:]), part.dtype
-            )
-            grown[: len(held), : held.shape[1]] = held
-            held = grown
-            shelf = shelf._replace(**{name: held})
-        held[slot, : len(part)] = part
+    """The shelf with some paths in a slot. Its arrays are new only if they had to grow."""
+    arrays: list[Any] = []
+    for held, part in zip(shelf[:5], paths[:5], strict=True):
+        arrays.append(_grown(held, len(shelf.slot) if slot else 1, len(part)))
+        arrays[-1][slot, : len(part)] = part
     shelf.lengths[slot] = len(paths.starts)
-    return shelf
+    return Shelf._make([*arrays, *shelf[5:]])
+
+
+def _grown(held: np.ndarray, slots: int, rows: int) -> np.ndarray:
+    if slots <= held.shape[0] and rows <= held.shape[1]:
+        return held
+    shape = np.maximum(held.shape[:2], (slots, rows * 3 // 2))
+    grown = np.zeros((*shape, *held.shape[2:]), held.dtype)
+    grown[: held.shape[0], : held.shape[1]] = held
+    return grown
 
 
 @exact_part
