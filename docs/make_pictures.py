@@ -4,6 +4,7 @@ python docs/make_pictures.py [NAME...]
 """
 
 import sys
+from dataclasses import replace
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -16,12 +17,12 @@ from driving.drive import Course, Drive
 from driving.recording import Recording
 from driving.session import Input
 from driving.settings import Settings
-from driving.sitting import Sitting
+from driving.sitting import Sitting, Tally
 from driving.viewing.playback import Playback
-from game import theme
+from game import sprites, theme
 from game.board import overview
 from game.canvas import HEIGHT, WIDTH, Canvas
-from game.gif import write_gif
+from game.gif import palette_for, write_gif
 from game.screen import Screen
 from game.screens.driving import Driving
 from game.screens.home import Home, Readiness
@@ -29,8 +30,8 @@ from sharewheel.api.inputs import as_room
 from world.language.words import ENGLISH
 
 DOCS = Path(__file__).parent
-SCALE = 0.75  # pixels a unit
-ROUNDS = 20
+SCALE = 0.875  # pixels a unit
+ROUNDS, TRIED = 20, 1000  # that are recorded and drawn, and that a figure is taken from
 
 
 def blank(height: int = HEIGHT) -> Canvas:
@@ -42,9 +43,8 @@ def blank(height: int = HEIGHT) -> Canvas:
 def save(canvas: Canvas, name: str) -> None:
     pixels = pygame.image.tobytes(canvas.surface, "RGB")
     image = Image.frombytes("RGB", canvas.surface.size, pixels)
-    image.quantize(192, Image.Quantize.MAXCOVERAGE, kmeans=2).save(
-        DOCS / "pictures" / f"{name}.png"
-    )
+    few = image.quantize(palette=palette_for(image), dither=Image.Dither.NONE)
+    few.save(DOCS / "pictures" / f"{name}.png", optimize=True)
 
 
 def shoot(screen: Screen, name: str, now: float = 0.0) -> None:
@@ -86,16 +86,16 @@ def powered() -> None:
 def loop() -> None:
     """Record, learn, and synthesize: the same simulated driver's rounds before and after."""
     room = sharewheel.load_room("living-room")
-    recorded = sharewheel.simulate(room, "hasty", ROUNDS, seed=1).recording
-    human = sharewheel.learn([recorded]).human
+    alone = sharewheel.simulate(room, "hasty", TRIED, seed=1).recording
+    human = sharewheel.learn([replace(alone, episodes=alone.episodes[:ROUNDS])]).human
     protocol = sharewheel.synthesize(room, human, safety=0.9).protocol
-    learned = sharewheel.simulate(room, human, ROUNDS, seed=2).recording
-    helped = sharewheel.simulate(room, "hasty", ROUNDS, seed=3, protocol=protocol).recording
+    learned = sharewheel.simulate(room, human, TRIED, seed=2).recording
+    helped = sharewheel.simulate(room, "hasty", TRIED, seed=3, protocol=protocol).recording
     canvas = blank(360)
     stages = (
-        ("1  Record", "A simulated driver, alone", recorded),
+        ("1  Record", "A simulated driver, alone", alone),
         ("2  Learn", "A model of that driver", learned),
-        ("3  Synthesize and blend", "The driver, helped", helped),
+        ("3  Synthesize and blend", "The driver, helped at the purple dots", helped),
     )
     for number, (title, who, recording) in enumerate(stages):
         card = FRect(12 + number * 337, canvas.whole.top + 12, 326, 336)
@@ -107,16 +107,18 @@ def draw_rounds(canvas: Canvas, card: FRect, title: str, who: str, recording: Re
     canvas.panel(card)
     canvas.text(title, (card.x + 16, card.y + 26), 20, bold=True)
     board = overview(canvas, card.inflate(-16, -96), recording.room)
-    for episode in recording.episodes:
+    for episode in recording.episodes[:ROUNDS]:
         board.trail([recording.room.start, *(step.after.cell for step in episode.steps)])
-    steps = [step for episode in recording.episodes for step in episode.steps]
-    for step in steps:
+    for step in (step for episode in recording.episodes[:ROUNDS] for step in episode.steps):
         if step.overridden:
-            board.badge("shield", step.state.cell, theme.HELP_ON_FLOOR, 0.3)
-    for cell in (crashes := [step.after.cell for step in steps if step.outcome == "crash"]):
-        board.star(cell, 0.9)
-    canvas.text(who, (card.x + 16, card.bottom - 42), 16, theme.MUTED)
-    canvas.text(f"{len(crashes)} of {ROUNDS} rounds crash", (card.x + 16, card.bottom - 20), 16)
+            board.picture(sprites.disc(4, theme.HELP_ON_FLOOR), step.state.cell)
+        if step.outcome == "crash":
+            board.star(step.after.cell, 0.9)
+    board.sprite("vacuum", recording.room.vacuum[0].start, 0.92)
+    board.sprite("wheelchair", recording.room.start, 0.96)
+    crashed = Tally.of([recording]).crashed / TRIED
+    canvas.text(who, (card.x + 16, card.bottom - 42), 16, theme.MUTED, width=card.width - 32)
+    canvas.text(f"{crashed:.0%} of rounds crash", (card.x + 16, card.bottom - 20), 16)
 
 
 def gif() -> None:

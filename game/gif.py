@@ -56,7 +56,7 @@ def write_gif(
     sheet = Image.new("RGB", (_SIZE[0], _SIZE[1] * len(samples)))
     for index, sample in enumerate(samples):
         sheet.paste(sample, (0, index * _SIZE[1]))
-    palette = _palette(sheet)
+    palette = palette_for(sheet)
     frames = (
         _picture(shot, words, look).quantize(palette=palette, dither=Image.Dither.NONE)
         for shot, _ in shots
@@ -76,7 +76,7 @@ def write_gif(
     return len(episodes)
 
 
-def _palette(sheet: Image.Image) -> Image.Image:
+def palette_for(sheet: Image.Image) -> Image.Image:
     """The floors' tints are too alike to be told apart unless each is given a place."""
     tints = [value for pair in theme.FLOORS for tint in pair for value in tint]
     palette = sheet.quantize(_COLOURS, Image.Quantize.MAXCOVERAGE, kmeans=2)
