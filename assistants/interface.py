@@ -12,7 +12,6 @@ from typing import Any, ClassVar, NamedTuple
 import numpy as np
 
 from assistants.description import AssistantRecord, Description
-from world.chairs.grid import key_number as key_number
 from world.chairs.kinds import chair_of
 from world.errors import InputError
 from world.rooms.chair_figures import GRID, POWERED

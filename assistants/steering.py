@@ -46,4 +46,4 @@ class SteeringHuman(Human):
             "simulated. Use a driver such as hasty, or one learned on the grid."
         )
 
-    in_room = near = strategy
+    in_room = near = strategy  # type: ignore[assignment]

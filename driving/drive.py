@@ -2,6 +2,7 @@
 
 import secrets
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple, Self
 
@@ -24,6 +25,8 @@ from world.rooms.movers.kinds import movers_of
 from world.rooms.room import Room
 from world.rooms.rules import Outcome, Rules, rules_of
 from world.rooms.seen_people import People
+
+_UNAIDED = Facts()
 
 
 class Course(NamedTuple):
@@ -122,12 +125,13 @@ class Drive:
             self.header = self._recorder.header
 
     def _begin(self, episode: int) -> None:
-        self.episode, self._started = episode, now()
+        self.episode = episode
         self.steps: list[Step] = []
         self._held: Any = None  # the key that the chair is waiting to carry out
         _, movers_rng, self.driver_rng, self._rng = self.round()
         self._ride = self.chair.begin(self.movers, movers_rng, self.header.give_way)
         self.state = self.start = self._ride.state
+        self._begun = Episode(episode, (), now(), self.goal, self._ride.moment)
         strict = self.header.habit is None
         self.help = self._helper.begin(self._rng, strict=strict) if self._helper else None
 
@@ -237,7 +241,8 @@ class Drive:
         if self.state is not self._ride.state:
             raise StorageError("A step could not be saved, so this round cannot go on.")
         command = key if answer is None else self.chair.key(answer.command)
-        facts = self.help.facts() if self.help else Facts()
+        facts = self.help.facts() if self.help else _UNAIDED
+        is_covered = not self.help or self.help.covered
         move = self._ride.step(command, self._rng)
         step = Step(
             self.state,
@@ -256,13 +261,11 @@ class Drive:
             expected=facts.expected,
             risk=facts.risk,
             allowance=facts.allowance,
-            facts={**facts.own, "covered": False}
-            if self.help and not self.help.covered
-            else facts.own,
+            facts=facts.own if is_covered else {**facts.own, "covered": False},
             **how,
         )
         if self._recorder:
-            self._recorder.steps(self._this_episode((step,)), len(self.steps))
+            self._recorder.step(self._begun, len(self.steps), step)
         self.steps.append(step)
         self.state = move.after
         if self.header.auto_wait:
@@ -277,7 +280,7 @@ class Drive:
             steps = Steps(self.chair, columns)
             episode = Episode(number, steps, now(), self.goal, next(moments, None))
             if self._recorder:
-                self._recorder.steps(episode)
+                self._recorder.episode(episode)
             if columns.outcome is None:
                 self._note(Event("unfinished", number, len(columns)))
             self._episodes.append(episode)
@@ -334,7 +337,7 @@ class Drive:
         self.steps = []
 
     def _this_episode(self, steps: Sequence[Step]) -> Episode:
-        return Episode(self.episode, tuple(steps), self._started, self.goal, self._ride.moment)
+        return replace(self._begun, steps=tuple(steps))
 
     def recording(self) -> Recording:
         """All that has happened so far."""

@@ -9,15 +9,17 @@ from pathlib import Path
 from typing import Self
 
 import msgspec
+import numpy as np
 
 from driving.recording import Answer, Episode, Event, Header, Recording, now
-from driving.step_lines import lines_of
+from driving.step_lines import StepLine, line_of, lines_of, opening
+from driving.steps import Step
 from world.chairs.kinds import chair_of
 from world.files.storage import file_name, sync_folder, writing
 from world.files.text import read_bytes
 
 _NOT_ASCII = re.compile(r"[^\x00-\x7f]+")
-_ENCODER = msgspec.json.Encoder()
+_ENCODER = msgspec.json.Encoder(enc_hook=np.generic.item)
 
 
 class Recorder:
@@ -54,9 +56,16 @@ class Recorder:
             sync_folder(folder)
             sync_folder(folder.parent)
 
-    def steps(self, episode: Episode, first: int = 0) -> None:
-        """Write some or all of an episode's steps, of which the first has that number."""
-        data = _ENCODER.encode_lines(lines_of(self._chair, episode, first))
+    def step(self, episode: Episode, number: int, step: Step) -> None:
+        """Write an episode's step of that number. What else the episode holds goes with step 0."""
+        line = line_of(self._chair, episode.number, number, step)
+        self._write_steps([line if number else opening(line, episode)])
+
+    def episode(self, episode: Episode) -> None:
+        self._write_steps(lines_of(self._chair, episode))
+
+    def _write_steps(self, lines: list[StepLine]) -> None:
+        data = _ENCODER.encode_lines(lines)
         if not data.isascii():  # a letter that is torn in two would change the file's encoding
             data = _NOT_ASCII.sub(lambda found: json.dumps(found[0])[1:-1], data.decode()).encode()
         self._write(data)
@@ -117,7 +126,7 @@ def save_recording(recording: Recording, folder: Path) -> Path:
     """Write a finished recording to a new file under `folder`."""
     with Recorder(folder, recording.header) as recorder:
         for episode in recording.episodes:
-            recorder.steps(episode)
+            recorder.episode(episode)
         for event in recording.events:
             recorder.event(event)
         for answer in recording.answers:

@@ -1,7 +1,7 @@
 """The lines of a recording that hold steps: from columns to lines, and back."""
 
 from collections.abc import Sequence
-from itertools import count, repeat
+from itertools import chain, count, pairwise, repeat
 from typing import Annotated, Any, Generic, TypeVar
 
 import msgspec
@@ -9,12 +9,12 @@ import numpy as np
 
 from assistants.interface import NO_FACTS, Fact
 from driving.recording import Episode
-from driving.steps import columns_of, fact_columns, listed_notes, noted
+from driving.steps import Step, fact_columns, listed_notes, noted, notes_of
 from world.chairs.chair import Chair
-from world.chairs.columns import Columns, Sightings
+from world.chairs.columns import SAME_TIME, Columns, Sightings
 from world.rooms.rules import Outcome
 from world.rooms.scale import Point
-from world.rooms.seen_people import People
+from world.rooms.seen_people import NOBODY, People
 
 _State = TypeVar("_State")
 _Key = TypeVar("_Key")
@@ -36,6 +36,7 @@ class StepLine(
     before: _State | None = None  # after an episode's first step it may be left out
     outcome: Outcome | None = None
     met: str | None = None
+    # The `NOTES` of a step, in their order:
     bumped: bool = False
     contacts: _Count = 0
     in_the_way: bool = False
@@ -61,35 +62,51 @@ class StepLine(
     seen_ago_before: _Amount | None = None
 
 
-def lines_of(chair: Chair, episode: Episode, first: int = 0) -> list[StepLine]:
-    """The lines of an episode's steps, of which the first has that number."""
-    columns = columns_of(episode.steps, first * chair.step_seconds)
-    before, after = chair.write_states(columns.states, first == 0)
+def line_of(chair: Chair, episode: int, number: int, step: Step) -> StepLine:
+    """The line of one step. An episode's first is then to be given to `opening`."""
+    state, after = step.state, step.after
+    key, command = chair.spoken(step.key), chair.spoken(step.command)
+    before = chair.write_state(state) if number == 0 or chair.repeats_state else None
+    rest: Any = step.outcome, after.met, *notes_of(step), step.facts or None
+    line = StepLine(episode, number, key, command, chair.write_state(after), before, *rest)
+    if after.people is not NOBODY:
+        if number == 0:
+            line.people_before = chair.write_people(state.people)
+            line.seen_ago_before = state.seen_ago or None
+        if after.seen_ago < state.seen_ago + chair.step_seconds - SAME_TIME:
+            line.people, line.seen_ago = chair.write_people(after.people), after.seen_ago or None
+    return line
+
+
+def lines_of(chair: Chair, episode: Episode) -> list[StepLine]:
+    """The same for a whole episode, from its columns."""
+    columns = episode.columns
+    states = chair.write_states(columns.states)
+    before = states if chair.repeats_state else chain(states[:1], repeat(None))
     keys, commands = chair.write_keys(columns.keys), chair.write_keys(columns.commands)
-    lines = list(map(StepLine, repeat(episode.number), count(first), keys, commands, after, before))
+    lines = list(map(StepLine, repeat(episode.number), count(), keys, commands, states[1:], before))
     for name, values in listed_notes(columns).items():
         for line, value in zip(lines, values, strict=True):
             setattr(line, name, (value or None) if name == "facts" else value)
     lines[-1].outcome, lines[-1].met = columns.outcome, columns.met
-    if first == 0:
-        opening = lines[0]
-        opening.started, opening.goal = episode.started, episode.goal
-        opening.moment = episode.moment
     if columns.sightings:
         _add_sightings(lines, chair, columns.sightings)
-    return lines
+    return [opening(lines[0], episode), *lines[1:]]
+
+
+def opening(line: StepLine, episode: Episode) -> StepLine:
+    """An episode's first line, with what else is known of the episode."""
+    line.started, line.goal, line.moment = episode.started, episode.goal, episode.moment
+    return line
 
 
 def _add_sightings(lines: list[StepLine], chair: Chair, sightings: Sightings) -> None:
-    times = (lines[0].step + np.arange(len(lines) + 1, dtype=np.float64)) * chair.step_seconds
-    latest = sightings.latest(times)
-    ages = np.maximum(times - sightings.times[latest], 0).round(9).tolist()
-    if lines[0].step == 0:
-        lines[0].people_before = chair.write_people(sightings.people[latest[0]])
-        lines[0].seen_ago_before = ages[0] or None
-    for number in np.flatnonzero(np.diff(latest)).tolist():
-        lines[number].people = chair.write_people(sightings.people[latest[number + 1]])
-        lines[number].seen_ago = ages[number + 1] or None
+    latest, ages = sightings.at_each_state(len(lines), chair.step_seconds)
+    lines[0].people_before = chair.write_people(sightings.people[latest[0]])
+    lines[0].seen_ago_before = ages[0] or None
+    for line, (was, now), age in zip(lines, pairwise(latest), ages[1:], strict=True):
+        if now != was:
+            line.people, line.seen_ago = chair.write_people(sightings.people[now]), age or None
 
 
 def columns_in(chair: Chair, lines: Sequence[StepLine]) -> Columns:

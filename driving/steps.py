@@ -60,7 +60,7 @@ class Step:
 _NO_NOTES = ("state", "key", "command", "after", "outcome", "time", "facts")
 # The fields that `Columns.notes` holds, with the value that each has where it is left out.
 NOTES = {one.name: one.default for one in fields(Step) if one.name not in _NO_NOTES}
-_notes_of = attrgetter(*NOTES)
+notes_of = attrgetter(*NOTES)
 
 
 class Steps(Sequence[Step]):
@@ -120,19 +120,19 @@ def listed(values: Any) -> Sequence[Any]:
     return values.tolist()
 
 
-def columns_of(steps: Sequence[Step], began: float = 0.0) -> Columns:
-    """The columns of steps that follow on from one another, from the time `began`."""
+def columns_of(steps: Sequence[Step]) -> Columns:
+    """The columns of steps that follow on from one another."""
     if isinstance(steps, Steps):
         return steps.columns
     states = [steps[0].state, *(step.after for step in steps)]
-    notes = dict(zip(NOTES, zip(*map(_notes_of, steps), strict=True), strict=True))
+    notes = dict(zip(NOTES, zip(*map(notes_of, steps), strict=True), strict=True))
     return Columns(
         np.array([state.row for state in states]),
         np.array([step.key for step in steps]),
         np.array([step.command for step in steps]),
         steps[-1].outcome,
         steps[-1].met,
-        _sightings(states, [began, *(step.time for step in steps)]),
+        _sightings(states, [0.0, *(step.time for step in steps)]),
         noted(notes),
         fact_columns([step.facts for step in steps]),
     )
@@ -140,11 +140,8 @@ def columns_of(steps: Sequence[Step], began: float = 0.0) -> Columns:
 
 def noted(notes: Mapping[str, Sequence[Any]]) -> dict[str, Sequence[Any]]:
     """Without the notes that no step has."""
-    return {name: notes[name] for name, usual in NOTES.items() if _has(notes[name], usual)}
-
-
-def _has(values: Sequence[Any], usual: Any) -> bool:
-    return values.count(usual) < len(values)
+    count = len(notes["bumped"])
+    return {name: notes[name] for name, usual in NOTES.items() if notes[name].count(usual) < count}
 
 
 def fact_columns(facts: Sequence[Mapping[str, Fact]]) -> dict[str, list[Fact | None]]:

@@ -15,7 +15,8 @@ from assistants.crowd.ledger import Journeys, begin_journeys, weigh
 from assistants.forecast.forecast import Forecast
 from assistants.forecast.walkers import NOBODY_YET, Sighting, sight
 from assistants.guard.episode import Decision
-from assistants.interface import AssistedEpisode, Display, Facts, Positions, key_number
+from assistants.interface import AssistedEpisode, Display, Facts, Positions
+from world.chairs.grid import key_number
 from world.errors import InputError
 from world.rooms.exits import exit_at, exits_of
 from world.rooms.room import Action, Cell, Room

@@ -8,7 +8,8 @@ import numpy as np
 from assistants.guard.bookkeeper import Bookkeeper
 from assistants.guard.causes import Override, facts_of
 from assistants.guard.stepper import Stepper
-from assistants.interface import AssistedEpisode, Display, Facts, key_number
+from assistants.interface import AssistedEpisode, Display, Facts
+from world.chairs.grid import key_number
 from world.errors import InputError
 from world.models.ground import RoomGround, Situation
 from world.models.nearby import OPEN

@@ -80,12 +80,14 @@ class Chair(ABC):
     step_seconds : how long each step takes
     words : its keys, if they can be listed
     written_state, written_key : their types in a line of a recording
+    repeats_state : whether each line also has the state before its step, or only the first
     """
 
     step_seconds: float
     words: Sequence[str] = ()
     written_state: Any
     written_key: Any
+    repeats_state: bool
 
     def __init__(self, room: Room):
         self.room = room
@@ -104,7 +106,7 @@ class Chair(ABC):
 
     @abstractmethod
     def spoken(self, key: Any) -> Any:
-        """A key as an assistant is given it."""
+        """A key as an assistant is given it, and as it is written."""
 
     def is_held(self, state: Any, key: Any, command: Any, after: Any) -> bool:
         """Whether a step kept the chair from a move that waiting can make safe."""
@@ -130,8 +132,10 @@ class Chair(ABC):
         """The keys or commands of a column."""
 
     @abstractmethod
-    def write_states(self, rows: np.ndarray, from_start: bool) -> tuple[list[Any], list[Any]]:
-        """What the lines of these steps hold as `before` and as `after`."""
+    def write_state(self, state: Any) -> Any: ...
+
+    @abstractmethod
+    def write_states(self, rows: np.ndarray) -> list[Any]: ...
 
     @abstractmethod
     def write_keys(self, column: np.ndarray) -> list[Any]: ...

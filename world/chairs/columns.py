@@ -11,6 +11,7 @@ from world.rooms.rules import Outcome
 from world.rooms.seen_people import People
 
 SAME_TIME = 1e-6  # seconds within which two times are one
+AGE_DECIMALS = 9  # of a second. Ticks add up with some rounding, which is no part of an age
 
 
 class Sightings(NamedTuple):
@@ -28,6 +29,14 @@ class Sightings(NamedTuple):
         times = np.arange(steps + 1, dtype=np.float64) * seconds
         latest = self.latest(times)
         return latest, np.maximum(times - self.times[latest], 0).round(9)
+
+    def at_each_state(self, steps: int, step_seconds: float) -> tuple[list[int], list[float]]:
+        """The number and the age of the latest sighting, in each state of an episode."""
+        times = np.arange(steps + 1, dtype=np.float64) * step_seconds
+        latest = self.latest(times)
+        return latest.tolist(), np.maximum(times - self.times[latest], 0).round(
+            AGE_DECIMALS
+        ).tolist()
 
     def at(self, time: float) -> People:
         """Where those of the latest sighting were at a time, on their way to the next."""

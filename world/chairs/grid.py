@@ -33,11 +33,13 @@ class GridChair(Chair):
     """Its states are `State`s, and its keys `Action`s. It begins by facing right."""
 
     written_key = Literal["up", "down", "left", "right", "wait"]
+    repeats_state = True
 
     def __init__(self, room: Room):
         super().__init__(room)
         self.rules, self.step_seconds = rules_of(room), room.scale.step
         self.words = _WORDS[: len(room.actions)]
+        self._keys = {name: key for key in room.actions for name in (key, key.word)}
         self._cells = 1 + len(room.vacuum)  # in a state
         size = msgspec.Meta(min_length=self._cells, max_length=self._cells)
         self.written_state = Annotated[tuple[tuple[_Coordinate, _Coordinate], ...], size]
@@ -53,7 +55,8 @@ class GridChair(Chair):
         return state if people is None else state._replace(people=People.of(people))
 
     def key(self, given: Any) -> Action:
-        return _ACTIONS[key_number(given, self.words)]
+        known = self._keys.get(given) if isinstance(given, (str, Action)) else None
+        return _ACTIONS[key_number(given, self.words)] if known is None else known
 
     def spoken(self, key: Action) -> str:
         return _WORDS[key]
@@ -89,9 +92,11 @@ class GridChair(Chair):
     def keys(self, column: np.ndarray) -> list[Action]:
         return [_ACTIONS[number] for number in column.tolist()]
 
-    def write_states(self, rows: np.ndarray, from_start: bool) -> tuple[list[Any], list[Any]]:
-        cells = rows.reshape(len(rows), self._cells, 2).tolist()
-        return cells[:-1], cells[1:]
+    def write_state(self, state: State) -> Any:
+        return state.cell, *state.vacuums
+
+    def write_states(self, rows: np.ndarray) -> list[Any]:
+        return list(rows.reshape(len(rows), self._cells, 2).tolist())
 
     def write_keys(self, column: np.ndarray) -> list[Any]:
         return [_WORDS[number] for number in column.tolist()]

@@ -29,6 +29,7 @@ class PoweredChair(Chair):
 
     written_state = tuple[_Number, _Number, _Number, _Number, _Number]
     written_key = tuple[_Number, _Number]
+    repeats_state = False
 
     def __init__(self, room: Room, figures: ChairFigures):
         super().__init__(room)
@@ -73,9 +74,11 @@ class PoweredChair(Chair):
     def keys(self, column: np.ndarray) -> list[Stick]:
         return list(map(Stick, *column.T.tolist()))
 
-    def write_states(self, rows: np.ndarray, from_start: bool) -> tuple[list[Any], list[Any]]:
-        first, *after = rows.tolist()
-        return [first if from_start else None] + [None] * (len(after) - 1), after
+    def write_state(self, state: ChairState) -> Any:
+        return state.row
+
+    def write_states(self, rows: np.ndarray) -> list[Any]:
+        return list(rows.tolist())
 
     def write_keys(self, column: np.ndarray) -> list[Any]:
         return list(column.tolist())

@@ -1,11 +1,13 @@
 """One episode of the powered chair, tick by tick."""
 
 import math
+from typing import Any
 
 import numpy as np
 
 from world.chairs.chair import Move, Ride
-from world.chairs.fleet import OUTCOMES, Fleet
+from world.chairs.columns import AGE_DECIMALS
+from world.chairs.fleet import OUTCOMES, STATUS, Fleet
 from world.chairs.stick import ChairState, Stick
 from world.rooms.movers.interface import Movers
 from world.rooms.room import Room
@@ -26,7 +28,7 @@ class PoweredRide(Ride):
         fleet, people = self._fleet, self.state.people
         self._command[0] = command
         fleet.tick(self._command)
-        status = dict(zip(fleet.status.dtype.names or (), fleet.status.item(), strict=True))
+        status: dict[str, Any] = dict(zip(STATUS.names or (), fleet.status.item(), strict=True))
         if status["sighted"]:
             people = self._movers.sighting(fleet.traffic(0))
         self.state = self._seen(people)
@@ -50,5 +52,5 @@ class PoweredRide(Ride):
 
     def _seen(self, people: People) -> ChairState:
         x, y, heading, speed, turn = self._fleet.motions[0].tolist()
-        seen_ago = round(self._fleet.clocks["seen_ago"].item(), 9)
+        seen_ago = round(self._fleet.clocks["seen_ago"].item(), AGE_DECIMALS)
         return ChairState(x, y, heading, speed, turn, people, seen_ago)

@@ -54,6 +54,8 @@ class ChairState(NamedTuple):
 
 def as_stick(given: Any) -> Stick:
     """Any pair of numbers, held to −1 and 1. Anything else is refused."""
+    if type(given) is Stick and -1 <= given.forward <= 1 and -1 <= given.left <= 1:
+        return given
     numbers = _finite(given)
     if len(numbers) != 2:
         raise InputError(
@@ -82,7 +84,7 @@ def as_chair_state(given: Any) -> ChairState:
 def _finite(values: Any) -> list[float]:
     """The values as floats, or none at all unless each is a finite number."""
     try:
-        ordered = not isinstance(values, bytes | Mapping | set)
+        ordered = not isinstance(values, (bytes, dict, set))
         return list(map(float, values)) if ordered and all(map(math.isfinite, values)) else []
     except (TypeError, ValueError, OverflowError):
         return []

@@ -15,6 +15,8 @@ from world.rooms.contact import (
 from world.rooms.mover_facts import PERSON_RADIUS
 from world.rooms.seen_people import People, Point
 
+_TOUCHING_WITHIN = USUAL_CAPSULE.half_spine + USUAL_CAPSULE.radius + PERSON_RADIUS  # m
+
 
 @bare_part
 def standing(x: float, y: float, seconds: float) -> Glide:
@@ -60,16 +62,20 @@ class GridContacts:
     def step(self, centre: Point, people: People) -> Met:
         """Judge the step that ends with the chair at `centre`, and everyone as in `people`."""
         glide, touching = glide_to(self._glide, *centre), set[str]()
-        crashes, contacts, gaps = list[str](), 0, list[float]()
+        crashes, contacts, least = list[str](), 0, math.inf
         in_sight = dict.fromkeys(people, 0.0)
+        starts = dict(zip(self._people.ids, self._people.positions.tolist(), strict=True))
+        size = _TOUCHING_WITHIN + glide.speed * glide.seconds
         for person, end in zip(people.ids, people.positions.tolist(), strict=True):
-            if (start := self._people.get(person)) is None:
+            if (start := starts.get(person)) is None:
                 continue
             seen = self._in_sight[person]
             in_sight[person] = seen + glide.seconds
-            walk = USUAL_CAPSULE, glide, PERSON_RADIUS, *start, end[0], end[1]
-            gaps.append(least_clearance(*walk))
-            if gaps[-1] > 0:
+            if math.dist(end, centre) - math.dist(start, end) - size > least:
+                continue  # plainly farther than the nearest so far
+            walk = USUAL_CAPSULE, glide, PERSON_RADIUS, start[0], start[1], end[0], end[1]
+            least = min(least, gap := least_clearance(*walk))
+            if gap > 0:
                 continue
             came, touches = meet(*walk, seen, person in self._touching)
             contacts += came == CONTACT
@@ -79,6 +85,6 @@ class GridContacts:
                 touching.add(person)
         self._glide, self._people = glide, people
         self._in_sight, self._touching = in_sight, touching
-        clearance = min(gaps, default=None)
+        clearance = least if least < math.inf else None
         in_the_way = glide.speed == 0 and clearance == 0
         return Met(min(crashes, default=None), contacts, in_the_way, clearance)
