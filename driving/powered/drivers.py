@@ -12,6 +12,7 @@ import numpy as np
 from world.arrays import Floats, Mask
 from world.chairs.fleet import Fleet
 from world.chairs.motion import Motion, angle_to, delayed, motion_in
+from world.chairs.start import require_way
 from world.chairs.stick import ChairState, Stick
 from world.chairs.terrain import Terrain, clearance, figures_in, terrain_of
 from world.chairs.ways import Way, ahead_on, way_to
@@ -45,6 +46,9 @@ _SLOWEST_WAVE, _FASTEST_WAVE = 0.1, 1.5  # Hz
 _STUCK_SPEED, _STUCK_TURN = 0.05, 0.2  # m/s and rad/s
 _AT_A_WALL = 0.15  # m
 _PATIENCE, _BACKS_OFF = 0.8, 1.0  # s
+_SAME_PLACE = 1.0  # m
+# Sticks that are tried in turn. A plus is the way in which the driver meant to go, or to turn.
+_ESCAPES = ((-0.6, 0.3), (-0.6, -0.6), (0.6, -0.6), (-0.6, 1.0), (0.6, 0.0))
 
 _HAND = np.dtype(
     [
@@ -53,7 +57,9 @@ _HAND = np.dtype(
         ("pull", "f8"),
         ("stuck", "f8"),  # s
         ("backing", "f8"),  # s still to go
-        ("backing_way", "f8"),  # 1 is forward, and -1 backward
+        ("x", "f8"),  # where they were last stuck
+        ("y", "f8"),
+        ("tries", "i8"),  # that they made there before
     ]
 )
 
@@ -83,9 +89,14 @@ class FollowingHands:
         self._seen = np.zeros((rounds, round(style.reaction / chair.tick), 2))
 
     def restart(self, k: int, rng: np.random.Generator, goal: str | None) -> None:
-        self._ways[goal] = way_to(self._room, goal)
+        if goal not in self._ways:
+            require_way(self._room, goal)
+            self._ways[goal] = way_to(self._room, goal)
         pull = math.copysign(self._style.pull, rng.random() - 0.5)
-        self._hands[k], self._seen[k] = (list(self._ways).index(goal), 0, pull, 0, 0, 0), 0
+        self._hands[k], self._seen[k] = (
+            (list(self._ways).index(goal), 0, pull, 0, 0, math.inf, 0, 0),
+            0,
+        )
         shares = rng.random(self._waves.shape[1:])
         hertz = _SLOWEST_WAVE * (_FASTEST_WAVE / _SLOWEST_WAVE) ** shares[..., 0]
         self._waves[k, ..., 0], self._waves[k, ..., 1] = math.tau * hertz, math.tau * shares[..., 1]
@@ -127,8 +138,8 @@ def _steer_all(
         hand, now = hands[k], motion_in(motions, k)
         if not live[k] or hand.goal != goal:
             continue
-        forward, left = _meant(terrain, chair, style, way, now)
-        forward, left = _unstuck(terrain, chair, style, hand, now, forward, left)
+        meant = _meant(terrain, chair, style, way, now)
+        forward, left = _unstuck(terrain, chair, style, hand, now, meant)
         forward, left = delayed(seen[k], forward, left)
         forward *= 1 - min(1.0, abs(style.tremor * _tremor(waves[k, 0], hand.seconds)) / 4)
         left += hand.pull + style.tremor * _tremor(waves[k, 1], hand.seconds)
@@ -156,25 +167,21 @@ def _meant(
 
 @exact_part
 def _unstuck(
-    terrain: Terrain,
-    chair: Dynamics,
-    style: Style,
-    hand: Any,
-    now: Motion,
-    forward: float,
-    left: float,
+    terrain: Terrain, chair: Dynamics, style: Style, hand: Any, now: Motion, meant: tuple
 ) -> tuple[float, float]:
-    """Whoever has stood at a wall for a while drives off it, whichever way is freer."""
+    """Whoever has stood at a wall for a while drives off it, each time there in another way."""
     stands = abs(now.speed) < _STUCK_SPEED and abs(now.turn) < _STUCK_TURN
     at_wall = stands and clearance(terrain, chair, now.x, now.y, now.heading) < _AT_A_WALL
     hand.stuck = hand.stuck + chair.tick if at_wall else max(0.0, hand.stuck - chair.tick)
     hand.backing -= chair.tick
     if hand.stuck > _PATIENCE + style.reaction + chair.lag * chair.tick:
-        east, north = _AT_A_WALL * math.cos(now.heading), _AT_A_WALL * math.sin(now.heading)
-        ahead = clearance(terrain, chair, now.x + east, now.y + north, now.heading)
-        behind = clearance(terrain, chair, now.x - east, now.y - north, now.heading)
-        hand.stuck, hand.backing, hand.backing_way = 0.0, _BACKS_OFF, 1 if ahead > behind else -1
-    return (hand.backing_way / 2, left / 3) if hand.backing > 0 else (forward, left)
+        is_again = (now.x - hand.x) ** 2 + (now.y - hand.y) ** 2 < _SAME_PLACE**2
+        hand.tries, hand.x, hand.y = hand.tries + 1 if is_again else 0, now.x, now.y
+        hand.stuck, hand.backing = 0.0, _BACKS_OFF * (1 + hand.tries % 3 / 2)
+    if hand.backing <= 0:
+        return meant
+    forward, left = _ESCAPES[hand.tries % len(_ESCAPES)]
+    return forward * math.copysign(1.0, meant[0]), left * math.copysign(1.0, meant[1])
 
 
 @exact_part

@@ -40,6 +40,12 @@ def test_with_no_room_to_turn_round_they_drive_backward():
     assert episode.reached_goal(room) and episode.columns.states[:, 3].max() <= 0
 
 
+def test_a_goal_behind_too_narrow_a_gap_is_refused():
+    room = powered_room(["......#....", "T..S......T", "......#...."], 0.5)
+    with pytest.raises(sharewheel.InputError, match="any way to the exit 10,1"):
+        sharewheel.simulate(room, "steady", 1, goal="10,1")
+
+
 def test_a_late_driver_begins_half_a_second_late():
     (episode,) = sharewheel.simulate(two_doors(), "late", 1, seed=0).recording.episodes
     assert np.flatnonzero(episode.columns.keys[:, 0])[0] == 10

@@ -50,6 +50,16 @@ def start_of(room: Room) -> Motion:
     return best
 
 
+def require_way(room: Room, goal: str | None) -> None:
+    """Refuse a goal that lies behind gaps too narrow for the chair."""
+    start = start_of(room)
+    if math.isinf(metres_left(way_to(room, goal), start.x, start.y)):
+        raise InputError(
+            f"A chair {figures_in(room).width:g} m wide cannot pass the gaps on any way to the "
+            f"exit {goal} of {room.name}. Choose another goal, or a narrower chair."
+        )
+
+
 def _places_near_start(room: Room) -> Iterator[tuple[float, float, float]]:
     """The shift, x and y of places with no wall between them and S, the nearest first."""
     terrain, (x, y) = terrain_of(room), room.scale.centre(room.start)
