@@ -24,6 +24,7 @@ FACT = "fact_"  # begins the name of a column whose letter case is kept
 _HEADER_WITHIN = 50  # lines
 _MISSING = ("", "na", "n/a", "nan")  # as R and spreadsheets write an empty cell
 _FORMULA = re.compile(r"'*([\t\r]|\s*[=+\-@])")
+_WITH_EXPONENT = re.compile(r"[0-9](\.[0-9]+)?[eE]\+?0?[0-9]")
 _THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")  # or else three decimals
 _DECIMAL = re.compile(r"[-+]?\d*([.,])\d+([eE][-+]?\d+)?")
 
@@ -77,9 +78,11 @@ class Row:
         return number
 
     def whole(self, column: str) -> int:
-        """A whole number from 0 up, which a spreadsheet may have written as 3.0."""
+        """A whole number from 0 up, which a spreadsheet may have written as 3.0, and R as 1e+05."""
         if found := re.fullmatch(r"\+?([0-9]{1,15})([.,]0{1,2})?", self.text(column)):
             return int(found[1])
+        if _WITH_EXPONENT.fullmatch(text := self.text(column)) and float(text).is_integer():
+            return int(float(text))
         raise self.error(f"{column} is {self.text(column)[:60]!r}. Use a whole number from 0 up.")
 
 

@@ -41,6 +41,7 @@ AS_SAVED = {
         .encode()
     ),
     "columns turned": lambda text: turned(text).encode(),
+    "whole numbers with exponents": lambda text: text.replace("d,1,", "d,1e+00,").encode(),
     "whole numbers as decimals": lambda text: text.replace(",0,0,", ",0.0,0.0,").encode(),
 }
 
