@@ -101,7 +101,7 @@ def opening(line: StepLine, episode: Episode) -> StepLine:
 
 
 def _add_sightings(lines: list[StepLine], chair: Chair, sightings: Sightings) -> None:
-    latest, ages = sightings.at_each_state(len(lines), chair.step_seconds)
+    latest, ages = (one.tolist() for one in sightings.in_steps(len(lines), chair.step_seconds))
     lines[0].people_before = chair.write_people(sightings.people[latest[0]])
     lines[0].seen_ago_before = ages[0] or None
     for line, (was, now), age in zip(lines, pairwise(latest), ages[1:], strict=True):

@@ -28,15 +28,7 @@ class Sightings(NamedTuple):
         """In each state of so many steps of so many seconds: the latest's number, and its age."""
         times = np.arange(steps + 1, dtype=np.float64) * seconds
         latest = self.latest(times)
-        return latest, np.maximum(times - self.times[latest], 0).round(9)
-
-    def at_each_state(self, steps: int, step_seconds: float) -> tuple[list[int], list[float]]:
-        """The number and the age of the latest sighting, in each state of an episode."""
-        times = np.arange(steps + 1, dtype=np.float64) * step_seconds
-        latest = self.latest(times)
-        return latest.tolist(), np.maximum(times - self.times[latest], 0).round(
-            AGE_DECIMALS
-        ).tolist()
+        return latest, np.maximum(times - self.times[latest], 0).round(AGE_DECIMALS)
 
     def at(self, time: float) -> People:
         """Where those of the latest sighting were at a time, on their way to the next."""
