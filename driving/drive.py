@@ -19,7 +19,6 @@ from world.chairs.columns import Columns
 from world.chairs.kinds import chair_of
 from world.errors import InputError, StorageError
 from world.files.storage import participant_id
-from world.rooms.exits import goal_named
 from world.rooms.movers.interface import gives_way
 from world.rooms.movers.kinds import movers_of
 from world.rooms.room import Room
@@ -92,7 +91,8 @@ class Drive:
         self.room, self.chair = room, chair_of(room)
         self.assistant = assistant.for_room(room) if assistant else None
         self.seed = secrets.randbits(32) if seed is None else seed
-        self.course = course._replace(goals=[goal_named(room, goal) for goal in course.goals])
+        exits = {goal: self.chair.goal(goal) for goal in dict.fromkeys(course.goals)}
+        self.course = course._replace(goals=[exits[goal] for goal in course.goals])
         self.movers = movers_of(room, course.tracks, course.habit)
         self._has_guard = assistant is not None and assistant.description.holds_for_any_keys
         header = Header(

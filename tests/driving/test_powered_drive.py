@@ -13,7 +13,7 @@ import numpy as np
 import pytest
 
 import sharewheel
-from driving.drive import Drive
+from driving.drive import Course, Drive
 from driving.loop import play_episode
 from driving.recorder import save_recording
 from driving.recording_file import load_recording
@@ -93,7 +93,7 @@ def test_a_replay_has_people_where_they_were_between_sightings():
 def test_a_killed_drive_keeps_each_tick_that_it_showed():
     program = """
 from pathlib import Path
-from driving.drive import Drive
+from driving.drive import Course, Drive
 from sharewheel.api.inputs import as_room
 drive = Drive(as_room("market-hall", "powered"), "a", "keyboard", folder=Path("r"))
 while True:
@@ -235,3 +235,11 @@ def test_the_guard_goes_on_guarding_behind_a_late_assistant_that_no_warm_up_call
     assert any(step.late for step in drive.steps)
     assert any(step.facts.get("cause") == "wall" for step in drive.steps)
     assert not any(step.bumped for step in drive.steps)
+
+
+def test_a_goal_behind_a_gap_that_is_too_narrow_is_refused():
+    rows = ["T...........#..", *["." * 12 + "#.."] * 3, ".........S....T", *["." * 12 + "#.."] * 4]
+    room = as_room(Room(map=rows, cell=0.3), "powered")
+    assert Drive(room, "a", "keyboard", course=Course(["0,8"])).goal == "0,8"
+    with pytest.raises(InputError, match="14,4"):
+        Drive(room, "a", "keyboard", course=Course(["14,4"]))

@@ -8,6 +8,7 @@ import numpy as np
 
 from world.arrays import Floats
 from world.chairs.columns import Columns
+from world.rooms.exits import goal_named
 from world.rooms.room import Room
 from world.rooms.rules import Outcome
 from world.rooms.seen_people import People
@@ -107,6 +108,10 @@ class Chair(ABC):
     @abstractmethod
     def spoken(self, key: Any) -> Any:
         """A key as an assistant is given it, and as it is written."""
+
+    def goal(self, text: str) -> str:
+        """The exit that a user means. One that this chair cannot get to is refused."""
+        return goal_named(self.room, text)
 
     def is_held(self, state: Any, key: Any, command: Any, after: Any) -> bool:
         """Whether a step kept the chair from a move that waiting can make safe."""

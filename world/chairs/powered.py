@@ -50,6 +50,12 @@ class PoweredChair(Chair):
     def spoken(self, key: Stick) -> Stick:
         return key
 
+    def goal(self, text: str) -> str:
+        from world.chairs.start import require_way
+
+        require_way(self.room, name := super().goal(text))
+        return name
+
     def pose(self, state: ChairState) -> Pose:
         return Pose(state.x, state.y, state.heading)
 
