@@ -1,7 +1,8 @@
 """The classical shield, a baseline: it forbids each command whose risk is above a fixed level.
 
 A command's risk is how much it lowers the best chance of arriving, as for the guard. But a shield
-has no memory, so risks below the level add up over a long episode.
+has no memory, so risks below the level add up over a long episode, and a level that is safe
+for everyone is very strict on a slippery floor. See Alshiekh and others, arxiv.org/abs/1708.08611.
 """
 
 from collections.abc import Callable
