@@ -3,7 +3,8 @@
 This is Bayes' rule with a hidden goal that can change. Someone who wants an exit presses a key
 with a chance that grows as exp(2·progress), where progress is 1 for a step along a shortest way to
 that exit, −1 for a step away, and 0 for a wait or a bump. A share of the keys is pressed at random.
-After each key the person may change their mind, to any exit.
+Someone may also want *none of these*, and then any move is as likely as another. After each key the
+person may change their mind, to any exit or to none.
 
 Only pressed keys are evidence. Where the wheelchair is, and what took it there, never is, so an
 assistant cannot become sure from its own moves.
@@ -23,6 +24,7 @@ from world.rooms.rules import rules_of
 
 WRONG_KEYS = 0.02  # the share of keys that are pressed at random
 CHANGE_OF_MIND = 0.01  # the chance, after each key, that the goal is drawn anew
+NONE_OF_THESE = 0.1  # the chance, at first and at each such draw, that no exit is wanted
 _SKILL = 2.0  # the weight of progress, as in the simulated driver `direct:2`
 
 
@@ -42,11 +44,7 @@ def progress_table(room: Room) -> NDArray[np.int8]:
 
 @lru_cache(maxsize=32)
 def key_likelihoods(room: Room, wrong_keys: float = WRONG_KEYS) -> Floats:
-    """P(key | cell, exit), laid out as `progress_table` is. Every entry is above 0.
-
-    A compiled caller updates a belief b as `Belief.update` does: multiply it by
-    `table[cell, key]`, divide by its sum, and take (1 − CHANGE_OF_MIND)·b + CHANGE_OF_MIND / exits.
-    """
+    """P(key | cell, exit), laid out as `progress_table` is. Every entry is above 0."""
     weights = np.exp(_SKILL * progress_table(room).astype(np.float64))
     meant = weights / weights.sum(axis=1, keepdims=True)
     return np.ascontiguousarray((1 - wrong_keys) * meant + wrong_keys / len(room.actions))
@@ -54,6 +52,8 @@ def key_likelihoods(room: Room, wrong_keys: float = WRONG_KEYS) -> Floats:
 
 class Belief:
     """A probability for each of a room's exits, which begins even. Make one for each episode.
+
+    What they lack of 1 is the chance that the person is heading for none of these.
 
     Parameters
     ----------
@@ -78,7 +78,7 @@ class Belief:
         self, room: Room, wrong_keys: float = WRONG_KEYS, change_of_mind: float = CHANGE_OF_MIND
     ):
         self.names = tuple(exits_of(room))
-        self.chances: Floats = np.full(len(self.names), 1 / len(self.names))
+        self.chances: Floats = np.full(len(self.names), (1 - NONE_OF_THESE) / len(self.names))
         self._floor, self._likelihoods = rules_of(room).floor, key_likelihoods(room, wrong_keys)
         self._change_of_mind = change_of_mind
 
@@ -92,9 +92,13 @@ class Belief:
 
         `chances` are (n, exits), and `cells` and `keys` are n numbers each.
         """
-        joint = chances * self._likelihoods[cells, keys]
-        kept = (1 - self._change_of_mind) / joint.sum(axis=-1, keepdims=True)
-        return kept * joint + self._change_of_mind / len(self.names)
+        joint, none = chances * self._likelihoods[cells, keys], 1 - chances.sum(axis=-1)
+        by_exits = joint.sum(axis=-1)
+        is_move = self._floor.moves[keys, cells] != cells  # any other key says nothing of none
+        by_none = np.where(is_move, none / self._likelihoods.shape[1], none * by_exits / (1 - none))
+        kept = (1 - self._change_of_mind) / (by_exits + by_none)
+        drawn = self._change_of_mind * (1 - NONE_OF_THESE) / len(self.names)
+        return np.asarray(kept[..., None] * joint + drawn)
 
     def after(self, cell: Cell, key: Action | str) -> Self:
         """The belief that `update` would give. This one stays as it is."""
@@ -106,6 +110,11 @@ class Belief:
     def goals(self) -> dict[str, float]:
         """Each exit's probability, by its name."""
         return dict(zip(self.names, self.chances.tolist(), strict=True))
+
+    @property
+    def none_of_these(self) -> float:
+        """The chance that the person is heading for no exit."""
+        return 1 - float(self.chances.sum())
 
     @property
     def likeliest(self) -> str:

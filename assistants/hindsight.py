@@ -56,7 +56,7 @@ class _HindsightEpisode(InferringEpisode):
         self._deference = assistant.deference
 
     def answer(self, state: State, key: Action) -> Action:
-        saved = self.progress(state.cell) @ self.belief.chances  # steps, by each command
+        saved = self.progress(state.cell) @ self.among_exits  # steps, by each command
         best = Action(saved.argmax())
         worth_it = saved[best] - saved[key] > self._deference + 1e-9
         return best if worth_it and key != Action.WAIT else key

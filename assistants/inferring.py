@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from assistants.belief import Belief, progress_table
 from assistants.interface import AssistedEpisode, Facts, Reply, as_action, as_state
+from world.arrays import Floats
 from world.errors import InputError
 from world.rooms.room import Action, Cell, Room
 from world.rooms.rules import State, rules_of
@@ -46,6 +47,11 @@ class InferringEpisode(AssistedEpisode):
     @property
     def goals(self) -> dict[str, float]:
         return self.belief.goals
+
+    @property
+    def among_exits(self) -> Floats:
+        """Each exit's probability, if it is taken for granted that one of them is wanted."""
+        return self.belief.chances / self.belief.chances.sum()
 
     def facts(self) -> Facts:
         chance = round(float(self.belief.chances.max()), 4)

@@ -3,8 +3,8 @@
 Every key is executed as it is. With no key the chair stops to ask
 
 - where the ways to the likely goals part, and before it takes an exit;
-- after a key that leads to no likely goal, such as a wait. It stays under the person's hand
-  until a key leads to one again, so they can take their own route, or stop at any spot;
+- after a key that leads to no likely goal, such as a wait, and while the keys point to no exit at
+  all. It then stays under the person's hand, so they can take their own route, or stop anywhere;
 - when it has come no nearer for a long time, as where a guard will not let it through.
 
 It will not drive onto a vacuum or a person by itself, but only a guard behind it makes it safe.
@@ -12,6 +12,7 @@ It will not drive onto a vacuum or a person by itself, but only a guard behind i
 
 import math
 from collections.abc import Mapping
+from itertools import compress
 
 import numpy as np
 
@@ -23,7 +24,7 @@ from world.rooms.exits import steps_to_exit
 from world.rooms.room import TARGET, Action, Cell, Room
 from world.rooms.rules import State
 
-LIKELY = 0.6  # the default of the option `likely`
+LIKELY = 0.1  # the default of the option `likely`
 _ROOM_TO_SPARE = 3.0  # cells from a vacuum or a person, beyond which one way is as good as another
 _TAKEN = 0.5  # cells from one, within which a cell is taken
 _LONGEST_BLOCK = 8  # steps that it waits before a taken cell, and then asks
@@ -35,8 +36,8 @@ class KeepGoing(RoomAssistant):
 
     Parameters
     ----------
-    likely : a goal counts while it is at least this share as probable as the likeliest. With less,
-        the chair asks more often and guesses wrong less often
+    likely : a goal counts while it is at least this share as probable as the likeliest. With more,
+        the chair passes more forks, and whoever wants the other branch must press in time
     patience : the steps that it takes without coming nearer, before it asks
 
     Examples
@@ -72,7 +73,8 @@ class _KeepGoingEpisode(InferringEpisode):
 
     def answer(self, state: State, key: Action) -> Action:
         leads_to = self.progress(state.cell)[key] > 0
-        self._by_hand = not (leads_to & self._likely_goals(state.cell)).any()
+        leads_on = (leads_to & self._likely_goals(state.cell)).any()
+        self._by_hand = not leads_on or self.belief.none_of_these > 0.5
         self._last, self._chosen = key, self.rules.floor.moved(state.cell, key)
         self._nearest, self._stalled, self._blocked = math.inf, 0, 0
         return key
@@ -116,7 +118,10 @@ class _KeepGoingEpisode(InferringEpisode):
             wanted[self._last] = math.inf  # on a route of their own, people mostly go straight on
         aimed = self.rules.floor.moves[: len(wanted), self.rules.floor.index(now.cell)]
         keys = np.lexsort((~self.rules.target[aimed], -wanted.round(6)))  # of equals, an exit first
-        return Display(asking=tuple(Action(key).word for key in keys if wanted[key] > 0))
+        asked = [Action(key) for key in keys if wanted[key] > 0]
+        leads_to = (self.progress(now.cell)[asked] > 0) & self._likely_goals(now.cell)
+        ways_to = tuple(tuple(compress(self.belief.names, exits)) for exits in leads_to)
+        return Display(asking=tuple(key.word for key in asked), ways_to=ways_to)
 
     def _likely_goals(self, cell: Cell) -> Mask:
         """Of the exits that can be reached from a cell, those that count. Never none."""

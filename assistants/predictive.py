@@ -4,8 +4,8 @@ After Anca Dragan and Siddhartha Srinivasa, "A Policy Blending Formalism for Sha
 International Journal of Robotics Research, 2013. It is fitted to a grid in this way:
 
 - The prediction is the likeliest exit of a `Belief`, and the robot's policy a shortest way to it.
-- The robot's weight α is 0 until that exit leads the next by `threshold`, and from there rises
-  evenly to `most`, at a lead of 1.
+- As in the authors' lab's code, the robot's weight α is 0 until that exit leads the next by
+  `threshold`, and is then at once `most`.
 - Two moves on a grid have no average, so they are blended over time: of the keys that the robot
   disagrees with, it replaces the share α, evenly spread. Nothing is drawn at random.
 - A wait is no input, and is always kept.
@@ -27,7 +27,7 @@ class Predictive(RoomAssistant):
     Parameters
     ----------
     threshold : the lead in probability over the second exit, below which every key is kept
-    most : the robot's weight when it is sure
+    most : the robot's weight from there on
 
     Examples
     --------
@@ -38,7 +38,7 @@ class Predictive(RoomAssistant):
 
     kind = "predictive"
 
-    def __init__(self, room: Room, threshold: float = 0.3, most: float = 0.8):
+    def __init__(self, room: Room, threshold: float = 0.4, most: float = 1.0):
         self.threshold = number_option("threshold", threshold, 0, 0.99)
         self.most = number_option("most", most, 0, 1)
         super().__init__(room, threshold=self.threshold, most=self.most)
@@ -56,13 +56,13 @@ class _PredictiveEpisode(InferringEpisode):
         self._owed = 0.0  # the sum of α over the disputed keys, less those that were replaced
 
     def answer(self, state: State, key: Action) -> Action:
-        chances = self.belief.chances
+        chances = self.among_exits
         progress = self.progress(state.cell)
         onward = progress[:, chances.argmax()] > 0
         if key == Action.WAIT or onward[key] or not onward.any():
             return key
         second, first = np.sort(np.append(chances, 0.0))[-2:]
-        self._owed += self._most * max(0, first - second - self._threshold) / (1 - self._threshold)
+        self._owed += self._most * (first - second > self._threshold)
         if self._owed <= 0.5:
             return key
         self._owed -= 1

@@ -112,7 +112,8 @@ class _StackEpisode(AssistedEpisode):
         return guard._replace(own={**own, **guard.own}, late=first.late)
 
     def display(self, state: Any) -> Display:
-        return self._guard.display(state)._replace(asking=self._first.display(state).asking)
+        first = self._first.display(state)
+        return self._guard.display(state)._replace(asking=first.asking, ways_to=first.ways_to)
 
 
 # The names of facts that the guard's side may record.

@@ -21,14 +21,14 @@ from world.rooms.rules import rules_of
 
 DRIVER = "direct:100"  # always takes a shortest way
 SAFETY, SURE, MAX_STEPS = 0.9, 0.9, 1000
-WRONG_KEYS = (0.0, 0.2)
+DRIVERS = ({}, {"key_errors": 0.2}, {"react_after": 3})
 HELP: tuple[tuple[str | None, dict[str, float]], ...] = (
     (None, {}),
     ("shield", {}),
     ("predictive", {}),
     ("hindsight", {}),
     ("keep-going", {}),
-    ("keep-going", {"likely": 0.25}),
+    ("keep-going", {"likely": 0.6}),
 )
 
 
@@ -70,9 +70,9 @@ def assistants(room: Room, episodes: int) -> Iterator[tuple[str, ...]]:
             runs = [
                 sharewheel.simulate(
                     room, DRIVER, episodes, assistant=made, protocol=behind, goals=exits_of(room),
-                    key_errors=wrong, max_steps=MAX_STEPS, seed=0,
+                    max_steps=MAX_STEPS, seed=0, **faults,
                 )
-                for wrong in WRONG_KEYS
+                for faults in DRIVERS
             ]  # fmt: skip
             words = [f"`{name}`" if name else "", *(f"{k}={v}" for k, v in options.items())]
             label = ", ".join(filter(None, [*words, behind and "guard"])) or "none"
@@ -92,6 +92,6 @@ if __name__ == "__main__":
         titles = ("real keys", "nats", f"{SURE} sure", "right when sure")
         print_table(titles, real_keys(Path(sys.argv[1])))
     count = int(sys.argv[3]) if len(sys.argv) > 3 else 600
-    for where in map(sharewheel.load_room, [*sys.argv[2:3], "home", "floor"]):
+    for where in map(sharewheel.load_room, [*sys.argv[2:3], "home"]):
         titles = (f"help in {where.name}", "presses", "steps", "own exit", "crashes", "cut off")
         print_table(titles, assistants(where, count))

@@ -18,11 +18,16 @@ from world.rooms.room import Action, Room
 from world.rooms.rules import State, rules_of
 
 
-def simulated_person(human: Human, room: Room, key_errors: float = 0.0) -> Driver:
+def simulated_person(
+    human: Human, room: Room, key_errors: float = 0.0, react_after: int = 0
+) -> Driver:
     """A driver who steers as a human does, or whose keys are drawn from one.
 
     While the chair would go on by itself along a shortest way to the goal, or is waiting to carry
     out their key, they press nothing. A share `key_errors` of the presses hits another key.
+
+    With `react_after` they are so many steps late: in seeing where vacuums and people are, and in
+    correcting a chair that goes the wrong way by itself.
     """
     if isinstance(human, SteeringHuman):
         return steered_by(human.seated(room))
@@ -39,15 +44,27 @@ def simulated_person(human: Human, room: Room, key_errors: float = 0.0) -> Drive
         remember = lru_cache(2**16 if room.movers.has_model else 0)  # or no state comes twice
         return remember(lambda state: look_up([state])[:, 0])
 
-    def is_welcome(drive: Drive, key: Action) -> bool:
-        away = rules.distance if drive.goal is None else steps_to_exit(room, drive.goal)
-        here = rules.floor.index(drive.state.cell)
-        return drive.held_key is not None or away[rules.floor.moves[key, here]] < away[here]
+    def is_welcome(goal: str | None, state: State, key: Action) -> bool:
+        away = rules.distance if goal is None else steps_to_exit(room, goal)
+        here = rules.floor.index(state.cell)
+        return bool(away[rules.floor.moves[key, here]] < away[here])
+
+    def has_noticed(drive: Drive) -> bool:
+        recent = drive.steps[-react_after:] if react_after else []
+        astray = (s.automatic and not is_welcome(drive.goal, s.state, s.key) for s in recent)
+        return sum(astray) == react_after
+
+    def as_seen(drive: Drive) -> State:
+        now: State = drive.state
+        then = drive.steps[-react_after:][0].state if react_after and drive.steps else now
+        return now._replace(vacuums=then.vacuums, people=then.people)
 
     def driver(drive: Drive, rng: np.random.Generator) -> Action | None:
-        if (coming := drive.next_key) is not None and is_welcome(drive, coming):
-            return None
-        return Action(draw(with_slips(odds_for(drive.goal)(drive.state), key_errors), rng))
+        if (coming := drive.next_key) is not None:
+            is_theirs = drive.held_key is not None or is_welcome(drive.goal, drive.state, coming)
+            if is_theirs or not has_noticed(drive):
+                return None
+        return Action(draw(with_slips(odds_for(drive.goal)(as_seen(drive)), key_errors), rng))
 
     return driver
 

@@ -107,6 +107,7 @@ def simulate(
     goal: str | Iterable[str] | None = None,
     goals: Iterable[str] | None = None,
     key_errors: float = 0.0,
+    react_after: int = 0,
     auto_wait: bool = False,
     vacuums: str | None = None,
     tracks: Path | str | None = None,
@@ -132,6 +133,8 @@ def simulate(
     goal, goals : one exit or several, which the episodes share evenly. The help is not told.
         Without any, a learned human draws from its own goals
     key_errors : the share of presses that hit a wrong key
+    react_after : the steps by which they are late on the grid, in seeing what moves and in
+        correcting a chair that goes by itself
     auto_wait : a chair that the guard holds waits, and then goes, with no further press
     vacuums : a habit of theirs that the help does not know of: "pausing:0.05", "straight:0.7" or
         "drawn:0.3"
@@ -156,8 +159,11 @@ def simulate(
         raise InputError(f"There are {episodes} episodes to simulate. Ask for 1 or more.")
     if max_steps < 1:
         raise InputError(f"An episode is to be cut off after {max_steps} steps. Use 1 or more.")
+    if react_after < 0:
+        raise InputError(f"The driver is to react after {react_after} steps. Use 0 or more.")
     room, person = as_room(room, chair), load_driver(human)
-    play = player(person, room, require_share("share of key errors", key_errors), max_steps)
+    key_errors = require_share("share of key errors", key_errors)
+    play = player(person, room, key_errors, max_steps, react_after)
     seed = secrets.randbits(32) if seed is None else seed
     asked = [goal_named(room, name) for name in (*_names(goal), *_names(goals))]
     helper = HelpChoice(
@@ -203,17 +209,22 @@ def _own_goals(human: Human, room: Room, episodes: int, seed: int) -> list[str]:
 
 
 def player(
-    human: Human, room: Room, key_errors: float = 0.0, max_steps: int = MAX_STEPS
+    human: Human,
+    room: Room,
+    key_errors: float = 0.0,
+    max_steps: int = MAX_STEPS,
+    react_after: int = 0,
 ) -> Callable[..., None]:
     """A function that lets a simulated person play so many episodes of a drive."""
     if isinstance(human, SteeringHuman):
-        if key_errors:
-            raise InputError(f"{human.name} has no keys to miss. Leave out --key-errors.")
+        if key_errors or react_after:
+            mend = "Leave out --key-errors and --react-after."
+            raise InputError(f"{human.name} has no keys to miss or to press late. {mend}")
         return partial(_steer, human.seated(room), max_steps)
-    driver = simulated_person(human, room, key_errors)
+    driver = simulated_person(human, room, key_errors, react_after)
 
     def play(drive: Drive, count: int = 1) -> None:
-        if can_batch(drive):
+        if can_batch(drive) and not react_after:
             play_batches(drive, human, count, key_errors, max_steps)
         else:
             for _ in range(count):

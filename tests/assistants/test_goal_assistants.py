@@ -15,6 +15,7 @@ from world.rooms.exits import exits_of
 from world.rooms.room import Action, Room
 
 KINDS = Predictive, Hindsight, KeepGoing
+HOME = Room(**sharewheel.load_room("home").model_dump() | {"vacuum": ()})
 LINE = Room(map=["T......S......T"], wait=True)
 FORK = Room(map=["T.....T", "###.###", "###.###", "###S###"], wait=True)
 YARD = Room(map=[".......", ".#####.", "S.....T"], wait=True)
@@ -37,7 +38,20 @@ def test_the_belief_is_bayes_rule():
     toward, away = (0.98 * math.exp(weight) / total + 0.02 / 5 for weight in (2, -2))
     belief = Belief(LINE)
     belief.update((7, 0), "right")
-    assert belief.goals["14,0"] == pytest.approx(0.99 * toward / (toward + away) + 0.005)
+    posterior = 0.45 * toward / (0.45 * toward + 0.45 * away + 0.1 / 5)
+    assert belief.goals["14,0"] == pytest.approx(0.99 * posterior + 0.01 * 0.45)
+
+
+def test_keys_into_the_cafe_leave_it_unable_to_tell_and_waits_do_not():
+    belief = Belief(sharewheel.load_room("market-hall"))
+    for y in (14, 15, 16):
+        belief.update((20, y), "up")
+    for _ in range(30):
+        belief.update((20, 16), "wait")
+    assert belief.goals["park"] > 0.7
+    for x in range(20, 2, -1):
+        belief.update((x, 16), "left")
+    assert belief.none_of_these > 0.9
 
 
 def test_one_wrong_key_is_forgiven_and_a_change_of_mind_is_followed():
@@ -54,9 +68,9 @@ def test_only_pressed_keys_are_evidence(kind):
     episode = kind(LINE).begin()
     even = episode.goals
     assert episode.preview("7,0", "left") == episode.decide_unpressed("7,0", "left")
-    assert episode.goals == even == {"0,0": 0.5, "14,0": 0.5}
+    assert episode.goals == even == {"0,0": 0.45, "14,0": 0.45}
     episode.decide("7,0", "Left ", people={})
-    assert episode.goals["0,0"] > 0.95
+    assert episode.goals["0,0"] > 0.9
     assert episode.facts().own["likeliest_goal"] == "0,0"
 
 
@@ -85,11 +99,28 @@ def test_only_hindsight_helps_before_it_knows_the_goal():
 def test_keep_going_asks_at_the_fork_and_before_the_exit():
     drive = keep_going(FORK)
     assert (go(drive), drive.display.asking) == ((3, 3), ("left", "right"))
-    assert drive.belief == {"0,3": 0.5, "6,3": 0.5}
+    assert drive.belief == {"0,3": 0.45, "6,3": 0.45}
     drive.press(Action.RIGHT)
     sure = drive.belief
     assert (go(drive), drive.display.asking, drive.belief) == ((5, 3), ("right",), sure)
     assert drive.press(Action.RIGHT).outcome == "target"
+
+
+def test_keep_going_asks_at_a_fork_where_one_branch_is_likelier_and_names_the_places():
+    drive = keep_going(HOME)
+    for key in (Action.UP, Action.LEFT, Action.LEFT):
+        drive.press(key)
+        go(drive)
+    ways = dict(zip(drive.display.asking, drive.display.ways_to, strict=True))
+    assert (ways["down"], ways["up"]) == (("bathroom",), ("bedroom",))
+
+
+def test_a_skipped_fork_costs_a_driver_who_reacts_late():
+    def steps(likely, react_after):
+        asked = {"assistant": KeepGoing(HOME, likely), "react_after": react_after, "seed": 0}
+        return sharewheel.simulate(HOME, "direct:100", 20, goal="bedroom", **asked).mean_steps
+
+    assert steps(0.6, 3) > steps(0.1, 3) == steps(0.6, 0)
 
 
 def test_before_a_wide_door_the_key_that_takes_it_comes_first():
@@ -105,6 +136,9 @@ def test_keep_going_leaves_a_route_and_a_spot_to_the_person():
     for key, cell in (Action.LEFT, (0, 0)), (Action.UP, (0, 1)), (Action.UP, (0, 2)):
         drive.press(key)
         assert go(drive) == cell
+    drive.press(Action.RIGHT)
+    assert go(drive) == (1, 2)  # one key does not yet show that they want the exit after all
+    drive.press(Action.RIGHT)
     drive.press(Action.RIGHT)
     assert (go(drive), drive.display.asking) == ((6, 1), ("down",))
 
@@ -132,7 +166,7 @@ def test_keep_going_under_the_guard_takes_few_presses():
     run = sharewheel.simulate(home, "direct:100", 100, safety=0.95, **options)
     assert run.goal_rate >= 0.9
     assert run.unfinished == 0
-    assert run.presses_per_episode < 4
+    assert run.presses_per_episode < 5
 
 
 @pytest.mark.parametrize("value", [-1, "much", True, math.nan, 1e9])

@@ -103,7 +103,8 @@ def test_keep_going_starts_at_a_press_asks_at_the_fork_and_shows_its_guess():
     seat = going()
     assert seat.let_time_pass() == 0
     assert seat.give("up").let_time_pass() == 3
-    assert {"Which way now? Left or Right", "It cannot tell yet."} <= seat.texts
+    assert "It cannot tell yet." in seat.texts
+    assert any(t.startswith("Which way now? Left") and "Right (garden)" in t for t in seat.texts)
     assert "It keeps going. It thinks that you want: garden" in seat.give("right").texts
     seat.let_time_pass()
     assert "Take this exit? Then choose Right." in seat.texts

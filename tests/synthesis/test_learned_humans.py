@@ -27,9 +27,7 @@ def synthesized(human, **options):
 
 
 def arrives(person, result):
-    return sharewheel.verify(ROOM, human=person, protocol=result.protocol, drift=0, storm=False)[
-        0
-    ].value
+    return sharewheel.verify(ROOM, human=person, protocol=result.protocol, storm=False)[0].value
 
 
 @pytest.mark.parametrize("blend", [None, "risk", "max", 0.05])

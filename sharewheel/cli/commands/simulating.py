@@ -31,6 +31,10 @@ def simulate(
     key_errors: Annotated[
         float, Option(min=0, max=1, help="The share of presses that hit a wrong key.")
     ] = 0.0,
+    react_after: Annotated[
+        int,
+        Option(min=0, metavar="STEPS", help="On the grid, how late they see and correct things."),
+    ] = 0,
     auto_wait: Annotated[
         bool, Option("--auto-wait", help="A chair that the guard holds goes on with no press.")
     ] = False,
@@ -63,6 +67,7 @@ def simulate(
             assistant=chosen.made_for(where),
             goals=goals,
             key_errors=key_errors,
+            react_after=react_after,
             auto_wait=auto_wait,
             vacuums=vacuums,
             tracks=around.tracks,

@@ -153,7 +153,7 @@ def test_overrides_head_for_the_exit_that_the_keys_show():
 def test_only_pressed_keys_move_the_belief():
     episode = guard_in(room_of(["T...S...T"])).begin()
     episode.decide_unpressed("4,0", "right", {})
-    assert episode.goals == {"0,0": 0.5, "8,0": 0.5}
+    assert episode.goals == {"0,0": 0.45, "8,0": 0.45}
     episode.decide("5,0", "right", {})
     assert episode.goals["8,0"] > 0.9
 
