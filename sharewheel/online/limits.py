@@ -9,7 +9,7 @@ FORM_BYTES, MESSAGE_BYTES = 2**15, 2**10
 FORM_SECONDS = 10  # in which a form must arrive
 IDLE_SECONDS = 15 * 60  # with no input, after which someone's place and order are free again
 SLOWEST_ROUND_TRIP = 0.35  # seconds, for the powered chair
-QUIET_SECONDS = 0.6  # with a view unanswered, after which a chair that moves is stopped
+QUIET_SECONDS = 0.5  # by which an echo may be late, before a chair that moves is stopped
 
 # How many a second in the long run, and how many at once.
 MESSAGES = 60, 240  # on one socket

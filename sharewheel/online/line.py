@@ -15,7 +15,7 @@ from typing import Annotated, Literal
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 from starlette.websockets import WebSocket, WebSocketDisconnect
 
-from sharewheel.online.limits import MESSAGES, QUIET_SECONDS, Rate
+from sharewheel.online.limits import MESSAGES, QUIET_SECONDS, SLOWEST_ROUND_TRIP, Rate
 
 # Why a socket is closed, which tells the page what to do.
 MOVED_ON, REPLACED, BROKE_THE_RULES = 4000, 4001, 1008
@@ -49,7 +49,8 @@ class Line:
         self._ending: int | None = None
 
     def is_quiet(self, now: float) -> bool:
-        return not self.is_open or (not self._answered and now - self._asked > QUIET_SECONDS)
+        expected = self._asked + min(self.round_trip or 0.0, SLOWEST_ROUND_TRIP)
+        return not self.is_open or (not self._answered and now > expected + QUIET_SECONDS)
 
     def offer(self, parts: dict[str, bytes]) -> None:
         """Send these parts of a view, each as JSON. A slow reader gets only the latest of each."""

@@ -12,6 +12,8 @@ from starlette.responses import HTMLResponse, Response
 from starlette.routing import Route, WebSocketRoute
 from starlette.websockets import WebSocket
 
+from driving.drive import Drive
+from driving.session import warm_up
 from sharewheel.online import limits
 from sharewheel.online.line import BROKE_THE_RULES, GONE, MOVED_ON, Line, measure
 from sharewheel.online.lobby import Lobby, Refused
@@ -19,6 +21,7 @@ from sharewheel.online.pages import Form, Page, notice, render
 from sharewheel.online.pictures import Pictures
 from sharewheel.online.visit import Visit
 from sharewheel.online.visitor import Visitor
+from sharewheel.study.goals import goals_of
 from sharewheel.study.preparation import PreparedStudy
 from world.errors import InputError, SharewheelError, log
 
@@ -33,6 +36,7 @@ _HEADERS = {
 def application(study: PreparedStudy) -> tuple[Starlette, Lobby]:
     """The study as an ASGI application, with its lobby. Its pictures are drawn now."""
     pictures = Pictures(study.materials)
+    _warm_up(study)
     door = _Door(Lobby(study, pictures), pictures)
 
     @asynccontextmanager
@@ -47,6 +51,18 @@ def application(study: PreparedStudy) -> tuple[Starlette, Lobby]:
         WebSocketRoute("/line-test", door.line_test),
     ]
     return Starlette(routes=routes, lifespan=lifespan), door.lobby
+
+
+def _warm_up(study: PreparedStudy) -> None:
+    """Load and compile now what the first participant would otherwise make everyone wait for."""
+    materials = study.materials
+    for condition in materials.plan.conditions:
+        goals, course = materials.plan.rounds_of(condition).goals, study.course(condition)
+        for room in materials.rooms_of(condition.name):
+            helper = study.assistant(condition, room)
+            for goal in [[], *([name] for name in goals_of(room, goals))]:
+                own = course._replace(goals=goal)
+                warm_up(Drive(room, "warm-up", "simulated", assistant=helper, course=own))
 
 
 class _Door:

@@ -9,13 +9,10 @@ from urllib.parse import urlencode
 
 import uvicorn
 
-from driving.drive import Drive
-from driving.session import warm_up
 from sharewheel.online.limits import MESSAGE_BYTES, MOST_CONNECTIONS, MOST_VISITS
 from sharewheel.online.routes import application
-from sharewheel.study.goals import goals_of
 from sharewheel.study.plan import Materials
-from sharewheel.study.preparation import PreparedStudy, Progress, prepare
+from sharewheel.study.preparation import Progress, prepare
 from world.errors import InputError
 from world.files.storage import require_writable
 
@@ -30,9 +27,8 @@ class Server:
         self._socket = _listen(host, port)
         study = prepare(materials, folder, show)
         require_writable(folder)
-        show("Drawing the rooms")
+        show("Drawing the rooms, and warming up")
         self._application, self._lobby = application(study)
-        _warm_up(study)
 
     @property
     def link(self) -> str:
@@ -65,18 +61,6 @@ class Server:
         )
         with suppress(KeyboardInterrupt):
             uvicorn.Server(settings).run([self._socket])
-
-
-def _warm_up(study: PreparedStudy) -> None:
-    """Load and compile now what the first participant would otherwise make everyone wait for."""
-    materials = study.materials
-    for condition in materials.plan.conditions:
-        goals, course = materials.plan.rounds_of(condition).goals, study.course(condition)
-        for room in materials.rooms_of(condition.name):
-            helper = study.assistant(condition, room)
-            for goal in [[], *([name] for name in goals_of(room, goals))]:
-                own = course._replace(goals=goal)
-                warm_up(Drive(room, "warm-up", "simulated", assistant=helper, course=own))
 
 
 def _listen(host: str, port: int) -> socket.socket:

@@ -45,13 +45,15 @@ def _headers(home: Path, enrolment: Enrolment) -> Iterator[Header]:
                 yield header
 
 
-def as_begun(plan: Plan, earlier: Sequence[Earlier]) -> Plan:
+def as_begun(materials: Materials, earlier: Sequence[Earlier]) -> Plan:
     """The plan, with the defaults of an earlier release where its participants have had only those.
 
     So a study that began when every guard kept the overrides least goes on with such guards, and
     one that began with the paper's exact method goes on with that.
     """
-    plans = [group.enrolment.plan for group in earlier]
+    plan, plans = materials.plan, [group.enrolment.plan for group in earlier]
+    if materials.is_bundled:
+        plan = _with_protocols_of(plan, plans)
     guards = {(c.name, c.guard) for begun in plans for c in begun.conditions}
 
     def with_its_guard(condition: PlanCondition) -> PlanCondition:
@@ -68,6 +70,17 @@ def as_begun(plan: Plan, earlier: Sequence[Earlier]) -> Plan:
         blending = blending.model_copy(update=unset)
     conditions = tuple(map(with_its_guard, plan.condition))
     return plan.model_copy(update={"condition": conditions, "assistant": blending})
+
+
+def _with_protocols_of(bundled: Plan, begun: Sequence[Plan]) -> Plan:
+    """A bundled plan's protocols have changed with the release, and by no researcher's wish."""
+    for then in begun:
+        keys = then.assistant.model_dump(include=set(_EARLIER_BLENDING))
+        if then.name == bundled.name and keys == _EARLIER_BLENDING:
+            protocols = {condition.name: condition for condition in then.protocols}
+            conditions = tuple(protocols.get(now.name, now) for now in bundled.condition)
+            return bundled.model_copy(update={"assistant": then.assistant, "condition": conditions})
+    return bundled
 
 
 def warn_of_other_help(now: Header, earlier: Sequence[Earlier]) -> None:

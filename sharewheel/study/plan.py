@@ -31,6 +31,7 @@ from world.rooms.chair_figures import load_chair
 from world.rooms.room import MAX_ROOM_BYTES, Room, load_room
 
 Place = tuple[str | int, ...]  # the keys that lead to an entry of the plan's file
+_BUNDLED = assets.FOLDER / "plans"
 _Episodes = Annotated[Whole, Field(ge=1, le=10_000)]
 
 
@@ -180,6 +181,10 @@ class Materials:
     document: Document  # the plan's file, for messages that name a line
 
     @property
+    def is_bundled(self) -> bool:
+        return Path(self.document.path).parent == _BUNDLED
+
+    @property
     def rooms(self) -> tuple[Room, ...]:
         """Each room with each chair that is driven in it."""
         return self.rooms_of("practice")
@@ -260,7 +265,7 @@ def _beside(plan: Path, name: str) -> Path:
 def _path_of(source: str | Path) -> Path:
     if Path(source).suffix.lower() == ".toml":
         return Path(source)
-    bundled = {file.stem: file for file in sorted((assets.FOLDER / "plans").glob("*.toml"))}
+    bundled = {file.stem: file for file in sorted(_BUNDLED.glob("*.toml"))}
     if (name := str(source).strip().lower()) not in bundled:
         mend = suggest(name, bundled)
         raise InputError(f"{str(source)!r} is no bundled plan or .toml file. {mend}")

@@ -71,7 +71,7 @@ def prepare(materials: Materials, folder: Path, progress: Progress) -> PreparedS
     """
     _check_primary(materials)
     earlier = earlier_in(folder)
-    plan = as_begun(materials.plan, earlier)
+    plan = as_begun(materials, earlier)
     study = PreparedStudy(replace(materials, plan=plan), folder)
     for condition in (*plan.conditions, None):
         _check_rounds(study, condition)

@@ -125,11 +125,20 @@ def up_and_out(tab):
         tab.press("ArrowUp")
 
 
+def push_until(tab, condition):
+    """Hold Up. On a busy machine the line may go quiet, and the round is then taken up again."""
+    keyboard = tab.page.keyboard
+    keyboard.down("ArrowUp")
+    while until(lambda: "done" if condition() else tab.has("[value=resume]")) != "done":
+        keyboard.up("ArrowUp")
+        tab.page.click("[value=resume]")
+        tab.page.wait_for_selector("#banner:empty", state="attached")
+        keyboard.down("ArrowUp")
+
+
 def straight_on(tab):
-    tab.page.keyboard.down("ArrowUp")
-    tab.page.wait_for_selector("#banner h2")
+    push_until(tab, lambda: tab.has("[value=confirm]"))
     tab.page.keyboard.up("ArrowUp")
-    tab.shoot("powered-end")
 
 
 def plan_in(room, tables, top="", episodes=(0, 1, 1)):
@@ -201,10 +210,10 @@ def test_the_powered_chair_brakes_and_the_round_pauses_when_the_line_goes_quiet(
     plan_in(HALL, conditions(a="none"), 'chair = "powered"')
     with served() as address, slow_line(urlsplit(address).port, 0) as line:  # noqa: SIM117
         with opened(browser, through(line)) as tab:
-            tab.to_the_wheel().page.keyboard.down("ArrowUp")
-            until(lambda: len(lines("s")) > 40)
+            tab.to_the_wheel()
+            push_until(tab, lambda: tab.page.inner_text("#sticks").endswith("1.2 m/s"))
             line.cut, moving = True, len(steps_in("s"))
-            until(lambda: any(e.name == "pause" for e in sharewheel.load_recordings("s")[0].events))
+            until(lambda: lines("s")[-1].get("event") == "pause")
             steps = steps_in("s")
             assert (steps[moving - 1].after.speed, steps[-1].after.speed) == (1.2, 0)
             assert len(steps) - moving < 2.5 / 0.05
