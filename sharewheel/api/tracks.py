@@ -142,6 +142,11 @@ def import_tracks(
     notes, tell = list(laid.plan.notes if laid else ()), progress or (lambda share: None)
     sighted = _read([driven_files, evidence_files], step, hints, notes, tell)
     recordings = [each.at(step) for each in sighted]
+    if (own := max(each.step for each in sighted)) > step:
+        notes.append(
+            f"People were seen every {own:g} s, so on the grid their steps of {step:g} s are "
+            f"straighter than they walked, and easier to forecast. --step {own:g} keeps them true."
+        )
     if evidence_files:
         taught = recordings[1]
         driven = unseen_part(recordings[0], taught, driven_files[0], notes)
