@@ -138,8 +138,8 @@ def test_keep_going_leaves_a_route_and_a_spot_to_the_person():
         assert go(drive) == cell
     drive.press(Action.RIGHT)
     assert go(drive) == (1, 2)  # one key does not yet show that they want the exit after all
-    drive.press(Action.RIGHT)
-    drive.press(Action.RIGHT)
+    for _ in range(3):
+        drive.press(Action.RIGHT)
     assert (go(drive), drive.display.asking) == ((6, 1), ("down",))
 
 
