@@ -29,7 +29,7 @@ _THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")  # or else three decimals
 _DECIMAL = re.compile(r"[-+]?\d*([.,])\d+([eE][-+]?\d+)?")
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)  # not frozen, as that takes five times as long to make
 class Row:
     """One line, by column. A column that is absent reads as empty."""
 
@@ -93,7 +93,8 @@ def read_csv(path: Path, required: Sequence[str], decimals: Sequence[str] = ()) 
     """
     rows = list(_rows(path, required))
     present = [column for column in decimals if rows and column in rows[0].columns]
-    if not any("," in "".join(row.cells) for row in rows):
+    with_comma = (row for row in rows if "," in "".join(row.cells))
+    if not any("," in row.text(column) for row in with_comma for column in present):
         return rows
     marks = {column: _decimal_marks({row.text(column) for row in rows}) for column in present}
     anywhere = set().union(*marks.values())
