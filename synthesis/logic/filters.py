@@ -1,4 +1,9 @@
-"""PRISM's filters: which states a property is asked in, and how its values there are joined."""
+"""PRISM's filters: which states a property is asked in, and how its values there are joined.
+
+Over one state, a filter takes any combination of properties. Over several it takes a bare
+expression, or one P, R or T, which may follow a condition: `filter(forall, x>0 => P>=1 [F "a"])`,
+or with `&` for `exists` and `count`. `first` needs a state that is the least in every variable.
+"""
 
 import math
 from collections.abc import Callable

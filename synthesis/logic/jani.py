@@ -1,4 +1,9 @@
-"""A JANI model's own properties, and the names that they use, as the trees of PRISM's."""
+"""A JANI model's own properties, and the names that they use, as the trees of PRISM's.
+
+A cost is `1` or a transient variable that starts at 0, and `accumulate` must cover both the edges
+and the locations that set it. A specification may use constants, functions without parameters, and
+transient numbers that an automaton's only location sets.
+"""
 
 from collections.abc import Iterator, Mapping
 from contextlib import suppress

@@ -1,4 +1,8 @@
-"""Models for other tools: a room in the PRISM language, and a strategy's chain as DRN."""
+"""Models for other tools: a room in the PRISM language, and a strategy's chain as DRN.
+
+An exported room has more states than ours, as it remembers how an episode ended, and the same
+values. A place whose name PRISM keeps for itself, such as `min`, gets a `_` at its end.
+"""
 
 import re
 from collections.abc import Iterator

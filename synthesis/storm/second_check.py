@@ -2,6 +2,9 @@
 
 It is asked the original formula, never the one that an automaton made of it. It is handed our
 states and labels, so it checks the solving and not the reading of a model.
+
+Where its iteration stalls or disagrees in a small model, it solves in rational numbers. Its
+floating-point factorisation is never used, as it cancels to nothing on slowly mixing chains.
 """
 
 import math

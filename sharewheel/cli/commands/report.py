@@ -32,7 +32,12 @@ def report(
 
     The HTML page says who took part, and tests each condition against the others. It goes on to
     order, learning, promised against observed, what the help did, scores, maps and a methods
-    paragraph. Each figure is also written as PNG and PDF.
+    paragraph. Each figure is also written as PNG and PDF, in a folder beside the page. Run again,
+    as after a withdrawal, it removes those that only the old page had.
+
+    Guards and protocols are found in the folders given, and a guard that was built on the spot is
+    built again. They get figures where there is a finite model, and so not among people or on the
+    powered chair. Figures use the plan's font and then the system's, in any script.
     """
     from sharewheel.report.findings import comparison_rows, findings_of
     from sharewheel.report.help_given import helps_in

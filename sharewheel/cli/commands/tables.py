@@ -93,12 +93,14 @@ def export(
 ) -> None:
     """Write tidy CSVs of steps, episodes and answers.
 
-    The files are replaced together or not at all. A codebook among them explains every column.
+    The files are replaced together or not at all. An export that is killed leaves a hidden .part
+    file, which the next one, or `withdraw`, removes. A codebook among them explains every column.
 
     With --anonymous the ids are drawn anew each time and kept nowhere, so `withdraw` cannot find
     anyone in those tables. Facts that are text or a user's assistant's are left out, and a name of
     a room, a condition or a file is replaced if it holds an id or a site. Answers that are numbers
-    or choices stay, so check that a rare one, such as an age, tells nobody apart.
+    or choices stay, so check that a rare one, such as an age, tells nobody apart. A
+    study's rounds follow from its seed and the old id, so do not publish the plan's seed.
     """
     from sharewheel.study.tables import export_tables
 
