@@ -44,6 +44,8 @@ def _outcomes(blocks: Sequence[Block]) -> str:
     outcomes = [episode.outcome for block in blocks for episode in block.episodes]
     said = f"{outcomes.count('crash'):,} of {len(outcomes):,} crash"
     said = of(len(outcomes), "drive") if blocks[0].header.imported_log else said
+    if blocks[0].header.room.chair and not blocks[0].header.mapless:
+        said += f", {of(int(values_in(blocks, 'bumps').sum()), 'bump')}"
     contacts = values_in(blocks, "other_contacts").sum()
     return said if np.isnan(contacts) else f"{said}\n{of(int(contacts), 'other contact')}"
 
@@ -75,6 +77,8 @@ def _draw_paths(panel: Panel, episodes: Sequence[Columns], ways: Sequence[Floats
         ends = (ticks[1:, None] | ticks[:-1, None] for ticks in changed)
         helped = [np.where(end, line, np.nan) for end, line in zip(ends, lines, strict=True)]
         panel.lines(helped, colors=ORANGE, alpha=faint, lw=1)
+        bumps = (ways[index][1:][episodes[index].counts("bumped") > 0] for index in drawn)
+        panel.dots(np.vstack(list(bumps)), 4, facecolors=INK, zorder=3)
     if crashes := [ways[n][-1] for n, one in enumerate(episodes) if one.outcome == "crash"]:
         thick = 1.5 if len(crashes) < 100 else 0.6
         xs, ys = np.transpose(crashes)
