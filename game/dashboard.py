@@ -143,6 +143,10 @@ def _draw_caption(canvas: Canvas, area: FRect, caption: Notice) -> None:
     inks = (theme.MUTED,) * 2 if caption.tone == "panel" else (theme.TEXT, theme.PALE)
     canvas.icon(caption.icon, (strip.left + 24, strip.centery), 22, inks[0])
     lines = [line for line in zip(caption.lines, (17, 15), inks, strict=True) if line[0]]
+    if len(lines) == 1 and canvas.measure(lines[0][0], 15, bold=True) > strip.width - 60:
+        beside = strip.inflate(-60, -4).move(18, 0)
+        canvas.paragraph(lines[0][0], beside, 17, lines[0][2], middle=True)
+        return
     for number, (text, size, ink) in enumerate(lines):
         at = strip.left + 48, strip.centery + 25 * (number - (len(lines) - 1) / 2)
         canvas.title(text, at, size, strip.width - 60, ink)
