@@ -37,7 +37,7 @@ CellLike = Sequence[int] | str  # x and y, or "x,y"
 _CHAIR_SPEED = 1.0  # metres a second
 _VACUUM_SPEED = 0.3  # metres a second, in fine cells
 _QUICKEST_SIGHTINGS = 0.4  # seconds apart, in fine cells
-_NEARLY_ALL = 0.9
+_NEARLY_ALL, _NEARLY_AS_FAR = 0.9, 0.75
 _ROOM_FOR_ONE = 8.0  # square metres a person, below which a floor is crowded
 
 
@@ -141,8 +141,8 @@ def import_map(
             f"The map is too large for cells of 0.1 m, and a door may lose {2 * scale.cell:g} m of "
             "its width. Crop the map to keep narrow ones."
         )
-    if scale.cell < FINE_CELL:
-        ends = _within_reach(figures or ChairFigures(), ends, scale, first, lasts, notes)
+    if scale.cell < (figures or ChairFigures()).width:
+        ends = _within_reach(figures, ends, scale, first, lasts, notes)
     floor = Floor.of(ends.region)
     way = way_between(floor, ends.start, ends.targets)
     if scale.cell < FINE_CELL:
@@ -201,21 +201,28 @@ def _cut(
 
 
 def _within_reach(
-    chair: ChairFigures,
+    asked: ChairFigures | None,
     ends: Ends,
     scale: Scale,
     start: Cell | None,
     targets: Sequence[Cell],
     notes: list[str],
 ) -> Ends:
-    """In fine cells, the farthest ones are in nooks that no chair can enter."""
-    found = ends_for(chair, ends.region, scale.cell, start, targets)
-    if found and found[1] < _NEARLY_ALL:
+    """The farthest cells are in nooks that no powered chair can enter, so pick ends that it can.
+
+    Coarse cells are for the grid, whose way is not shortened to suit a chair that nobody asked for.
+    """
+    chair = asked or ChairFigures()
+    picked, share = ends_for(chair, ends, scale.cell, start, targets)
+    if not asked and scale.cell >= FINE_CELL:
+        apart, usually = (math.dist(each.start, each.targets[0]) for each in (picked, ends))
+        return picked if apart >= _NEARLY_AS_FAR * usually else ends
+    if share < _NEARLY_ALL:
         notes.append(
-            f"A chair {chair.width:g} m wide gets to {found[1]:.0%} of the floor that it fits on. "
+            f"A chair {chair.width:g} m wide gets to {share:.0%} of the floor that it fits on. "
             "The rest lies behind narrower gaps."
         )
-    return found[0] if found else ends
+    return picked
 
 
 def _save(room: Room, grid: Grid, ends: Ends, way: Ints, out: Path) -> Path:

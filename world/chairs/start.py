@@ -39,6 +39,7 @@ def start_of(room: Room) -> Motion:
                 best, least = Motion(x, y, onward + turn, 0.0, 0.0), fault
     size = f"A chair of {figures.length:g} by {figures.width:g} m"
     mend = f"Its cells are {room.scale.cell:g} m wide: check that, and the chair's size."
+    mend += " If it is from a map, `import-map --chair` keeps the doors open."
     if not fits:
         raise InputError(f"{size} does not fit at the start of {room.name}. {mend}")
     if best is None:

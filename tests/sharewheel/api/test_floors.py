@@ -177,3 +177,11 @@ def test_in_fine_cells_vacuums_keep_their_zones_size_and_the_room_the_maps_metre
     room = import_map("map.yaml", cell=0.1, vacuums=3).room
     assert room.scale == ((-3, 2), 0.1, 0.33)
     assert all(np.ptp(vacuum.zone, axis=0).min() >= 9 for vacuum in room.vacuum)
+
+
+def test_with_no_flags_the_start_is_in_no_nook_that_a_powered_chair_cannot_leave():
+    free = np.zeros((240, 80), dtype=bool)
+    free[20:220], free[:, 30:40] = True, True
+    room = import_map(ros_map(free)).room
+    assert room.scale.cell == 0.5
+    assert sharewheel.simulate(room, "steady", 2, chair="powered").measures["success"] == 1

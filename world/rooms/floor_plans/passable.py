@@ -1,12 +1,12 @@
 """Where on a map a powered chair can get to, and cells fine enough to keep those ways open."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
 from scipy import ndimage
 
-from world.arrays import Floats, Mask
-from world.errors import InputError
+from world.arrays import Mask
 from world.rooms.chair_figures import ChairFigures
 from world.rooms.floor_plans.cutting import Cutter
 from world.rooms.floor_plans.ends import Ends, far_apart
@@ -30,32 +30,42 @@ def cut_for(cutter: Cutter, chair: ChairFigures) -> Grid:
 
 
 def passable(free: Mask, cell: float, chair: ChairFigures) -> Mask:
-    """The cells whose centre the chair's middle can be at, facing along the gap."""
-    return _metres_to_walls(free, cell) >= chair.width / 2 + _TO_SPARE - 1e-9
+    """The cells in which the chair's middle can be, facing along the gap."""
+    return _has_room(free, cell, chair.width + 2 * _TO_SPARE)
+
+
+def roomy_for(chair: ChairFigures, free: Mask, cell: float) -> Mask:
+    """The cells in which it can turn on the spot."""
+    return _has_room(free, cell, chair.length + 2 * _TO_TURN)
 
 
 def ends_for(
-    chair: ChairFigures, region: Mask, cell: float, start: Cell | None, targets: Sequence[Cell]
-) -> tuple[Ends, float] | None:
+    chair: ChairFigures, usual: Ends, cell: float, start: Cell | None, targets: Sequence[Cell]
+) -> tuple[Ends, float]:
     """Those that are given, and any other far from them, where the chair can get to and turn.
 
-    It also gives the share of the floor that the chair can get to, or None if it fits nowhere.
+    The `usual` ends stay if it gets beside them, or fits nowhere. The second result is the share
+    that it gets to, of the floor that it fits on.
     """
-    fits = passable(region, cell, chair)
-    if not fits.any():
-        return None
+    fits = passable(usual.region, cell, chair)
+    if fits.sum() < 2:
+        return usual, 0.0
     given = [*([start] if start else []), *targets]
-    beside = [nearest(np.argwhere(fits), end) for end in given]
-    reached = region_of(fits, beside[0]) if given else largest_region(fits)
+    reached = (
+        region_of(fits, nearest(np.argwhere(fits), given[0])) if given else largest_region(fits)
+    )
+    share, beside = float(reached.sum() / fits.sum()), ndimage.maximum_filter(reached, 3)
+    if reached.sum() <= len(given) + 1 or all(beside[end] for end in (usual.start, *usual.targets)):
+        return usual, share
     sources = [nearest(np.argwhere(reached), end) for end in given]
-    roomy = _metres_to_walls(region, cell) >= chair.length / 2 + _TO_TURN
-    try:
-        picked = far_apart(reached, sources[0] if start else None, sources[bool(start) :], roomy)
-    except InputError:  # it fits in a single cell
-        return None
-    ends = Ends(region, start or picked.start, tuple(targets) or picked.targets)
-    return ends, float(reached.sum() / fits.sum())
+    roomy = roomy_for(chair, usual.region, cell)
+    picked = far_apart(reached, sources[0] if start else None, sources[bool(start) :], roomy)
+    return Ends(usual.region, start or picked.start, tuple(targets) or picked.targets), share
 
 
-def _metres_to_walls(free: Mask, cell: float) -> Floats:
-    return (ndimage.distance_transform_edt(np.pad(free, 1))[1:-1, 1:-1] - 0.5) * cell
+def _has_room(free: Mask, cell: float, across: float) -> Mask:
+    """For a disc so many metres across; in coarse cells, for a square of whole ones."""
+    if cell >= FINE_CELL:
+        return np.asarray(ndimage.minimum_filter(free, math.ceil(across / cell), mode="constant"))
+    to_walls = (ndimage.distance_transform_edt(np.pad(free, 1))[1:-1, 1:-1] - 0.5) * cell
+    return np.asarray(to_walls >= across / 2 - 1e-9)

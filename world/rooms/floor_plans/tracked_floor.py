@@ -12,9 +12,11 @@ from scipy import ndimage
 
 from world.arrays import Floats, Ints, Mask
 from world.errors import InputError
+from world.rooms.chair_figures import ChairFigures
 from world.rooms.floor_plans.ends import Ends, far_apart
 from world.rooms.floor_plans.laid_map import LaidMap
-from world.rooms.floor_plans.plan import nearest, span_of
+from world.rooms.floor_plans.passable import passable, roomy_for
+from world.rooms.floor_plans.plan import largest_region, nearest, span_of
 from world.rooms.floor_plans.walked import Lattice, Moves, extent_of, occupancy_of, walkers_in
 from world.rooms.map_text import MAX_SIDE
 from world.rooms.room import Cell
@@ -209,7 +211,10 @@ def _smaller_cell(
 def _ends(
     survey: _Survey, moves: Moves, region: Mask, start: Cell | None, targets: Sequence[Cell]
 ) -> Ends:
-    """Those that are not given are picked where a fair number walk, and nobody lingers."""
+    """Those that are not given are picked where a fair number walk, and nobody lingers.
+
+    In cells narrower than a powered chair, they are also where one can get to and turn.
+    """
     if start in targets:
         mend = "Move one, or use a smaller --cell."
         raise InputError(f"--from and --to are in the same cell. {mend}")
@@ -218,6 +223,9 @@ def _ends(
     if suits.any():
         suits &= lingering <= 3 * np.median(lingering[suits])
         suits &= survey.walkers >= np.percentile(survey.walkers[suits], 25)
+    if (cell := survey.lattice.cell) < (chair := ChairFigures()).width:
+        roomy = largest_region(passable(region, cell, chair)) & roomy_for(chair, region, cell)
+        suits &= roomy if (suits & roomy).any() else suits
     return far_apart(region, start, targets, suits)
 
 
