@@ -66,7 +66,7 @@ def import_(
     if given or len(files) > 1 or is_log(files[0]):
         if rooms:
             raise InputError("--rooms is for a CSV of moves. Name a real drive's map with --room.")
-        made = sharewheel.import_drives(files, folder, **{"chair": None} | given)
+        made = sharewheel.import_drives(files, folder, chair=given.pop("chair", None), **given)
         recordings, present, notes = [made.recording], int(made.already_present), made.notes
     else:
         recordings, present = import_moves(files[0], rooms, folder)
