@@ -74,6 +74,7 @@ class Log:
         status, states = fleet.status[k], np.vstack([self._starts[k], cut.pop("states")])
         met = seen[-1].ids[status["met"]] if status["met"] >= 0 else None
         facts = {"cause": self._causes(cut.pop("cause"), seen)} if "cause" in cut else {}
+        facts |= {name: cut.pop(name).tolist() for name in list(cut) if name.startswith("proposed")}
         cut["clearance"][np.isinf(cut["clearance"])] = np.nan
         if (seconds := status["ticks"] * fleet.chair.tick) > seen.times[-1] + SAME_TIME:
             seen.times.append(seconds)  # where everyone truly was at the end, for replays

@@ -76,7 +76,9 @@ def play(
 def _tick(fleet: Fleet, hands: Hands, helps: Sequence[Steering], log: Log) -> None:
     commands = sticks = hands.sticks(fleet)
     notes: dict[str, np.ndarray] = {}
-    for steering in helps:
+    for number, steering in enumerate(helps):
+        if number:  # as a stack records it, so that what its guard did can be told apart
+            notes["proposed_forward"], notes["proposed_left"] = commands.T.copy()
         commands = steering(commands)
         notes |= steering.notes
     fleet.tick(commands)

@@ -10,6 +10,7 @@ from matplotlib.lines import Line2D
 import sharewheel
 from sharewheel.report import stick_figures
 from sharewheel.report.power import power
+from sharewheel.report.steering import _refused
 from sharewheel.report.style import styled
 from tests.command import ROOT, run
 from tests.reports import crossing, drive, report, report_text
@@ -75,6 +76,15 @@ def test_chairs_are_compared_on_seconds_and_never_steps_against_ticks():
     assert "people gave way" in page
     assert "The stick against the command over time" in page
     assert "The rooms differ" not in page
+
+
+def test_a_guard_behind_an_assistant_is_credited_with_its_own_changes_alone():
+    helped = {"chair": "powered", "assistant": "slow-down", "safety": 0.9}
+    made = sharewheel.simulate("apartment", "shaky", 2, seed=1, **helped).recording
+    steps = [step for episode in made.episodes for step in episode.steps]
+    own = sum(s.command != (s.facts["proposed_forward"], s.facts["proposed_left"]) for s in steps)
+    refused = sum(_refused(episode.columns).sum() for episode in made.episodes)
+    assert 0 < refused == own < sum(step.overridden for step in steps)
 
 
 def test_a_real_log_with_no_map_is_measured_and_claims_no_outcome():
