@@ -94,7 +94,7 @@ class Veil:
 
     def _episode(self, episode: Episode, header: Header) -> Episode:
         """A user's assistant may have recorded anything, and any help's words may name someone."""
-        columns, is_own = episode.columns, header.assistant and header.assistant.source_digest
+        columns, is_own = episode.columns, header.assistant and ":" in header.assistant.name
         facts = {
             name: values
             for name, values in columns.facts.items()
