@@ -15,9 +15,11 @@ from world.rooms.movers.paths import Paths
 from world.rooms.movers.traffic import Traffic, advance
 from world.rooms.room import Room
 
+_TOUCHING = 0.01  # m: a chair that a wall stops does not overlap it
+
 
 def bumps_along(room: Room, motions: Floats) -> Mask:
-    """For each tick between (n + 1, 5) motions, whether the body came to overlap a wall in it."""
+    """For each tick between (n + 1, 5) motions, whether the body came to touch a wall in it."""
     ticks = np.zeros(len(motions) - 1, STATUS)
     _bumps(terrain_of(room), figures_in(room).dynamics, np.ascontiguousarray(motions), ticks)
     return ticks["bumped"].copy()
@@ -38,8 +40,8 @@ def _bumps(terrain: Terrain, chair: Dynamics, motions: Floats, ticks: np.ndarray
     for tick in range(len(ticks)):
         at = motion_in(motions, tick + 1)
         ticks[tick].at_wall = tick > 0 and ticks[tick - 1].at_wall
-        overlaps = clearance(terrain, chair, at.x, at.y, at.heading) < 0
-        note_bump(terrain, chair, ticks[tick], at, overlaps)
+        touches = clearance(terrain, chair, at.x, at.y, at.heading) < _TOUCHING
+        note_bump(terrain, chair, ticks[tick], at, touches)
 
 
 @exact_kernel

@@ -13,7 +13,7 @@ import numpy as np
 
 from world.arrays import Floats
 from world.errors import InputError
-from world.files.text import read_bytes, straighten, text_blocks
+from world.files.text import opened, straighten, text_blocks
 from world.rooms.people.tracks.json_lines import JsonLines, is_json
 from world.rooms.people.tracks.layout import Hints, TrackLayout, find_layout, is_comment, split
 
@@ -87,22 +87,15 @@ def _layout(path: Path, head: list[str], hints: Hints, as_json: JsonLines | None
 
 def _blocks(path: Path, progress: Progress) -> Iterator[str]:
     """The file's text, in pieces that end with a whole line."""
-    try:
-        if path.exists() and not (path.is_file() or path.is_dir()):
-            raise InputError("this is no ordinary file. Save the tracks in one.", path)
-        if not path.is_file():
-            read_bytes(path)  # which says what is wrong
-        with path.open("rb") as raw:
-            if raw.peek(8).startswith(_PACKED):
-                raise InputError(
-                    "this is packed, or a workbook. Unpack it, or save it as CSV.", path
-                )
-            size = path.stat().st_size
-            for block in text_blocks(raw, path):
-                yield block if block.isascii() else straighten(block)
-                progress(raw.tell() / size)
-    except OSError as error:
-        raise InputError(f"the file cannot be read ({error.strerror or error}).", path) from None
+    if path.exists() and not (path.is_file() or path.is_dir()):
+        raise InputError("this is no ordinary file. Save the tracks in one.", path)
+    with opened(path) as raw:
+        if raw.peek(8).startswith(_PACKED):
+            raise InputError("this is packed, or a workbook. Unpack it, or save it as CSV.", path)
+        size = path.stat().st_size
+        for block in text_blocks(raw, path):
+            yield block if block.isascii() else straighten(block)
+            progress(raw.tell() / size)
 
 
 def _tidy_rows(lines: list[str], layout: TrackLayout) -> np.ndarray | None:
