@@ -7,6 +7,8 @@ person has strayed as far as such a half disc. The path's risk adds up every ris
 - Setting off is a rise from 0, so it pays for whoever may be touching the chair already.
 - Someone who passes is paid for at their nearest, and again if they come nearer later.
 - Every second in motion adds a share of the chance, for those who come as others leave.
+- Between two sightings a stray is one and the same. So a chair that stops and starts, or whose
+  turn wavers, pays only for rises above what it has `paid` since the sighting.
 
 So a risk has no ceiling. Of two paths that both seem sure to crash, the longer is the riskier.
 """
@@ -37,6 +39,7 @@ Path = np.ndarray  # of MOMENT
 MOMENT_SECONDS = 0.2
 
 _SOONEST = 0.3  # s. A stray is given at least so long, as no sighting is exact
+_MOST_PAID = 0.01  # a greater chance of a touch is never taken as paid for
 _TURNOVER = 0.5  # a second
 _LANE_SECONDS = 3.0  # for which someone's lane runs on
 _LANE_WIDENING = 0.15  # m/s
@@ -65,17 +68,36 @@ def path_risk(
     seen_ago: float,
 ) -> float:
     """One person's risk on a path whose positions count from (x, y). The margin is in it."""
-    risk, before, then = 0.0, 1.0, 0.0
+    risk, before, then, paid, level = 0.0, 0.0, 0.0, min(walker.paid, _MOST_PAID), 0.0
     for k in range(len(path)):
-        moment, chance = path[k], 0.0
-        seconds = seen_ago + moment.time
-        for end in (1.0, -1.0):
-            leads = moment.speed * end > 0
-            if leads or moment.swing != 0:
-                chance = max(chance, _at_end(forecast, body, walker, moment, x, y, seconds, end))
-        risk += max(0.0, chance - before) + _TURNOVER * chance * (moment.time - then)
-        before, then = chance, moment.time
+        moment = path[k]
+        leading, trailing = chances_at(forecast, body, walker, moment, x, y, seen_ago)
+        paid = max(paid, trailing)
+        chance, risen = max(leading, trailing), max(leading, paid)
+        risk += max(0.0, risen - (level if k else _MOST_PAID))
+        risk += _TURNOVER * (chance + before) / 2 * (moment.time - then)
+        before, level, then = chance, risen, moment.time
     return forecast.margin * risk
+
+
+@bare_part
+def chances_at(
+    forecast: Forecast,
+    body: Capsule,
+    walker: Walker,
+    moment: Any,
+    x: float,
+    y: float,
+    seen_ago: float,
+) -> tuple[float, float]:
+    """The chance that someone is at the end that leads, and at one that only swings."""
+    leading = trailing = 0.0
+    for end in (1.0, -1.0):
+        leads = moment.speed * end > 0
+        if leads or moment.swing != 0:
+            chance = _at_end(forecast, body, walker, moment, x, y, seen_ago + moment.time, end)
+            leading, trailing = (chance, trailing) if leads else (leading, max(trailing, chance))
+    return leading, trailing
 
 
 @bare_part
@@ -103,7 +125,9 @@ def _at_end(
     beyond = touch
     if ahead < 0:  # they are nearest to its flat side
         left, beyond = left - max(-touch, min(left, touch)), 0.0
-    apart = math.sqrt(ahead * ahead + left * left) + _TINY
+    apart = math.sqrt(ahead * ahead + left * left)
+    if apart <= beyond + _TINY:
+        return 1.0
     to_x, to_y = (left * sin - ahead * cos) / apart, -(ahead * sin + left * cos) / apart
     stray = (apart - beyond) / max(seconds, _SOONEST)
     return chance_of_straying(forecast, walker, to_x, to_y, stray)
@@ -121,7 +145,7 @@ def chance_of_straying(
     shift += left * walker.shift_left if left > 0 else -left * walker.shift_right
     along = walker.spread_ahead if ahead > 0 else walker.spread_behind
     spread = ahead * ahead * along + left * left * walker.spread_aside
-    if stray <= shift or spread <= 0:
+    if stray <= shift:
         return 1.0
     knot = min(KNOTS_PER_ROOT * math.sqrt((stray - shift) / spread), KNOTS - 1 - _TINY)
     nearer = forecast.tails[walker.kind, int(knot)]

@@ -40,6 +40,7 @@ _FIGURES = (
     *("spread_ahead", "spread_behind", "spread_aside"),
     *("shift_ahead", "shift_behind", "shift_left", "shift_right"),
     "reach",  # the fastest stray that has any chance
+    "paid",  # the greatest chance of a touch that a moving chair has run since this sighting
 )
 WALKER = np.dtype([*((name, "f8") for name in _FIGURES), ("kind", "i8"), ("place", "i8")])
 Walkers = np.ndarray  # of WALKER
@@ -95,6 +96,7 @@ def follow(
         now, x, y = walkers[n], positions[n, 0], positions[n, 1]
         now.x, now.y, now.rest_x, now.rest_y = x, y, x, y
         now.vx = now.vy = now.speed = now.in_sight = now.at_rest = now.usual_speed = 0.0
+        now.paid = 0.0
         now.marked_vx = now.marked_vy = now.since_mark = now.surprise = now.unsteadiness = 0.0
         if 0 <= earlier[n] < len(before):
             _remember(now, before[earlier[n]], seconds)

@@ -14,9 +14,7 @@ from assistants.powered.ledger import Account, may_spend, pay, risk_over_braking
 from assistants.powered.look_ahead import (
     Prospect,
     has_nose_room,
-    in_long_ticks,
     prospect,
-    write_look_ahead,
 )
 from assistants.powered.plans import (
     begin_plans,
@@ -25,7 +23,8 @@ from assistants.powered.plans import (
     is_changing_way,
     is_clear,
 )
-from assistants.powered.risk import Nearby, gather, lane, risks
+from assistants.powered.risk import Nearby, gather, lane, note_paid, risks
+from assistants.powered.swerving import crowding
 from assistants.powered.tuning import Tuning
 from world.arrays import Floats, Mask
 from world.chairs.motion import Motion, delayed, motion_in
@@ -36,6 +35,7 @@ from world.rooms.chair_figures import Dynamics
 
 _NUDGES = (0.0, 0.2, -0.2, 0.5, -0.5, 1.0, -1.0)  # of the turn, at a full stick forward
 _TURNS = len(_NUDGES) + 2  # and half the turn that was asked, and none
+_SWERVES = (0.4, -0.4)  # turns that are tried among people, whatever was asked
 _SHARES = (1.0, 0.75, 0.5, 0.25, 0.0)  # of the speed
 _SPEEDS = len(_SHARES) + 1  # and the speed that the chair has
 _FARTHEST = 1000.0  # m to the exit, where no way to it is known
@@ -57,10 +57,9 @@ class Desk(NamedTuple):
 
     plan: Floats
     other_plan: Floats  # with the other lag
-    look_ahead: Floats
     nearby: Nearby
     braking: Floats  # each nearby person's R, if the chair brakes now
-    planned: Floats  # the same on the plan or the look-ahead at hand
+    planned: Floats  # the same on the plan at hand
 
 
 class _Moment(NamedTuple):
@@ -101,6 +100,7 @@ def guard_all(
             forward, left = _choose(setting, desk, account, people, moment)
         _remember(setting, account, sticks[k, 0] - forward, left - sticks[k, 1])
         sticks[k, 0], sticks[k, 1], account.last_speed = forward, left, parting.speed
+        account.last_turn = motion_in(motions, k).turn
         delayed(pending[k], forward, left)
 
 
@@ -114,14 +114,16 @@ def _survey(
     other_braked = braked if is_same else braked_clearance(terrain, other, desk.other_plan)[1]
     speed = max(abs(now.speed), max(chair.top_speed, chair.reverse_speed))
     stopping = max(speed / chair.braking, chair.top_turn / chair.turn_acceleration)
-    seconds = (chair.lag + 2) * chair.tick + max(stopping, tuning.ahead_seconds)
+    seconds = (chair.lag + 2) * chair.tick + stopping
     seen_ago, nearby = account.seen_ago, desk.nearby
     near = gather(forecast, chair, people, seen_ago, now.x, now.y, speed * seconds, seconds, nearby)
+    note_paid(forecast, chair, people, seen_ago, nearby, near, desk.plan, account.last_turn)
     _risks(forecast, chair, people, seen_ago, nearby, near, desk.plan, ticks, desk.braking)
     to_exit = min(metres_left(way, now.x, now.y), _FARTHEST) / chair.top_speed
     parting = motion_in(desk.plan, chair.lag)
     changes_way = is_changing_way(chair, account.last_speed, parting.speed, forward, braked)
-    spendable = may_spend(account, tuning, chair.tick, to_exit)
+    in_lane = lane(forecast, chair, people, now.x, now.y, seen_ago)
+    spendable = may_spend(account, tuning, chair, abs(parting.speed), in_lane, to_exit)
     return _Moment(forward, left, parting, braked, other_braked, changes_way, near, spendable)
 
 
@@ -132,30 +134,31 @@ def _choose(
     """The cheapest safe command, paid for. Dear parts of a cost are left out where it has lost."""
     tuning, least, best, best_risk = setting.tuning, math.inf, (0.0, 0.0), 0.0
     own = _prospect(setting, moment, moment.left)
-    for turn in range(_TURNS):
+    crowded = _crowding(setting, account, people, moment, moment.left)
+    for turn in range(_TURNS + len(_SWERVES) * (crowded[0] > 0)):
         left = _turn(moment, turn)
         turning = _turn_cost(tuning, account, moment, left)
         if turning >= least or (turn > 0 and left == moment.left):
             continue
-        ahead = _prospect(setting, moment, left) if turn else own
-        if 0 < turn < len(_NUDGES) and _only_veers(tuning, own, ahead):
+        foreseen, whom = crowded if turn == 0 else _crowding(setting, account, people, moment, left)
+        if turn > 0 and turning + foreseen + tuning.any_change >= least:
             continue
-        walls, tightest = ahead.cost, ahead.tightest
+        ahead = _prospect(setting, moment, left) if turn else own
+        if (0 < turn < len(_NUDGES) or turn >= _TURNS) and _only_veers(tuning, own, ahead):
+            continue
         for speed in range(_SPEEDS if moment.forward != 0 else 1):
             share = _share(setting.chair, moment, speed)
             forward, is_stick = share * moment.forward, turn == 0 and speed == 0
-            cost = turning + walls + (1 - share) ** 2 + (0.0 if is_stick else tuning.any_change)
+            cost = turning + ahead.cost + foreseen + (1 - share) ** 2
+            cost += 0.0 if is_stick else tuning.any_change
             if cost >= least or (speed > 0 and share == 1):
                 continue
             risk, cause = _test(setting, desk, account, people, moment, forward, left)
-            foreseen, whom = 0.0, ledger.NO_CAUSE
-            if cause == ledger.NO_CAUSE and moment.near:
-                foreseen, whom = _foresee(setting, desk, account, people, moment, share, left)
-            if cause == ledger.NO_CAUSE and cost + foreseen < least:
-                least, best, best_risk = cost + foreseen, (forward, left), risk
+            if cause == ledger.NO_CAUSE:
+                least, best, best_risk = cost, (forward, left), risk
             if is_stick:
                 if cause == ledger.NO_CAUSE:
-                    cause = whom if foreseen > walls else _obstacle_at(setting, tightest)
+                    cause = whom if foreseen > ahead.cost else _obstacle_at(setting, ahead.tightest)
                 account.risk, account.cause = min(risk, 1.0), cause
     pay(account, best_risk)
     return best
@@ -165,6 +168,8 @@ def _choose(
 def _turn(moment: _Moment, number: int) -> float:
     if number < len(_NUDGES):
         return max(-1.0, min(moment.left + _NUDGES[number] * abs(moment.forward), 1.0))
+    if number >= _TURNS:
+        return _SWERVES[number - _TURNS]
     return moment.left / 2 if number == len(_NUDGES) else 0.0
 
 
@@ -190,6 +195,17 @@ def _prospect(setting: Setting, moment: _Moment, left: float) -> Prospect:
         return Prospect(0.0, 1.0, False, moment.parting)
     terrain, chair, tuning = setting.terrain, setting.chair, setting.tuning
     return prospect(terrain, chair, tuning, moment.parting, (moment.forward, moment.left), left)
+
+
+@exact_part
+def _crowding(
+    setting: Setting, account: Account, people: Walkers, moment: _Moment, left: float
+) -> tuple[float, int]:
+    chair, forward = setting.chair, moment.forward
+    if forward == 0 or len(people) == 0 or (forward < 0 and chair.reverse_speed == 0):
+        return 0.0, ledger.NO_CAUSE
+    seen_ago, at = account.seen_ago + chair.lag * chair.tick, moment.parting
+    return crowding(setting.forecast, chair, setting.tuning, people, seen_ago, at, forward, left)
 
 
 @exact_part
@@ -230,32 +246,7 @@ def _test(
     return risk, _riskiest(desk, near)[1]
 
 
-@exact_part
-def _foresee(
-    setting: Setting,
-    desk: Desk,
-    account: Account,
-    people: Walkers,
-    moment: _Moment,
-    share: float,
-    left: float,
-) -> tuple[float, int]:
-    """What the people nearby add to a command's cost, and who adds most."""
-    chair, forecast, tuning = setting.chair, setting.forecast, setting.tuning
-    rows, command, near = desk.look_ahead, (share * moment.forward, left), moment.near
-    ticks = write_look_ahead(chair, tuning, rows, moment.parting, command, moment.forward)
-    seen_ago, slow = account.seen_ago + chair.lag * chair.tick, in_long_ticks(chair)
-    _risks(forecast, slow, people, seen_ago, desk.nearby, near, rows, ticks, desk.planned)
-    whole, whom = _riskiest(desk, near)
-    cost = tuning.foreseen_risk * whole
-    if share < 1:
-        stop, seconds = motion_in(rows, ticks // 2), seen_ago + ticks // 2 * slow.tick
-        crossed = lane(forecast, chair, people, desk.nearby, near, stop.x, stop.y, seconds)
-        cost += tuning.in_lane * (1 - share) * crossed
-    return cost, whom
-
-
-# Compiled once, and not into each of the three places that use it.
+# Compiled once, and not into both places that use it.
 @exact_kernel
 def _risks(
     forecast: Forecast,

@@ -9,7 +9,6 @@ from assistants.forecast.forecast import BLANK, Forecast
 from assistants.forecast.walkers import WALKER, Walkers, follow
 from assistants.powered.choice import Desk, Setting, guard_all
 from assistants.powered.ledger import ACCOUNT, BY_HAZARD, BY_WALL, NO_CAUSE
-from assistants.powered.look_ahead import long_ticks
 from assistants.powered.plans import plan_rows
 from assistants.powered.risk import Nearby
 from assistants.powered.tuning import USUAL_TUNING, Tuning
@@ -43,7 +42,7 @@ class Guards:
         self.pending = np.zeros((rounds, max(chair.lag, other.lag), 2))
         self.walkers = np.zeros((rounds, 0), WALKER)
         self._allowance, self._guard_all = allowance, with_fixed_types(guard_all)
-        self._rows = max(plan_rows(figures_in(room)), long_ticks(tuning.ahead_seconds) + 1)
+        self._rows = plan_rows(figures_in(room))
         self._furnish(0)
         self.restart(slice(None))
 
@@ -55,7 +54,8 @@ class Guards:
         return twin
 
     def restart(self, k: int | slice, rng: np.random.Generator | None = None) -> None:
-        self.accounts[k] = self._allowance, 0.0, 0.0, 0.0, 0, 0, 0.0, 0.0, NO_CAUSE
+        self.accounts[k] = 0
+        self.accounts["allowance"][k], self.accounts["cause"][k] = self._allowance, NO_CAUSE
         self.pending[k] = 0.0
 
     def make_room_for(self, people: int) -> None:
@@ -73,9 +73,9 @@ class Guards:
         return commands
 
     def _furnish(self, people: int) -> None:
-        plan, other_plan, look_ahead = np.zeros((3, self._rows, 5))
+        plan, other_plan = np.zeros((2, self._rows, 5))
         nearby = Nearby.empty(people, self._rows)
-        self.desk = Desk(plan, other_plan, look_ahead, nearby, *np.zeros((2, people)))
+        self.desk = Desk(plan, other_plan, nearby, *np.zeros((2, people)))
         self._scratch = np.zeros(people, WALKER), np.zeros(people, np.intp), np.zeros((people, 2))
 
 

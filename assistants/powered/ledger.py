@@ -16,6 +16,7 @@ import numpy as np
 from assistants.powered.tuning import Tuning
 from world.arrays import Floats
 from world.machine.compiled import exact_part
+from world.rooms.chair_figures import Dynamics
 
 NO_CAUSE, BY_WALL, BY_HAZARD = -1, -2, -3  # any other cause is someone's place among the walkers
 
@@ -26,6 +27,7 @@ ACCOUNT = np.dtype(
         ("held_up", "f8"),  # seconds for which people have slowed the chair of late
         ("side", "f8"),  # to which it has steered of late: 1 is left, and -1 right
         ("last_speed", "f8"),  # m/s, at which the last command was to find the chair
+        ("last_turn", "f8"),  # rad/s, a tick ago
         ("sightings", "i8"),  # so far
         ("people", "i8"),  # in the latest of them
         ("seen_ago", "f8"),  # s
@@ -49,9 +51,21 @@ def risk_over_braking(planned: Floats, braking: Floats, count: int) -> tuple[flo
 
 
 @exact_part
-def may_spend(account: Account, tuning: Tuning, tick: float, seconds_to_exit: float) -> float:
-    """What this tick may take of the allowance, so that some is left for the rest of the way."""
-    share = tuning.pace * (1 + account.held_up) * tick / (seconds_to_exit + tuning.reserve_seconds)
+def may_spend(
+    account: Account,
+    tuning: Tuning,
+    chair: Dynamics,
+    speed: float,
+    in_lane: float,
+    seconds_to_exit: float,
+) -> float:
+    """What this tick may take of the allowance, so that some is left for the rest of the way.
+
+    It is more at speed, as risk should buy progress; after a long wait; and in someone's lane.
+    """
+    urge = tuning.pace * (tuning.at_a_stand + speed / chair.top_speed)
+    urge *= 1 + tuning.impatience * account.held_up + tuning.out_of_lane * in_lane
+    share = urge * chair.tick / (seconds_to_exit + tuning.reserve_seconds)
     return account.allowance * min(min(share, tuning.most_at_once), 1.0)
 
 

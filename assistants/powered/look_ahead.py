@@ -7,8 +7,7 @@ import math
 from typing import NamedTuple
 
 from assistants.powered.tuning import Tuning
-from world.arrays import Floats
-from world.chairs.motion import Motion, moved, put_motion, sweep
+from world.chairs.motion import Motion, moved, sweep
 from world.chairs.terrain import FAR, OBSTACLE, Terrain, arrival_at, clearance_from
 from world.machine.compiled import exact_kernel, exact_part
 from world.rooms.chair_figures import Dynamics
@@ -86,17 +85,3 @@ def has_nose_room(terrain: Terrain, chair: Dynamics, at: Motion, forward: float)
     x, y = at.x + on * math.cos(at.heading), at.y + on * math.sin(at.heading)
     clear = clearance_from(terrain, chair, Motion(x, y, at.heading, 0.0, 0.0), OBSTACLE, _BLOCKED)
     return clear >= 0 or clear >= clearance_from(terrain, chair, at, OBSTACLE, _BLOCKED)
-
-
-@exact_part
-def write_look_ahead(
-    chair: Dynamics, tuning: Tuning, rows: Floats, at: Motion, command: tuple, asked: float
-) -> int:
-    """The look-ahead with no walls, as a plan in long ticks. Returns how many it has."""
-    slow, ticks = in_long_ticks(chair), long_ticks(tuning.ahead_seconds)
-    put_motion(rows, 0, at)
-    for tick in range(ticks):
-        forward, left = command if tick < long_ticks(tuning.hold_seconds) else (asked, 0.0)
-        at = moved(slow, at, forward, left)
-        put_motion(rows, tick + 1, at)
-    return ticks

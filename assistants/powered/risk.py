@@ -6,7 +6,15 @@ from typing import NamedTuple
 import numpy as np
 
 from assistants.forecast.forecast import Forecast
-from assistants.forecast.risk import MOMENT, MOMENT_SECONDS, Path, in_lane, may_meet, path_risk
+from assistants.forecast.risk import (
+    MOMENT,
+    MOMENT_SECONDS,
+    Path,
+    chances_at,
+    in_lane,
+    may_meet,
+    path_risk,
+)
 from assistants.forecast.walkers import Walkers
 from world.arrays import Floats, Ints
 from world.machine.compiled import bare_part
@@ -50,6 +58,26 @@ def gather(
 
 
 @bare_part
+def note_paid(
+    forecast: Forecast,
+    chair: Dynamics,
+    walkers: Walkers,
+    seen_ago: float,
+    nearby: Nearby,
+    count: int,
+    plan: Floats,
+    last_turn: float,
+) -> None:
+    """Raise what is `paid` of the people nearby, for the tick that has brought the chair here."""
+    now = nearby.path[0]
+    _write(now, plan, 0, 0.0, _swings(chair, plan[0, _TURN], last_turn))
+    for k in range(count):
+        walker = walkers[nearby.rows[k]]
+        leading, trailing = chances_at(forecast, chair, walker, now, 0.0, 0.0, seen_ago)
+        walker.paid = max(walker.paid, max(leading, trailing))
+
+
+@bare_part
 def risks(
     forecast: Forecast,
     chair: Dynamics,
@@ -72,24 +100,38 @@ def risks(
 
 @bare_part
 def _trace(chair: Dynamics, plan: Floats, ticks: int, path: Path) -> int:
-    """Write a plan's moments, and count them. Plans that begin alike get the same ones."""
+    """Write a plan's moments, and count them. Plans that begin alike get the same ones.
+
+    The first and last tick of any motion is among them, so that none is missed however short.
+    """
     stride, count, swung = max(1, int(MOMENT_SECONDS / chair.tick + 1e-9)), 0, False
     while ticks and plan[ticks, _SPEED] == 0 and plan[ticks, _TURN] == 0:
         ticks -= 1  # a tick at a stand moves nothing
+    swings = _swings(chair, plan[0, _TURN], plan[0, _TURN])
     for tick in range(ticks + 1):
-        turn = plan[tick, _TURN]
-        swings = abs(turn) * chair.half_spine > HARMLESS_SPEED
-        swings |= tick > 0 and gain(turn, plan[tick - 1, _TURN]) != 0
-        sets_off = tick > 0 and plan[tick, _SPEED] * plan[tick - 1, _SPEED] <= 0
-        if tick % stride == 0 or tick == ticks or sets_off or (swings and not swung):
-            moment, heading = path[count], plan[tick, _HEADING]
-            moment.time, moment.x, moment.y = tick * chair.tick, plan[tick, _X], plan[tick, _Y]
-            moment.cos, moment.sin = math.cos(heading), math.sin(heading)
-            moment.speed, moment.turn = plan[tick, _SPEED], turn
-            moment.swing = turn if swings else 0.0
+        speed = plan[tick, _SPEED]
+        will_swing = tick < ticks and _swings(chair, plan[tick + 1, _TURN], plan[tick, _TURN])
+        begins = (speed != 0 and speed * plan[max(tick - 1, 0), _SPEED] <= 0) or swings > swung
+        ends = tick == ticks or (speed != 0 and plan[tick + 1, _SPEED] == 0) or swings > will_swing
+        if tick % stride == 0 or begins or ends:
+            _write(path[count], plan, tick, tick * chair.tick, swings)
             count += 1
-        swung = swings
+        swung, swings = swings, will_swing
     return count
+
+
+@bare_part
+def _write(moment: np.record, plan: Floats, tick: int, time: float, swings: bool) -> None:
+    moment.time, moment.x, moment.y = time, plan[tick, _X], plan[tick, _Y]
+    moment.cos, moment.sin = math.cos(plan[tick, _HEADING]), math.sin(plan[tick, _HEADING])
+    moment.speed, moment.turn = plan[tick, _SPEED], plan[tick, _TURN]
+    moment.swing = moment.turn if swings else 0.0
+
+
+@bare_part
+def _swings(chair: Dynamics, turn: float, turn_before: float) -> bool:
+    """Whether the end that trails can make a crash in a tick, by either clause of the rule."""
+    return gain(turn, turn_before) != 0 or abs(turn) * chair.half_spine > HARMLESS_SPEED
 
 
 @bare_part
@@ -97,16 +139,14 @@ def lane(
     forecast: Forecast,
     chair: Dynamics,
     walkers: Walkers,
-    nearby: Nearby,
-    count: int,
     x: float,
     y: float,
     seconds: float,
 ) -> float:
-    """From 0 to 1, how much a chair is in the lanes of the people nearby, if it stands at (x, y)
+    """From 0 to 1, how much a chair is in people's lanes, if it stands at (x, y)
     from so many `seconds` after their sighting.
     """
     total, metres = 0.0, chair.half_spine / 2 + chair.radius + forecast.radius
-    for k in range(count):
-        total += in_lane(walkers[nearby.rows[k]], x, y, metres, seconds)
+    for row in range(len(walkers)):
+        total += in_lane(walkers[row], x, y, metres, seconds)
     return min(total, 1.0)
