@@ -9,6 +9,10 @@ RECORDINGS = Path("recordings")
 HUMAN_HELP = (
     "A learned .json file, a strategy table, uniform, hasty, careful, tired or direct:BETA."
 )
+DRIVER_HELP = (
+    f"{HUMAN_HELP} On the powered chair: steady, shaky, late or a learned file. On either, your "
+    "own FILE.py:Class."
+)
 
 AsJson = Annotated[bool, Option("--json", help="Print one JSON object and nothing else.")]
 ChairName = Annotated[
@@ -26,15 +30,7 @@ ModelName = Annotated[
     str, Argument(metavar="MODEL", help="A room, a .json MDP, or a PRISM, JANI or DRN file.")
 ]
 Recordings = Annotated[list[Path], Argument(help="Files, or folders searched to any depth.")]
-DriverName = Annotated[
-    str,
-    Option(
-        "--human",
-        metavar="HUMAN",
-        help=f"{HUMAN_HELP} On the powered chair: steady, shaky, late or a learned file. On "
-        "either, your own FILE.py:Class.",
-    ),
-]
+DriverName = Annotated[str, Option("--human", metavar="HUMAN", help=DRIVER_HELP)]
 HumanName = Annotated[str, Option("--human", metavar="HUMAN", help=HUMAN_HELP)]
 AnyHuman = Annotated[str | None, Option("--human", metavar="HUMAN", help=HUMAN_HELP)]
 ProtocolFile = Annotated[

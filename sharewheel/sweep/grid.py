@@ -8,8 +8,10 @@ from pathlib import Path
 from typing import Any
 
 from assistants.human import Human
+from driving.drive import Course, Drive
+from driving.loop import MAX_STEPS
 from sharewheel.api.guarding import USUAL_HUMAN
-from sharewheel.api.inputs import load_human, load_recordings, require_share
+from sharewheel.api.inputs import load_driver, load_recordings, require_share
 from sharewheel.api.people import learn_each
 from sharewheel.sweep.built_help import (
     FEWEST_OVERRIDES,
@@ -19,30 +21,33 @@ from sharewheel.sweep.built_help import (
 )
 from sharewheel.sweep.jobs import SweepJob, SweptHelp
 from sharewheel.sweep.simulated_help import NO_ASSISTANT, SweptAssistant, Trials
+from world.chairs.kinds import chair_of
 from world.errors import InputError, suggest
 from world.machine.clock import Clock
-from world.rooms.exits import goal_named
-from world.rooms.movers.kinds import movers_of
 from world.rooms.room import Room
 
 _OBJECTIVES = "deviation", USUAL_OBJECTIVE, FEWEST_OVERRIDES
 
 
 def people(
-    recordings: Sequence[Path], humans: Sequence[str], momentum: bool, usual: bool
+    recordings: Sequence[Path], humans: Sequence[str], momentum: bool, usual: str | None
 ) -> list[tuple[str, Human]]:
     """Each of the `humans`, and each participant in the `recordings`, who is learned now.
 
-    If there are none, and the `usual` driver will do, it is that one.
+    If there are none, it is the `usual` driver, where one will do.
     """
     if usual and not (recordings or humans):
-        humans = [USUAL_HUMAN]
-    found = [(name, load_human(name)) for name in humans]
+        humans = [usual]
+    found = [(name, load_driver(name)) for name in humans]
     if recordings:
         found += learn_each(load_recordings(recordings), momentum).items()
     if not found:
         raise InputError("There is nobody to sweep. Name recordings, or a --human.")
     return found
+
+
+def usual_driver(rooms: Sequence[Room]) -> str:
+    return "steady" if rooms[0].chair else USUAL_HUMAN
 
 
 def thresholds(lists: Sequence[str]) -> list[float]:
@@ -70,8 +75,10 @@ class HelpFlags:
     def helps(self, rooms: Sequence[Room], has_thresholds: bool) -> list[SweptHelp]:
         """Guards, protocols and assistants. Protocols are made if asked for, or if nothing is."""
         has_protocols = bool(self.blends or self.paper) or not (self.guard or self.assistants)
+        for room in rooms if has_protocols else ():
+            room.require_grid("A protocol, which a sweep makes without --guard or --assistant,")
         self._require_sense(has_protocols, has_thresholds)
-        goals = tuple(dict.fromkeys(goal_named(r, goal) for r in rooms for goal in self.goals))
+        goals = tuple(dict.fromkeys(chair_of(r).goal(goal) for r in rooms for goal in self.goals))
         of_guard = FEWEST_OVERRIDES if self.objective == FEWEST_OVERRIDES else USUAL_OBJECTIVE
         guard = SweptGuard(of_guard, self.doubt, goals, self.storm, self.time_limit)
         helps: list[SweptHelp] = [guard] * self.guard
@@ -105,10 +112,12 @@ class HelpFlags:
         self, rooms: Sequence[Room], goals: tuple[str, ...], guard: SweptGuard | None
     ) -> list[SweptHelp]:
         """Each with every combination of the options' values."""
-        trials, tried = Trials(goals=goals, **(self.trials or {})), self.options or {}
+        given = {"max_steps": MAX_STEPS} if rooms[0].chair else {}  # a tick is far less than a step
+        trials, tried = Trials(goals=goals, **{**given, **(self.trials or {})}), self.options or {}
         require_share("share of key errors", trials.key_errors)
         for room in rooms if self.assistants else ():  # a wrong habit or file is refused now
-            movers_of(room, trials.tracks, trials.vacuums)
+            course = Course(tracks=trials.tracks, habit=trials.vacuums, give_way=trials.give_way)
+            Drive(room, "sweep", "simulated", course=course)
         combinations = [
             dict(zip(tried, v, strict=True)) for v in itertools.product(*tried.values())
         ]

@@ -11,6 +11,7 @@ from assistants.human import Human
 from sharewheel.sweep.keys import human_key, people_key
 from sharewheel.sweep.rows import Row, failed
 from world.errors import SharewheelError
+from world.rooms.chair_figures import GRID, POWERED
 from world.rooms.room import Room
 
 
@@ -72,6 +73,7 @@ class SweepJob:
     def asked(self) -> Row:
         """The cells that are known before it is run."""
         who = {"participant": self.participant, "room": self.room.name}
+        who["chair"] = POWERED if self.room.chair else GRID
         return who | {"threshold": self.threshold, "job": self.key} | self.help.asked()
 
     def run(self) -> Row:

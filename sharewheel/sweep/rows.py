@@ -14,6 +14,11 @@ SIMULATED_FIGURES = (
     "success_rate", "crash_rate", "goal_rate", "presses_per_episode", "steps_in_the_way",
     "unfinished",
 )  # fmt: skip
+# The columns of further measures of simulated rounds, with their names in `driving/measures.py`.
+MEASURED = {
+    **{name: name for name in ("other_contacts", "least_clearance", "bumps", "changed")},
+    "seconds_per_episode": "seconds",
+}
 
 # Each version of the table adds columns after those of the one before.
 VERSION_1 = (
@@ -25,7 +30,8 @@ _VERSION_3 = (
     "assistant", "options", "source_digest", "doubt", "goals", "vacuums", "tracks", "key_errors",
     "episodes", "seed", "max_steps", *SIMULATED_FIGURES,
 )  # fmt: skip
-COLUMNS = (*VERSION_1, *_VERSION_2, *_VERSION_3)
+_VERSION_4 = ("chair", "give_way", "crash_rule", *MEASURED)
+COLUMNS = (*VERSION_1, *_VERSION_2, *_VERSION_3, *_VERSION_4)
 
 
 def failed(note: str) -> Row:

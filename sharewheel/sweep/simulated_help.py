@@ -15,7 +15,7 @@ from sharewheel.api.help_choice import HelpChoice
 from sharewheel.api.simulation import Simulation, simulate
 from sharewheel.sweep.built_help import SweptGuard
 from sharewheel.sweep.jobs import SweptHelp
-from sharewheel.sweep.rows import SIMULATED_FIGURES, Row
+from sharewheel.sweep.rows import MEASURED, SIMULATED_FIGURES, Row
 from world.errors import InputError
 from world.files.digests import file_digest
 from world.rooms.room import Room
@@ -33,6 +33,7 @@ class Trials(NamedTuple):
     key_errors: float = 0.0
     vacuums: str | None = None
     tracks: Path | None = None
+    give_way: bool | None = None
 
 
 @dataclass(frozen=True)
@@ -47,6 +48,7 @@ class SweptAssistant(SweptHelp):
     options: dict[str, Any] = field(default_factory=dict)
     trials: Trials = field(default_factory=Trials)
     guard: SweptGuard | None = None
+    is_powered: bool = False
 
     blend = "assistant"
 
@@ -60,13 +62,14 @@ class SweptAssistant(SweptHelp):
         guard: SweptGuard | None,
     ) -> "SweptAssistant":
         """Make it once in `room`, so that a wrong name or option is refused before any job."""
+        rest = trials, guard, room.chair is not None
         if name.strip().lower() == NO_ASSISTANT:
-            return cls(NO_ASSISTANT, AssistantRecord(name=NO_ASSISTANT), {}, trials, guard)
+            return cls(NO_ASSISTANT, AssistantRecord(name=NO_ASSISTANT), {}, *rest)
         file, _, attribute = (part.strip() for part in name.rpartition(":"))
         made = assistant_for(name, room, options)
         if file.lower().endswith(".py"):
             name = f"{Path(file).expanduser().absolute()}:{attribute}"
-        return cls(name, made.record, options, trials, guard)
+        return cls(name, made.record, options, *rest)
 
     @property
     def label(self) -> str:
@@ -76,6 +79,8 @@ class SweptAssistant(SweptHelp):
     @property
     def measures(self) -> tuple[str, ...]:
         to_goal = ("goal_rate",) * bool(self.trials.goals)
+        if self.is_powered:
+            return "crash_rate", *to_goal, "other_contacts", "overrides_per_episode"
         return "crash_rate", *to_goal, "overrides_per_episode", "presses_per_episode"
 
     def asked(self) -> Row:
@@ -83,7 +88,7 @@ class SweptAssistant(SweptHelp):
         options = json.dumps(record.options, sort_keys=True, ensure_ascii=False)
         return {
             **(self.guard.asked() if self.guard else {}),
-            **trials._asdict(),
+            **{name: value for name, value in trials._asdict().items() if name != "give_way"},
             "blend": self.blend,
             "assistant": record.name,
             "options": options if record.options else None,
@@ -93,7 +98,8 @@ class SweptAssistant(SweptHelp):
         }
 
     def settings(self) -> dict[str, Any]:
-        return self.asked() | {"tracks": self.trials.tracks and file_digest(self.trials.tracks)}
+        tracks = self.trials.tracks and file_digest(self.trials.tracks)
+        return self.asked() | {"tracks": tracks, "give_way": self.trials.give_way is not False}
 
     def answer(self, room: Room, human: Human, threshold: float | None) -> Row:
         began, cells, guard = perf_counter(), dict[str, Any](method="simulation"), None
@@ -112,8 +118,12 @@ class SweptAssistant(SweptHelp):
 
 
 def _figures(run: Simulation) -> Row:
-    episodes = run.recording.episodes
-    return {name: getattr(run, name) for name in SIMULATED_FIGURES} | {
+    episodes, header, measures = run.recording.episodes, run.recording.header, run.measures
+    return {
+        **{name: getattr(run, name) for name in SIMULATED_FIGURES},
+        **{column: measures[name] for column, name in MEASURED.items()},
+        "give_way": header.give_way,
+        "crash_rule": None if header.room.movers.has_model else header.crash_rule,
         "overrides_per_episode": run.overrides_per_episode,
         "overrides_standard_error": _standard_error([e.overrides for e in episodes]),
         "expected_steps": run.mean_steps,

@@ -8,10 +8,9 @@ from typing import Annotated, Any
 
 from typer import Argument, Exit, Option
 
-import sharewheel
 from sharewheel.cli import options as o
 from sharewheel.cli.console import count, out, print_json, progress, progress_bar
-from sharewheel.cli.help_options import Doubt, Goals, Tracks, parse_options
+from sharewheel.cli.help_options import ChairOptions, Doubt, Goals, parse_options
 from sharewheel.cli.registry import command
 
 
@@ -21,6 +20,7 @@ def sweep(
     path: Annotated[
         Path, Option("--out", metavar="FILE.csv", help="The table; run again to resume.")
     ],
+    around: ChairOptions,
     threshold: Annotated[
         list[str] | None,
         Option(
@@ -34,7 +34,7 @@ def sweep(
     recordings: Annotated[
         list[Path] | None, Argument(help="Each participant in these is learned and swept.")
     ] = None,
-    human: Annotated[list[str] | None, Option(help=f"{o.HUMAN_HELP} Repeatable.")] = None,
+    human: Annotated[list[str] | None, Option(help=f"{o.DRIVER_HELP} Repeatable.")] = None,
     guard: Annotated[
         bool, Option("--guard", help="Build guards. With a --blend, build protocols too.")
     ] = False,
@@ -68,7 +68,10 @@ def sweep(
     ] = None,
     max_steps: Annotated[
         int | None,
-        Option(min=1, help="Cut a simulated episode off after so many; by default 1000."),
+        Option(
+            min=1,
+            help="Cut a simulated episode off after so many; by default 1000, or 10,000 ticks.",
+        ),
     ] = None,
     seed: o.Seed = None,
     key_errors: Annotated[
@@ -77,7 +80,6 @@ def sweep(
     vacuums: Annotated[
         str | None, Option(metavar="HABIT", help="Simulate them with a habit, such as drawn:0.3.")
     ] = None,
-    tracks: Tracks = None,
     drift: o.Drift = None,
     paper: o.Paper = False,
     momentum: o.Momentum = False,
@@ -93,11 +95,12 @@ def sweep(
 
     It runs participants × rooms × thresholds × kinds of help, into one CSV and a plot.
     """
+    from sharewheel.api.inputs import as_room
     from sharewheel.sweep import grid, workers
     from sharewheel.sweep.plot import write_plot
     from sharewheel.sweep.table import SweepTable
 
-    rooms = [sharewheel.load_room(name) for name in room]
+    rooms = [as_room(name, around.chair) for name in room]
     thresholds = grid.thresholds(threshold or [])
     trials = {
         "episodes": episodes,
@@ -105,7 +108,8 @@ def sweep(
         "seed": seed,
         "key_errors": key_errors,
         "vacuums": vacuums,
-        "tracks": tracks and tracks.absolute(),
+        "tracks": around.tracks and around.tracks.absolute(),
+        "give_way": around.give_way,
     }
     helps = grid.HelpFlags(
         blends=blend or (),
@@ -122,7 +126,8 @@ def sweep(
         time_limit=time_limit,
     ).helps(rooms, bool(thresholds))
     with progress("Learning each participant"):
-        people = grid.people(recordings or [], human or [], momentum, guard or bool(assistant))
+        usual = grid.usual_driver(rooms) if guard or assistant else None
+        people = grid.people(recordings or [], human or [], momentum, usual)
         table = SweepTable(path, grid.jobs(people, rooms, thresholds, helps))
     if waiting := table.waiting():
         rows = workers.on_cluster(waiting, cluster) if cluster else workers.on_cores(waiting, jobs)

@@ -105,3 +105,18 @@ def test_each_goal_gets_a_protocol_of_its_own(in_this_process):
 def test_wrong_flags_are_refused_before_any_job(flags, said):
     assert said in refusal(*SWEEP, *flags)
     assert not Path("s.csv").exists()
+
+
+def test_an_own_driver_on_the_powered_chair_is_run_again_when_its_file_changes(in_this_process):
+    driver = "class Ahead:\n def begin(self, rng): pass\n def steer(self, state): return 1, 0\n"
+    Path("ahead.py").write_text(driver, encoding="utf-8")
+    asked = "sweep", "--room", "apartment", "--chair", "powered", "--out", "s.csv"
+    assert "A protocol" in refusal(*asked, "--human", "steady", "--threshold", 0.9)
+    asked += "--human", "ahead.py:Ahead", "--human", "steady", "--assistant", "none"
+    asked += "--episodes", 2, "--max-steps", 600
+    assert run_json(*asked)["statuses"] == {"simulated": 2}
+    table = pd.read_csv("s.csv")
+    assert (list(table.success_rate), list(table.bumps > 0)) == ([0, 1], [True, False])
+    assert (table.seconds_per_episode[0], table.chair[0]) == (30, "powered")
+    Path("ahead.py").write_text(driver.replace("1, 0", "0, 0"), encoding="utf-8")
+    assert run_json(*asked)["ran"] == 1
