@@ -253,6 +253,13 @@ def test_version_4_recordings():
     assert (powered.events[0].name, powered.answers[0].value) == ("pause", 5)
 
 
+def test_version_4_log_is_not_held_to_our_dynamics():
+    """It was imported from a made-up table, in which the chair is too fast and leaps."""
+    (log,) = sharewheel.load_recordings(V1.with_name("v4") / "imported-log.jsonl")
+    ((*_, last),) = (episode.steps for episode in log.finished)
+    assert (log.header.mapless, last.key.forward, last.after.speed) == (True, 1.25, 3.19986)
+
+
 @pytest.mark.parametrize("path", sorted(V1.parent.rglob("*.jsonl")), ids=lambda path: path.stem)
 def test_each_stored_recording_keeps_every_line_when_it_is_saved_again(path):
     (recording,) = sharewheel.load_recordings(path)
