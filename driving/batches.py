@@ -127,7 +127,7 @@ class _Batch:
 
     def _step(self, some: Ints, keys: Ints) -> _Table:
         rounds = self._rounds
-        row = {"round": some, "state": rounds.states[some].astype(np.int32), "key": keys}
+        row: _Table = {"round": some, "state": rounds.states[some].astype(np.int32), "key": keys}
         rounds.keys[some] = self._blend(self._protocol, row) if self._protocol else keys
         if accounts := rounds.accounts:
             row |= {"node": accounts.now["node"][some], "had": accounts.now["allowance"][some]}
@@ -187,8 +187,8 @@ class _Batch:
             zip(ends.tolist(), rounds.outcomes.tolist(), strict=True)
         ):
             own = slice(start, end)
-            steps = states[start + number : end + number + 1], keys[own], commands[own]
+            moves = states[start + number : end + number + 1], keys[own], commands[own]
             notes = {name: column[own] for name, column in table.items()}
-            facts = RoundFacts(overrides, own, *steps) if overrides else {}
-            yield Columns(*steps, _OUTCOMES[outcome], notes=notes, facts=facts)
+            facts = RoundFacts(overrides, own, *moves) if overrides else {}
+            yield Columns(*moves, _OUTCOMES[outcome], notes=notes, facts=facts)
             start = end

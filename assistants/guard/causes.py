@@ -8,7 +8,7 @@ import numpy as np
 
 from assistants.guard.last_resort import nearest_positions, threats
 from assistants.guard.stepper import Stepper, supposing
-from world.arrays import Floats, Ints, Mask
+from world.arrays import Ints
 from world.models.ground import RoomGround
 from world.models.nearby import OPEN
 from world.rooms.room import Cell
@@ -39,10 +39,10 @@ class Overrides(NamedTuple):
     """What an `Override` needs beside the states and keys, for each step of many rounds."""
 
     stepper: Stepper
-    nodes: Ints
-    allowances: Floats
-    goals: Ints
-    led: Mask
+    nodes: np.ndarray
+    allowances: np.ndarray
+    goals: np.ndarray
+    led: np.ndarray
 
 
 class RoundFacts(Mapping[str, list[Any]]):
@@ -54,18 +54,16 @@ class RoundFacts(Mapping[str, list[Any]]):
     @cached_property
     def _columns(self) -> dict[str, list[Any]]:
         stepper, (states, keys, commands) = self._overrides.stepper, self._steps
-        nodes, allowances, goals, led = (column[self._own] for column in self._overrides[1:])
+        nodes, allowances, goals, led = (one[self._own].tolist() for one in self._overrides[1:])
         columns, override = dict[str, list[Any]](), None
         for n in np.flatnonzero(keys != commands).tolist():
             if not led[n]:
-                vacuums, node = (
-                    tuple(map(tuple, states[n, 2:].reshape(-1, 2).tolist())),
-                    nodes.item(n),
+                vacuums = tuple((x, y) for x, y in states[n, 2:].reshape(-1, 2).tolist())
+                spot = nodes[n] % stepper.nearby.ground.spots
+                override = Override(
+                    spot, vacuums, keys.item(n), commands.item(n), nodes[n], allowances[n], goals[n]
                 )
-                situation = node % stepper.nearby.ground.spots, vacuums
-                given = keys.item(n), commands.item(n), node, allowances.item(n), goals.item(n)
-                override = Override(*situation, *given)
-            for name, fact in facts_of(stepper, override, led.item(n)).items():
+            for name, fact in facts_of(stepper, override, led[n]).items():
                 columns.setdefault(name, [None] * len(keys))[n] = fact
         return columns
 

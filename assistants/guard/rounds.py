@@ -109,7 +109,8 @@ class Rounds:
         self.bumped, self.led = np.zeros((2, count), bool)
         self._own = np.tile(np.arange(room.width), (count, 1))  # each key as its own answer
         self._luck = np.zeros((count, 1 + len(room.movers)))
-        self._restart, self._answer, self._move = map(with_fixed_types, (_restart, _answer, _move))
+        self._restart, self._answer = with_fixed_types(_restart), with_fixed_types(_answer)
+        self._move = with_fixed_types(_move)
         self.reset()
 
     def reset(self, which: Mask | bool = True) -> None:
@@ -124,7 +125,7 @@ class Rounds:
         """Press a key, by number, in each round that goes on, or only in those of a mask."""
         self.keys[:], self.playing[:] = self.checked(keys), (self.outcomes == GOING) & which
         self.press()
-        return Stepped(*map(np.copy, self.stepped))
+        return Stepped._make(np.copy(column) for column in self.stepped)
 
     def press(self, luck: Floats | None = None) -> None:
         """`step` with no checks and no copies, for the `keys` of the rounds that are `playing`.
@@ -137,7 +138,7 @@ class Rounds:
             books.pay()
             books.see_keys()
         else:
-            count, turn.commands[:] = np.count_nonzero(turn.which), turn.keys
+            count, turn.commands[:] = int(np.count_nonzero(turn.which)), turn.keys
         if luck is None:
             self.rng.random(out=self._luck[:count])
         else:

@@ -14,7 +14,7 @@ from assistants.interface import AssistedEpisode
 from assistants.progress import Progress
 from assistants.protocol.arbitration import Arbitration, ArbitrationName, mixed
 from assistants.sealed import Sealed
-from world.arrays import Floats
+from world.arrays import Floats, Ints
 from world.errors import InputError
 from world.files.documents import Schema
 from world.models.automaton import Automaton
@@ -170,8 +170,8 @@ class Protocol(Built):
     def blended(self) -> Floats:
         return mixed(self.human, self.autonomy, self.confidence)
 
-    def arbitration(self, state: int | slice = slice(None)) -> Arbitration:
-        """The run-time rule in one state, or in all."""
+    def arbitration(self, state: int | slice | Ints = slice(None)) -> Arbitration:
+        """The run-time rule in one state, in some or in all."""
         arrays = self.human[:, state], self.autonomy[:, state], self.confidence[..., state]
         return Arbitration.of(self.terms.arbitration, *arrays)
 

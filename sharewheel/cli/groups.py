@@ -10,7 +10,9 @@ from typing import Any
 def with_groups_spread(command: Callable[..., None]) -> Callable[..., None]:
     """The command as Typer needs it: each parameter that is a group gives way to its options."""
     parameters = inspect.signature(command).parameters
-    groups = {name: p.annotation for name, p in parameters.items() if is_dataclass(p.annotation)}
+    groups: dict[str, Any] = {
+        name: p.annotation for name, p in parameters.items() if is_dataclass(p.annotation)
+    }
     spread = [
         option.replace(kind=option.KEYWORD_ONLY)
         for name, own in parameters.items()

@@ -100,6 +100,7 @@ class HelpOptions:
         """The help, with progress shown while a guard is built."""
         from sharewheel.api.help_choice import HelpChoice
 
-        choice = HelpChoice(**vars(self) | {"options": parse_options(self.options)})
+        asked: dict[str, Any] = vars(self) | {"options": parse_options(self.options)}
+        choice = HelpChoice(**asked)
         with progress("Getting the help ready") as show:
             return choice.made_for(room, show)

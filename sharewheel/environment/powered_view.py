@@ -58,7 +58,9 @@ class Lookout:
 
 
 @bare_kernel
-def _observe(motions: Floats, seen_ago: Floats, seen: Floats, counts: Ints, rows: Floats) -> None:
+def _observe(
+    motions: Floats, seen_ago: Floats, seen: Floats, counts: Ints, rows: np.ndarray
+) -> None:
     for room in range(len(rows)):
         row, x, y = rows[room], motions[room, 0], motions[room, 1]
         cos, sin = math.cos(motions[room, 2]), math.sin(motions[room, 2])

@@ -135,7 +135,8 @@ def driver_in(ground: Ground, human: Human, asked: Sequence[str] = ()) -> Driver
     """A human's keys in a room. The rounds share the goals asked for evenly, or else its own."""
     assert isinstance(ground, RoomGround)
     goals = dict.fromkeys(asked, 1.0) or human.goals_in(ground.room)
-    names, shares = list(goals) or [None], np.cumsum([*goals.values()] or [1])
+    names: list[str | None] = [*goals] or [None]
+    shares = np.cumsum([*goals.values()] or [1])
 
     @cache
     def for_so_many(count: int) -> Driver:

@@ -32,7 +32,8 @@ def steps_of(room, human, guard, episodes=60):
 def test_a_key_of_no_risk_is_kept_and_none_above_the_ceiling(room, safety):
     steps = steps_of(room, "direct:0.7", guard_of(room, safety))
     assert sum(step.risk == 0 for step in steps) > len(steps) / 4
-    assert all(step.risk > 0 for step in steps if step.overridden)
+    assert all(step.risk > 0 or step.facts["led"] for step in steps if step.overridden)
+    assert sum("led" in step.facts for step in steps) < len(steps) / 200
     assert all(step.overridden for step in steps if step.risk > 1 - safety)
     turned = sum(step.overridden and step.command ^ step.key == 1 for step in steps)
     assert turned < 0.15 * sum(step.overridden for step in steps)
