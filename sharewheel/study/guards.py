@@ -53,7 +53,8 @@ def _is_chosen(guard: Description, choice: GuardChoice) -> bool:
     return (
         guard.promise is not None
         and guard.promise.any_keys
-        and (guard.promise.chance, guard.doubt) == (choice.safety, choice.doubt)
+        and guard.promise.chance in (choice.safety, 1)  # where only walls can be met, none is
+        and guard.doubt == choice.doubt
         and guard.objective in (None, choice.objective)  # among people there is no choice
     )
 

@@ -6,7 +6,9 @@ from pathlib import Path
 import pytest
 
 import sharewheel
+from sharewheel.study.begun import as_begun, earlier_in
 from sharewheel.study.participation import lookalikes
+from sharewheel.study.plan import load_plan
 from tests.command import ROOT, refusal, run, run_apart, run_json, without
 from tests.studies import (
     EVERY_HELP,
@@ -246,3 +248,32 @@ def test_the_primary_measure_is_one_that_can_be_compared():
         assert "no measure of this chair" in refusal(*PILOT, "a")
     change_plan('primary = "age"', 'primary = "control"')
     assert run_json(*PILOT, "a")["complete"]
+
+
+def test_a_study_of_version_4_opens_and_goes_on():
+    shutil.copytree(FORMATS / "v4" / "study", ".", dirs_exist_ok=True)
+    study = study_in("study")
+    plan = study.plan
+    assert (plan.design, plan.primary, plan.matched) == ("between", "success", True)
+    assert (plan.online.id_parameter, plan.online.participants) == ("PROLIFIC_PID", 60)
+    chairs = {p.order: p.recordings[-1].room.chair for p in study.finished}
+    assert (chairs["stepping",], chairs["rolling",].top_speed) == (None, 2)
+    pilots = "--simulate", "hasty", "--simulate", "steady", "--participants", 4
+    run("study", "plan.toml", "--out", "study", *pilots)
+    assert sorted(p.order for p in study_in("study").finished) == sorted(2 * study.orders)
+
+
+@pytest.mark.parametrize("source", ["plan.toml", "compare"])
+def test_a_study_begun_by_release_1_2_keeps_its_kind_of_protocol(source):
+    shutil.copytree(FORMATS / "v3" / "study" / "study", "s")
+    write_plan(conditions(protocol="protocol"))
+    materials, path = load_plan(source), Path("s/pilot/study.json")
+    stored = json.loads(path.read_text(encoding="utf-8"))
+    then = {"name": "protocol", "help": "protocol", "safety": 0.9, "arbitration": "linear"}
+    stored["plan"] |= {"name": materials.plan.name, "condition": [then]}
+    path.write_text(json.dumps(stored | {"order": []}), encoding="utf-8")
+    plans = materials.plan, as_begun(materials, earlier_in(Path("s")))
+    new, begun = (plan.assistant_of(plan.named("protocol")) for plan in plans)
+    assert (new.kept_least, new.drift) == ("overrides", None)
+    assert (begun.kept_least, begun.drift, begun.blend) == ("deviation", 0, "risk")
+    assert begun.arbitration == ("linear" if source == "compare" else None)

@@ -169,12 +169,15 @@ def read_answers(path):
         ("study/*/*-start-*", read_answers),
         ("v3/plan.toml", read_plan_of_version_3),
         ("v3/study/*/study.json", Enrolment.read),
+        ("v4/plan.toml", load_plan),
+        ("v4/study/pilot001/study.json", Enrolment.read),
     ],
 )
 def test_only_our_own_error_comes_out_of_damaged_files(pattern, read, caplog):
     caplog.set_level(logging.ERROR)
     shutil.copytree(V2, ".", dirs_exist_ok=True)
     shutil.copytree(V2.with_name("v3") / "study", "v3")
+    shutil.copytree(V2.with_name("v4") / "study", "v4")
     (path,), rng, refused = Path().glob(pattern), random.Random(SEED), 0
     clean = path.read_bytes()
     read(path)
