@@ -68,14 +68,14 @@ def path_risk(
     seen_ago: float,
 ) -> float:
     """One person's risk on a path whose positions count from (x, y). The margin is in it."""
-    risk, before, then, paid, level = 0.0, 0.0, 0.0, min(walker.paid, _MOST_PAID), 0.0
+    risk, before, then, paid, level = 0.0, 0.0, 0.0, min(walker.paid, _MOST_PAID), _MOST_PAID
     for k in range(len(path)):
         moment = path[k]
-        leading, trailing = chances_at(forecast, body, walker, moment, x, y, seen_ago)
+        lapse = moment.time - then
+        leading, trailing = chances_at(forecast, body, walker, moment, x, y, seen_ago, lapse)
         paid = max(paid, trailing)
         chance, risen = max(leading, trailing), max(leading, paid)
-        risk += max(0.0, risen - (level if k else _MOST_PAID))
-        risk += _TURNOVER * (chance + before) / 2 * (moment.time - then)
+        risk += max(0.0, risen - level) + _TURNOVER * (chance + before) / 2 * lapse
         before, level, then = chance, risen, moment.time
     return forecast.margin * risk
 
@@ -89,48 +89,61 @@ def chances_at(
     x: float,
     y: float,
     seen_ago: float,
+    lapse: float,
 ) -> tuple[float, float]:
-    """The chance that someone is at the end that leads, and at one that only swings."""
-    leading = trailing = 0.0
+    """The chance that someone is at the end that leads, and at one that only swings.
+
+    If they have passed an end in the `lapse` since the moment before, their nearest counts.
+    """
+    seconds, leading, trailing = seen_ago + moment.time, 0.0, 0.0
+    own_vx, own_vy = walker.pace * walker.cos, walker.pace * walker.sin
     for end in (1.0, -1.0):
-        leads = moment.speed * end > 0
-        if leads or moment.swing != 0:
-            chance = _at_end(forecast, body, walker, moment, x, y, seen_ago + moment.time, end)
-            leading, trailing = (chance, trailing) if leads else (leading, max(trailing, chance))
+        arm, leads = end * body.half_spine, moment.speed * end > 0
+        forward, sideways = moment.speed * leads, moment.turn * arm
+        pace = math.sqrt(forward * forward + sideways * sideways)
+        if pace == 0 or not (leads or moment.swing != 0):
+            continue
+        vx, vy = from_chair(forward, sideways, moment.cos, -moment.sin)
+        dx = walker.x + own_vx * seconds - (x + moment.x + arm * moment.cos)
+        dy = walker.y + own_vy * seconds - (y + moment.y + arm * moment.sin)
+        cos, sin = vx / pace, vy / pace
+        (ahead, left), touch = from_chair(dx, dy, cos, sin), body.radius + forecast.radius
+        onward, leftward = from_chair(own_vx - vx, own_vy - vy, cos, sin)
+        gap, ahead, left = _least_gap(ahead, left, onward, leftward, lapse, touch)
+        to_x, to_y = from_chair(ahead, left, cos, -sin)
+        chance = chance_of_straying(forecast, walker, to_x, to_y, gap / max(seconds, _SOONEST))
+        leading, trailing = (chance, trailing) if leads else (leading, max(trailing, chance))
     return leading, trailing
 
 
 @bare_part
-def _at_end(
-    forecast: Forecast,
-    body: Capsule,
-    walker: Walker,
-    moment: Any,
-    x: float,
-    y: float,
-    seconds: float,
-    end: float,
-) -> float:
-    """The chance that someone is in the half disc of the chair's front (1) or rear (-1) end."""
-    arm, touch = end * body.half_spine, body.radius + forecast.radius
-    forward, sideways = moment.speed if moment.speed * end > 0 else 0.0, moment.turn * arm
-    pace = math.sqrt(forward * forward + sideways * sideways)
-    if pace == 0:
-        return 0.0
-    cos = (forward * moment.cos - sideways * moment.sin) / pace  # the way in which the end moves
-    sin = (forward * moment.sin + sideways * moment.cos) / pace
-    dx = walker.x + walker.pace * seconds * walker.cos - (x + moment.x + arm * moment.cos)
-    dy = walker.y + walker.pace * seconds * walker.sin - (y + moment.y + arm * moment.sin)
-    ahead, left = from_chair(dx, dy, cos, sin)
-    beyond = touch
-    if ahead < 0:  # they are nearest to its flat side
-        left, beyond = left - max(-touch, min(left, touch)), 0.0
+def _least_gap(
+    ahead: float, left: float, onward: float, leftward: float, lapse: float, radius: float
+) -> tuple[float, float, float]:
+    """As `_gap`, for someone who has come to (ahead, left) in a straight line, for a `lapse`.
+
+    They were nearest now, or when they passed the centre, or when they crossed the flat side.
+    """
+    now = _gap(ahead, left, radius)
+    since = (ahead * onward + left * leftward) / (onward * onward + leftward * leftward + _TINY)
+    if ahead < since * onward and onward != 0:
+        since = ahead / onward
+    if not 0 < since < lapse:
+        return now
+    then = _gap(ahead - since * onward, left - since * leftward, radius)
+    return then if then[0] < now[0] else now
+
+
+@bare_part
+def _gap(ahead: float, left: float, radius: float) -> tuple[float, float, float]:
+    """From a point to a half disc round 0 that faces ahead: the metres, and the direction."""
+    beyond = radius
+    if ahead < 0:  # it is nearest to the flat side
+        left, beyond = left - max(-radius, min(left, radius)), 0.0
     apart = math.sqrt(ahead * ahead + left * left)
     if apart <= beyond + _TINY:
-        return 1.0
-    to_x, to_y = (left * sin - ahead * cos) / apart, -(ahead * sin + left * cos) / apart
-    stray = (apart - beyond) / max(seconds, _SOONEST)
-    return chance_of_straying(forecast, walker, to_x, to_y, stray)
+        return 0.0, 1.0, 0.0
+    return apart - beyond, -ahead / apart, -left / apart
 
 
 @bare_part

@@ -73,7 +73,7 @@ def note_paid(
     _write(now, plan, 0, 0.0, _swings(chair, plan[0, _TURN], last_turn))
     for k in range(count):
         walker = walkers[nearby.rows[k]]
-        leading, trailing = chances_at(forecast, chair, walker, now, 0.0, 0.0, seen_ago)
+        leading, trailing = chances_at(forecast, chair, walker, now, 0.0, 0.0, seen_ago, 0.0)
         walker.paid = max(walker.paid, max(leading, trailing))
 
 
@@ -102,7 +102,7 @@ def risks(
 def _trace(chair: Dynamics, plan: Floats, ticks: int, path: Path) -> int:
     """Write a plan's moments, and count them. Plans that begin alike get the same ones.
 
-    The first and last tick of any motion is among them, so that none is missed however short.
+    Among them is each tick that speeds up, and the last of any motion, however short that is.
     """
     stride, count, swung = max(1, int(MOMENT_SECONDS / chair.tick + 1e-9)), 0, False
     while ticks and plan[ticks, _SPEED] == 0 and plan[ticks, _TURN] == 0:
@@ -111,9 +111,9 @@ def _trace(chair: Dynamics, plan: Floats, ticks: int, path: Path) -> int:
     for tick in range(ticks + 1):
         speed = plan[tick, _SPEED]
         will_swing = tick < ticks and _swings(chair, plan[tick + 1, _TURN], plan[tick, _TURN])
-        begins = (speed != 0 and speed * plan[max(tick - 1, 0), _SPEED] <= 0) or swings > swung
+        begins = gain(speed, plan[max(tick - 1, 0), _SPEED]) != 0 or swings > swung
         ends = tick == ticks or (speed != 0 and plan[tick + 1, _SPEED] == 0) or swings > will_swing
-        if tick % stride == 0 or begins or ends:
+        if tick % stride == 0 or tick == chair.lag + 1 or begins or ends:
             _write(path[count], plan, tick, tick * chair.tick, swings)
             count += 1
         swung, swings = swings, will_swing

@@ -24,6 +24,7 @@ from world.rooms.room import Room
 
 _LONGEST, _LONGEST_PER_WAY = 120.0, 4  # s, and times the way at top speed, for the ordinary driver
 _ROAMING = 45.0  # s, for the others. A hunter has spent most of the allowance by then
+_HASTE = 4.0  # times the usual pace, at which they may spend it
 _ELBOW_ROOM = 0.1  # m from a wall, at the start
 _GLANCE = 0.15  # s between two moves of a hunter's stick
 _GAIN = 2.5  # of their stick to the side, for each radian off their aim
@@ -71,10 +72,19 @@ class PoweredTrial:
         fleet = Fleet(self._room, self._movers, rounds, give_way=False)
         for k, (frame, start) in enumerate(zip(frames.tolist(), starts, strict=True)):
             fleet.place(k, stretch.seen.paths, frame, start)
-        guard = FleetGuard(fleet, stretch.forecast, allowance, self._tuning)
+        guard = FleetGuard(fleet, stretch.forecast, allowance, self._tuning_for(driver))
         played = _play(fleet, guard, sticks, self.longest(driver))
         played["charged"] = allowance - guard.accounts["allowance"]
         return played
+
+    def _tuning_for(self, driver: Driver) -> Tuning:
+        """The promise must hold whichever safe commands are taken. So those who are out to crash
+        are not steered from people, and may spend in a short round what they would in a long one.
+        """
+        if driver is Driver.ORDINARY:
+            return self._tuning
+        hasty = self._tuning._replace(pace=_HASTE * self._tuning.pace)
+        return hasty._replace(stander_crowding=0.0, walker_crowding=0.0)
 
     def _starts(self, positions: Floats, headings: Floats) -> list[Motion]:
         """At rest in these poses, or at the room's start for one in which the chair cannot be."""
