@@ -13,7 +13,7 @@ from assistants.protocol.protocol import Source
 from driving.luck import Party, generator
 from driving.recorder import Recorder, ends_whole
 from driving.recording import Answer, Episode, Event, Header, Recording, now
-from driving.steps import Step, Steps
+from driving.steps import Step, Steps, columns_of
 from world.chairs.chair import Pose
 from world.chairs.columns import Columns
 from world.chairs.kinds import chair_of
@@ -333,7 +333,10 @@ class Drive:
             self.log("unfinished")
         if self._recorder and self.header.source == "keyboard":
             self._recorder.flush()
-        self._episodes.append(self._this_episode(self.steps))
+        ended = self._this_episode(self.steps)
+        if self.room.chair:  # an hour of ticks would take 100 MB as objects
+            ended = replace(ended, steps=Steps(self.chair, columns_of(self.steps)))
+        self._episodes.append(ended)
         self.steps = []
 
     def _this_episode(self, steps: Sequence[Step]) -> Episode:

@@ -149,10 +149,13 @@ class PoweredMoment:
     def _ahead(self, state: ChairState, stick: Sequence[float]) -> list[Motion]:
         """Where the chair would go if it kept to a stick, up to the first wall."""
         coarse, way = self.figures.dynamics._replace(tick=_WAY_TICK), [Motion(*state.row)]
+        at, cell_at = self.room.at, self.room.scale.cell_at
         for _ in range(_WAY_TICKS):
-            way.append(moved(coarse, way[-1], *stick))
-            if self.room.at(self.room.scale.cell_at(*self._along(way[-1:], 0)[0])) == WALL:
-                return way[:-1]
+            x, y, heading, speed, _ = following = moved(coarse, way[-1], *stick)
+            lead = math.copysign(coarse.half_spine, speed)
+            if at(cell_at(x + lead * math.cos(heading), y + lead * math.sin(heading))) == WALL:
+                break
+            way.append(following)
         return way
 
     def _along(self, way: Sequence[Motion], aside: float) -> list[Point]:

@@ -17,6 +17,7 @@ from world.rooms.room import Room, bundled_rooms
 from world.rooms.seen_people import People
 
 _IDS = 16**8
+NEW_ID = re.compile(r"p[0-9a-f]{8}")
 _NUMBERED_MOVER = re.compile(r"(vacuum)?-?[\d.]+~?")  # as in public tracks, and no one's name
 _FILE = re.compile(r"[/\\]|\.[A-Za-z]\w{1,4}$")
 

@@ -4,7 +4,7 @@ import math
 import os
 import sys
 import threading
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from time import monotonic
@@ -157,7 +157,10 @@ def _answer(question: PlanQuestion, typed: str, words: Words) -> int | float | s
         raise ValueError(words("online.too_long", most=LONGEST_TEXT))
     if question.kind == "text" and typed:
         return typed
-    answers = {"scale": range(1, question.scale + 1), "choice": question.choices}
+    answers: dict[str, Sequence[int | str]] = {
+        "scale": range(1, question.scale + 1),
+        "choice": question.choices,
+    }
     for number, answer in enumerate(answers.get(question.kind, ()), 1):
         if typed == str(number):
             return answer

@@ -13,6 +13,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from assistants.sealed import read_sealed
+from sharewheel.moves_csv.anonymous import NEW_ID
 from world.errors import InputError, log
 from world.files.storage import file_name
 from world.files.text import as_seen, read_bytes
@@ -20,8 +21,11 @@ from world.files.text import as_seen, read_bytes
 _REPORT = b"<title>sharewheel report</title>"
 _PICTURES = (".png", ".pdf", ".gif")
 # How the header of each table goes on after `participant`: those of `export`, and a sweep's.
-_TABLES = (("room", "episode"), ("room", "condition"), ("room", "threshold"))
-_TABLES += (("condition", "source"), ("study", "site"))
+_TABLES = {
+    *(("room", second) for second in ("episode", "condition", "threshold")),
+    ("condition", "source"),
+    ("study", "site"),
+}
 
 
 def made_from(participant: str, files: Sequence[Path]) -> set[Path]:
@@ -63,7 +67,7 @@ def _human_of(participant: str, file: Path) -> str | None:
     with suppress(ValueError, KeyError, TypeError, RecursionError):
         human = json.loads(_content(file)) if file.suffix.lower() == ".json" else {}
         theirs = any(_is_them(name, participant) for name in human["participants"])
-        if theirs and human["format"] == "sharewheel-human":
+        if theirs and str(human["format"]).startswith("sharewheel-"):
             return str(human["name"])
     return None
 
@@ -81,7 +85,10 @@ def _figures_of(page: Path, files: Sequence[Path]) -> Iterator[Path]:
 
 
 def _has_rows_of(names: set[str], file: Path) -> bool:
-    """A spreadsheet may have saved the table again, with another separator."""
+    """A spreadsheet may have saved the table again, with another separator.
+
+    One that was exported with new ids may hold anyone's rows.
+    """
     lines = _content(file).decode("utf-8-sig", "replace").splitlines()
     if not (lines and (begun := re.match(r'"?participant"?([,;\t])', lines[0]))):
         return False
@@ -89,7 +96,8 @@ def _has_rows_of(names: set[str], file: Path) -> bool:
         rows = csv.reader(lines, delimiter=begun[1])
         if tuple(next(rows)[1:3]) in _TABLES:
             listed = {row[0] for row in rows if row}
-            return any(_is_them(cell, name) for cell in listed for name in names)
+            is_anonymous = bool(listed) and all(map(NEW_ID.fullmatch, listed))
+            return is_anonymous or any(_is_them(cell, name) for cell in listed for name in names)
     return False
 
 

@@ -179,6 +179,7 @@ def test_withdrawing_takes_what_a_killed_export_left():
     assert list(Path("s").rglob("*.part")) == [Path("s/.notes.part")]
 
 
+@pytest.mark.slow
 def test_withdrawing_takes_all_that_was_made_from_their_data(caplog):
     write_plan(conditions(a="none") + QUESTIONS, episodes=(0, 1, 3))
     for who in ("p1", "p10"):
@@ -186,18 +187,19 @@ def test_withdrawing_takes_all_that_was_made_from_their_data(caplog):
     run("export", "s/p10", "--out", "s/other/moves.csv")
     run("learn", "s/p10", "--out", "s/other/human.json")
     Path("s/paid.csv").write_text("participant,pounds\np1,5\np10,5\n", encoding="utf-8")
-    kept = {file for file in files_in("s") if file.parent.name != "p1"}
+    kept = {file for file in files_in("s") if "p1" not in file.parts} - {Path("s/roll.json")}
     run("report", "s", "--out", "s/report")
+    run("export", "s", "--anonymous", "--out", "s/public/m.csv")
     run("learn", "s", "--out", "s/made/pooled.json")
     run("export", "s/p1", "--out", "s/tables/moves.csv", "--rooms", "rooms")
     run("import", "s/tables/moves.csv", "--rooms", "rooms", "--out", "s/imported")
-    run("replay", min(Path("s/p1").glob("*-a-*")), "--gif", "s/made/p1.gif")
+    run("replay", min(Path("s/p1").glob("*-a-*")), "--gif", "s/made/best.gif")
     made_for = "hall.toml", "--human", "s/made/pooled.json", "--safety", 0.9
     run("synthesize", *made_for, "--out", "s/made/protocol.npz")
     before = files_in("s")
 
     done = run("withdraw", "s", "--participant", "p1", "--yes")
     after = files_in("s").keys() - {Path("s/withdrawals.txt")}
-    assert after == kept | {Path("s/tables/moves-codebook.csv")}
+    assert after == kept | {Path("s/tables/moves-codebook.csv"), Path("s/public/m-codebook.csv")}
     assert all(str(file) in done.stdout for file in before.keys() - after)
     assert "paid.csv names them" in done.stderr + caplog.text
