@@ -27,7 +27,7 @@ from assistants.powered.risk import Nearby, gather, lane, note_paid, risks
 from assistants.powered.swerving import crowding
 from assistants.powered.tuning import Tuning
 from world.arrays import Floats, Mask
-from world.chairs.motion import Motion, delayed, motion_in
+from world.chairs.motion import Motion, delayed, motion_in, moved
 from world.chairs.terrain import FAR, HAZARD, WALL, Terrain, clearance_from
 from world.chairs.ways import Way, metres_left
 from world.machine.compiled import exact_kernel, exact_part
@@ -38,6 +38,7 @@ _TURNS = len(_NUDGES) + 2  # and half the turn that was asked, and none
 _SWERVES = (0.4, -0.4)  # turns that are tried among people, whatever was asked
 _SHARES = (1.0, 0.75, 0.5, 0.25, 0.0)  # of the speed
 _SPEEDS = len(_SHARES) + 1  # and the speed that the chair has
+COMMANDS = (_TURNS + len(_SWERVES)) * _SPEEDS  # the most that are tried in a tick
 _FARTHEST = 1000.0  # m to the exit, where no way to it is known
 
 
@@ -57,6 +58,7 @@ class Desk(NamedTuple):
 
     plan: Floats
     other_plan: Floats  # with the other lag
+    tested: Floats  # (COMMANDS, 5): a command's effect, its risk and its cause. See `_row_of`
     nearby: Nearby
     braking: Floats  # each nearby person's R, if the chair brakes now
     planned: Floats  # the same on the plan at hand
@@ -133,7 +135,7 @@ def _choose(
 ) -> tuple[float, float]:
     """The cheapest safe command, paid for. Dear parts of a cost are left out where it has lost."""
     tuning, least, best, best_risk = setting.tuning, math.inf, (0.0, 0.0), 0.0
-    own = _prospect(setting, moment, moment.left)
+    own, tested = _prospect(setting, moment, moment.left), 0
     crowded = _crowding(setting, account, people, moment, moment.left)
     for turn in range(_TURNS + len(_SWERVES) * (crowded[0] > 0)):
         left = _turn(moment, turn)
@@ -153,7 +155,13 @@ def _choose(
             cost += 0.0 if is_stick else tuning.any_change
             if cost >= least or (speed > 0 and share == 1):
                 continue
-            risk, cause = _test(setting, desk, account, people, moment, forward, left)
+            row = _row_of(setting, desk.tested, tested, moment, forward, left)
+            if row == tested:
+                tested += 1
+                desk.tested[row, 3], desk.tested[row, 4] = _test(
+                    setting, desk, account, people, moment, forward, left
+                )
+            risk, cause = desk.tested[row, 3], int(desk.tested[row, 4])
             if cause == ledger.NO_CAUSE:
                 least, best, best_risk = cost, (forward, left), risk
             if is_stick:
@@ -212,6 +220,25 @@ def _crowding(
 def _only_veers(tuning: Tuning, own: Prospect, steered: Prospect) -> bool:
     """Whoever drives square up to a wall is stopped there, and is not sent off along it."""
     return own.ends_blocked and steered.progress < own.progress + tuning.worth_steering
+
+
+@exact_part
+def _row_of(
+    setting: Setting, tested: Floats, count: int, moment: _Moment, forward: float, left: float
+) -> int:
+    """The row of an earlier command with the same effect, or else a new row after the `count`.
+
+    The speed and the turn change only so much in a tick, so most commands share their plan.
+    """
+    after, kind = (
+        moved(setting.chair, moment.parting, forward, left),
+        2 * (forward != 0) + (left != 0),
+    )
+    for row in range(count if setting.other_lag.lag == setting.chair.lag else 0):
+        if (tested[row, 0], tested[row, 1], tested[row, 2]) == (after.speed, after.turn, kind):
+            return row
+    tested[count, 0], tested[count, 1], tested[count, 2] = after.speed, after.turn, kind
+    return count
 
 
 @exact_part

@@ -92,10 +92,10 @@ class PoweredEpisode(AssistedEpisode):
         return facts._replace(risk=last.risk, allowance=last.allowance) if self._charges else facts
 
     def display(self, state: Any) -> Display:
-        """Its `way` is the plan if the last command is sent once more."""
+        """Its `way` is the plan that it holds, which is proven clear."""
         chair, plan = self._guards.setting.chair, self._guards.desk.plan
         begin_plans(chair, plan, Motion(*as_chair_state(state).row), self._guards.pending[0])
-        way = plan[: finish_plan(chair, plan, *self._last.command) + 1, :3].copy()
+        way = plan[: finish_plan(chair, plan, 0.0, 0.0) + 1, :3].copy()
         allowance = self.allowance if self._charges else None
         return Display(allowance=allowance, way=way, cause=self._last.cause)
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from assistants.forecast.forecast import BLANK, Forecast
 from assistants.forecast.walkers import WALKER, Walkers, follow
-from assistants.powered.choice import Desk, Setting, guard_all
+from assistants.powered.choice import COMMANDS, Desk, Setting, guard_all
 from assistants.powered.ledger import ACCOUNT, BY_HAZARD, BY_WALL, NO_CAUSE
 from assistants.powered.plans import plan_rows
 from assistants.powered.risk import Nearby
@@ -75,7 +75,7 @@ class Guards:
     def _furnish(self, people: int) -> None:
         plan, other_plan = np.zeros((2, self._rows, 5))
         nearby = Nearby.empty(people, self._rows)
-        self.desk = Desk(plan, other_plan, nearby, *np.zeros((2, people)))
+        self.desk = Desk(plan, other_plan, np.zeros((COMMANDS, 5)), nearby, *np.zeros((2, people)))
         self._scratch = np.zeros(people, WALKER), np.zeros(people, np.intp), np.zeros((people, 2))
 
 
@@ -106,7 +106,7 @@ def cause_in_words(room: Room, cause: int, ids: Sequence[str]) -> str | None:
     """The cause in an account, given the ids of the sighting that the guard was looking at."""
     if cause < 0:
         return _FIXED_CAUSES[cause]
-    return f"vacuum:{cause}" if room.movers.has_model else f"person:{ids[cause]}"
+    return f"vacuum:{cause}" if room.vacuum else f"person:{ids[cause]}"
 
 
 @exact_kernel
