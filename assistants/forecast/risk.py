@@ -1,8 +1,10 @@
 """A person's chance of being run into on a short path, by the forecast.
 
-Only a part of the chair can make a crash: the half disc round an end of its spine that faces the
-way in which that end moves. At each moment of a path, the forecast bounds the chance that the
-person has strayed as far as such a half disc. The path's risk adds up every rise of that chance:
+Only a part of a chair that drives can make a crash: the half disc round the leading end of its
+spine, which faces the way in which that end moves. A chair that *swings*, as its turn is fast or
+grows, can make one with its flanks too, so then all of it counts. At each moment of a path, the
+forecast bounds the chance that the person has strayed that far. The path's risk adds up every rise
+of that chance:
 
 - Setting off is a rise from 0, so it pays for whoever may be touching the chair already.
 - Someone who passes is paid for at their nearest, and again if they come nearer later.
@@ -26,14 +28,13 @@ from world.rooms.contact import Capsule, from_chair
 # A path is an array of moments, of which the first is now. They are at most MOMENT_SECONDS apart.
 MOMENT = np.dtype(
     [
-        (name, "f8")
-        for name in (
-            "time",  # s from now
-            *("x", "y", "cos", "sin"),  # the chair's pose
-            *("speed", "turn"),  # with which it came there
-            "swing",  # the turn again, if the end that trails can make a crash by it; else 0
-        )
-    ]
+        ("time", "f8"),  # s from now
+        *((name, "f8") for name in ("x", "y", "cos", "sin")),  # the chair's pose
+        *((name, "f8") for name in ("speed", "turn")),  # with which it came there
+        ("pushes", "?"),  # whether either of those has just grown
+        ("swings", "?"),  # whether the turn can make a crash by itself
+    ],
+    align=True,
 )
 Path = np.ndarray  # of MOMENT
 MOMENT_SECONDS = 0.2
@@ -72,9 +73,9 @@ def path_risk(
     for k in range(len(path)):
         moment = path[k]
         lapse = moment.time - then
-        leading, trailing = chances_at(forecast, body, walker, moment, x, y, seen_ago, lapse)
-        paid = max(paid, trailing)
-        chance, risen = max(leading, trailing), max(leading, paid)
+        leading, swinging = chances_at(forecast, body, walker, moment, x, y, seen_ago, lapse)
+        paid = max(paid, swinging)
+        chance, risen = max(leading, swinging), max(leading, paid)
         risk += max(0.0, risen - level) + _TURNOVER * (chance + before) / 2 * lapse
         before, level, then = chance, risen, moment.time
     return forecast.margin * risk
@@ -91,44 +92,71 @@ def chances_at(
     seen_ago: float,
     lapse: float,
 ) -> tuple[float, float]:
-    """The chance that someone is at the end that leads, and at one that only swings.
+    """The chance that someone is in the leading half disc, and that they touch a chair that swings.
 
-    If they have passed an end in the `lapse` since the moment before, their nearest counts.
+    If they have passed the chair in the `lapse` since the moment before, their nearest counts.
     """
-    seconds, leading, trailing = seen_ago + moment.time, 0.0, 0.0
-    own_vx, own_vy = walker.pace * walker.cos, walker.pace * walker.sin
-    for end in (1.0, -1.0):
-        arm, leads = end * body.half_spine, moment.speed * end > 0
-        forward, sideways = moment.speed * leads, moment.turn * arm
-        pace = math.sqrt(forward * forward + sideways * sideways)
-        if pace == 0 or not (leads or moment.swing != 0):
-            continue
-        vx, vy = from_chair(forward, sideways, moment.cos, -moment.sin)
-        dx = walker.x + own_vx * seconds - (x + moment.x + arm * moment.cos)
-        dy = walker.y + own_vy * seconds - (y + moment.y + arm * moment.sin)
-        cos, sin = vx / pace, vy / pace
-        (ahead, left), touch = from_chair(dx, dy, cos, sin), body.radius + forecast.radius
-        onward, leftward = from_chair(own_vx - vx, own_vy - vy, cos, sin)
-        gap, ahead, left = _least_gap(ahead, left, onward, leftward, lapse, touch)
-        to_x, to_y = from_chair(ahead, left, cos, -sin)
-        chance = chance_of_straying(forecast, walker, to_x, to_y, gap / max(seconds, _SOONEST))
-        leading, trailing = (chance, trailing) if leads else (leading, max(trailing, chance))
-    return leading, trailing
+    seconds, touch = seen_ago + moment.time, body.radius + forecast.radius
+    dx = walker.x + walker.pace * seconds * walker.cos - x - moment.x
+    dy = walker.y + walker.pace * seconds * walker.sin - y - moment.y
+    # From here on, all is in the chair's frame.
+    ahead, left = from_chair(dx, dy, moment.cos, moment.sin)
+    cos, sin = from_chair(walker.cos, walker.sin, moment.cos, moment.sin)
+    onward, leftward = walker.pace * cos - moment.speed, walker.pace * sin
+    leading = swinging = 0.0
+    if moment.speed != 0:
+        arm = math.copysign(body.half_spine, moment.speed)
+        pace = math.sqrt(moment.speed**2 + (moment.turn * arm) ** 2)
+        faces = moment.speed / pace, moment.turn * arm / pace  # the way in which that end moves
+        at = from_chair(ahead - arm, left, *faces)
+        velocity = from_chair(onward, leftward - moment.turn * arm, *faces)
+        gap, to_x, to_y = _least_gap(*(at + velocity), lapse, moment.pushes, touch)
+        to = from_chair(to_x, to_y, *from_chair(cos, sin, *faces))
+        leading = chance_of_straying(forecast, walker, *to, gap, seconds)
+    if moment.swings:
+        since = _within(_since_nearest(ahead, left, onward, leftward), lapse, moment.pushes)
+        ahead, left = ahead - since * onward, left - since * leftward
+        ahead -= max(-body.half_spine, min(ahead, body.half_spine))
+        apart = math.sqrt(ahead * ahead + left * left) + _TINY
+        to = from_chair(-ahead / apart, -left / apart, cos, sin)
+        swinging = chance_of_straying(forecast, walker, *to, apart - touch, seconds)
+    return leading, swinging
+
+
+@bare_part
+def _since_nearest(x: float, y: float, vx: float, vy: float) -> float:
+    """The seconds since a point that moves in a straight line was nearest to 0."""
+    return (x * vx + y * vy) / (vx * vx + vy * vy + _TINY)
+
+
+@bare_part
+def _within(since: float, lapse: float, pushes: bool) -> float:
+    """How far to look back, for someone who was nearest so long ago. Whoever was already leaving at
+    the moment before was counted then, unless the chair has since pushed in a new way.
+    """
+    return max(0.0, min(since, lapse)) if pushes or since < lapse else 0.0
 
 
 @bare_part
 def _least_gap(
-    ahead: float, left: float, onward: float, leftward: float, lapse: float, radius: float
+    ahead: float,
+    left: float,
+    onward: float,
+    leftward: float,
+    lapse: float,
+    pushes: bool,
+    radius: float,
 ) -> tuple[float, float, float]:
     """As `_gap`, for someone who has come to (ahead, left) in a straight line, for a `lapse`.
 
     They were nearest now, or when they passed the centre, or when they crossed the flat side.
     """
     now = _gap(ahead, left, radius)
-    since = (ahead * onward + left * leftward) / (onward * onward + leftward * leftward + _TINY)
+    since = _since_nearest(ahead, left, onward, leftward)
     if ahead < since * onward and onward != 0:
         since = ahead / onward
-    if not 0 < since < lapse:
+    since = _within(since, lapse, pushes)
+    if since == 0:
         return now
     then = _gap(ahead - since * onward, left - since * leftward, radius)
     return then if then[0] < now[0] else now
@@ -148,12 +176,14 @@ def _gap(ahead: float, left: float, radius: float) -> tuple[float, float, float]
 
 @bare_part
 def chance_of_straying(
-    forecast: Forecast, walker: Walker, cos: float, sin: float, stray: float
+    forecast: Forecast, walker: Walker, ahead: float, left: float, metres: float, seconds: float
 ) -> float:
-    """The bound on the chance that someone strays so fast, or faster, in a direction."""
+    """The bound on the chance that someone strays so many `metres`, or more, within `seconds` of
+    their sighting. The direction is a unit vector, so far `ahead` of them and to their `left`.
+    """
+    stray = metres / max(seconds, _SOONEST)
     if stray >= walker.reach:
         return 0.0
-    ahead, left = from_chair(cos, sin, walker.cos, walker.sin)
     shift = ahead * walker.shift_ahead if ahead > 0 else -ahead * walker.shift_behind
     shift += left * walker.shift_left if left > 0 else -left * walker.shift_right
     along = walker.spread_ahead if ahead > 0 else walker.spread_behind

@@ -73,8 +73,8 @@ def note_paid(
     _write(now, plan, 0, 0.0, _swings(chair, plan[0, _TURN], last_turn))
     for k in range(count):
         walker = walkers[nearby.rows[k]]
-        leading, trailing = chances_at(forecast, chair, walker, now, 0.0, 0.0, seen_ago, 0.0)
-        walker.paid = max(walker.paid, max(leading, trailing))
+        leading, swinging = chances_at(forecast, chair, walker, now, 0.0, 0.0, seen_ago, 0.0)
+        walker.paid = max(walker.paid, max(leading, swinging))
 
 
 @bare_part
@@ -125,12 +125,15 @@ def _write(moment: np.record, plan: Floats, tick: int, time: float, swings: bool
     moment.time, moment.x, moment.y = time, plan[tick, _X], plan[tick, _Y]
     moment.cos, moment.sin = math.cos(plan[tick, _HEADING]), math.sin(plan[tick, _HEADING])
     moment.speed, moment.turn = plan[tick, _SPEED], plan[tick, _TURN]
-    moment.swing = moment.turn if swings else 0.0
+    before = max(tick - 1, 0)
+    moment.pushes = gain(moment.speed, plan[before, _SPEED]) != 0
+    moment.pushes |= gain(moment.turn, plan[before, _TURN]) != 0
+    moment.swings = swings
 
 
 @bare_part
 def _swings(chair: Dynamics, turn: float, turn_before: float) -> bool:
-    """Whether the end that trails can make a crash in a tick, by either clause of the rule."""
+    """Whether the turn can make a crash by itself in a tick, by either clause of the rule."""
     return gain(turn, turn_before) != 0 or abs(turn) * chair.half_spine > HARMLESS_SPEED
 
 
