@@ -30,6 +30,7 @@ LATER_VERSIONS = {
         "grid-among-people.jsonl": "v4",
         "powered.jsonl": "v4",
         "chair.toml": "v4",
+        "powered-guard.npz": "v4",
         "fine-room.toml": "v4",
     },
 }
@@ -86,6 +87,11 @@ def read_recording(path):
         sharewheel.score("hasty", recordings)
 
 
+def read_powered_guard(path):
+    state = sharewheel.ChairState(2.0, 5.5, 0.0, people={"1": (3.5, 5.5)})
+    sharewheel.load_protocol(path).begin().decide(state, (1, 0))
+
+
 READERS = {
     "spec.txt": read_spec,
     "room.toml": lambda path: sharewheel.simulate(path, "direct:3", 1, seed=0),
@@ -101,6 +107,7 @@ READERS = {
     "grid-among-people.jsonl": read_recording,
     "powered.jsonl": read_recording,
     "protocol.npz": sharewheel.load_protocol,
+    "powered-guard.npz": read_powered_guard,
     "guard.npz": lambda path: sharewheel.load_protocol(path).begin().decide(GUARDED_START, "up"),
     "human.json": lambda path: sharewheel.simulate(V1 / "room.toml", path, 1, seed=0),
     "mdp.json": lambda path: sharewheel.verify(path, 'R=? [F "end"]'),
