@@ -10,26 +10,31 @@ this way:
   another exit counts as a step away.
 - A command that is not the key costs `deference` steps more. So it helps as soon as the goals
   agree that a key is a mistake, however unsure it is between them.
-- A wait is no input, and is always kept.
+- Time stops between presses, so it cannot help while nothing is pressed, as theirs does. A wait
+  is a choice here, and is always kept.
 
-It is blind to vacuums, people and slip. A guard behind it minds those.
+It is blind to vacuums, people and slip. A guard behind it minds those. On the powered chair it is
+as the authors have it: see `stick/adding.py`.
 """
 
 import numpy as np
 
 from assistants.inferring import InferringEpisode, number_option
-from assistants.interface import AssistedEpisode, RoomAssistant
+from assistants.interface import AssistedEpisode
+from assistants.stick.adding import Adding
+from assistants.stick.rule import StickAssistant
+from world.rooms.chair_figures import GRID, POWERED
 from world.rooms.room import Action, Room
 from world.rooms.rules import State
 
 
-class Hindsight(RoomAssistant):
+class Hindsight(StickAssistant):
     """The assistant `hindsight`.
 
     Parameters
     ----------
-    deference : the steps that a command must be expected to save, to replace the key. From 2 up,
-        every key is kept
+    deference : on the grid, the steps that a command must be expected to save, to replace the
+        key. From 2 up, every key is kept
 
     Examples
     --------
@@ -38,7 +43,7 @@ class Hindsight(RoomAssistant):
     'up'
     """
 
-    kind = "hindsight"
+    kind, chairs = "hindsight", (GRID, POWERED)
 
     def __init__(self, room: Room, deference: float = 0.9):
         self.deference = number_option("deference", deference, 0, 100)
@@ -47,7 +52,10 @@ class Hindsight(RoomAssistant):
     def begin(
         self, rng: np.random.Generator | None = None, *, strict: bool = True
     ) -> AssistedEpisode:
-        return _HindsightEpisode(self)
+        return super().begin(rng) if self.room.chair else _HindsightEpisode(self)
+
+    def rule(self, rounds: int) -> Adding:
+        return Adding(self.room, rounds, lambda chances: chances)
 
 
 class _HindsightEpisode(InferringEpisode):

@@ -8,7 +8,7 @@ from typing import Any, Self
 from numpy.typing import NDArray
 
 from assistants.belief import Belief, progress_table
-from assistants.interface import AssistedEpisode, Facts, Reply, as_action, as_state
+from assistants.interface import AssistedEpisode, Fact, Facts, Reply, as_action, as_state
 from world.arrays import Floats
 from world.errors import InputError
 from world.rooms.room import Action, Cell, Room
@@ -54,12 +54,19 @@ class InferringEpisode(AssistedEpisode):
         return self.belief.chances / self.belief.chances.sum()
 
     def facts(self) -> Facts:
-        chance = round(float(self.belief.chances.max()), 4)
-        return Facts(own={"likeliest_goal": self.belief.likeliest, "likeliest_chance": chance})
+        return Facts(own=facts_of_goals(self.goals))
 
     def progress(self, cell: Cell) -> NDArray:
         """What each key does for each exit there, (keys, exits): 1, 0 or −1 steps nearer."""
         return self._progress[self.rules.floor.index(cell)]
+
+
+def facts_of_goals(goals: Mapping[str, float]) -> dict[str, Fact]:
+    """What a step's record holds of a belief."""
+    if not goals:
+        return {}
+    likeliest = max(goals, key=goals.__getitem__)
+    return {"likeliest_goal": likeliest, "likeliest_chance": round(goals[likeliest], 4)}
 
 
 def number_option(name: str, value: Any, least: float, most: float) -> float:

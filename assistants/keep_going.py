@@ -8,6 +8,7 @@ Every key is executed as it is. With no key the chair stops to ask
 - when it has come no nearer for a long time, as where a guard will not let it through.
 
 It will not drive onto a vacuum or a person by itself, but only a guard behind it makes it safe.
+The powered chair's form is in `stick/going_on.py`.
 """
 
 import math
@@ -18,8 +19,10 @@ import numpy as np
 
 from assistants.inferring import InferringEpisode, number_option
 from assistants.interface import AssistedEpisode, Display, Reply, RoomAssistant, as_state
+from assistants.stick.going_on import GoingOn
 from world.arrays import Mask
 from world.errors import InputError
+from world.rooms.chair_figures import GRID, POWERED
 from world.rooms.exits import steps_to_exit
 from world.rooms.room import TARGET, Action, Cell, Room
 from world.rooms.rules import State
@@ -38,7 +41,7 @@ class KeepGoing(RoomAssistant):
     ----------
     likely : a goal counts while it is at least this share as probable as the likeliest. With more,
         the chair passes more forks, and whoever wants the other branch must press in time
-    patience : the steps that it takes without coming nearer, before it asks
+    patience : the steps, or with a stick the seconds, without progress after which it asks
 
     Examples
     --------
@@ -47,7 +50,7 @@ class KeepGoing(RoomAssistant):
     'up'
     """
 
-    kind = "keep-going"
+    kind, chairs = "keep-going", (GRID, POWERED)
 
     def __init__(self, room: Room, likely: float = LIKELY, patience: float = 60):
         self.likely = number_option("likely", likely, 0, 1)
@@ -57,6 +60,8 @@ class KeepGoing(RoomAssistant):
     def begin(
         self, rng: np.random.Generator | None = None, *, strict: bool = True
     ) -> AssistedEpisode:
+        if self.room.chair:
+            return GoingOn(self.room, self.likely, self.patience)
         return _KeepGoingEpisode(self)
 
 

@@ -8,20 +8,26 @@ International Journal of Robotics Research, 2013. It is fitted to a grid in this
   `threshold`, and is then at once `most`.
 - Two moves on a grid have no average, so they are blended over time: of the keys that the robot
   disagrees with, it replaces the share α, evenly spread. Nothing is drawn at random.
-- A wait is no input, and is always kept.
+- Time stops between presses, so it cannot help while nothing is pressed, as theirs does. A wait
+  is a choice here, and is always kept.
 
-It is blind to vacuums, people and slip. A guard behind it minds those.
+It is blind to vacuums, people and slip. A guard behind it minds those. On the powered chair it is
+as the authors have it: see `stick/adding.py`.
 """
 
 import numpy as np
 
 from assistants.inferring import InferringEpisode, number_option
-from assistants.interface import AssistedEpisode, RoomAssistant
+from assistants.interface import AssistedEpisode
+from assistants.stick.adding import Adding
+from assistants.stick.rule import StickAssistant
+from world.arrays import Floats
+from world.rooms.chair_figures import GRID, POWERED
 from world.rooms.room import Action, Room
 from world.rooms.rules import State
 
 
-class Predictive(RoomAssistant):
+class Predictive(StickAssistant):
     """The assistant `predictive`.
 
     Parameters
@@ -36,7 +42,7 @@ class Predictive(RoomAssistant):
     'up'
     """
 
-    kind = "predictive"
+    kind, chairs = "predictive", (GRID, POWERED)
 
     def __init__(self, room: Room, threshold: float = 0.4, most: float = 1.0):
         self.threshold = number_option("threshold", threshold, 0, 0.99)
@@ -46,13 +52,22 @@ class Predictive(RoomAssistant):
     def begin(
         self, rng: np.random.Generator | None = None, *, strict: bool = True
     ) -> AssistedEpisode:
-        return _PredictiveEpisode(self)
+        return super().begin(rng) if self.room.chair else _PredictiveEpisode(self)
+
+    def rule(self, rounds: int) -> Adding:
+        return Adding(self.room, rounds, self.weights)
+
+    def weights(self, chances: Floats) -> Floats:
+        """The robot's for each exit, given their probabilities. Both are (n, exits)."""
+        second, first = np.sort(np.pad(chances, ((0, 0), (1, 0))), axis=1)[:, -2:].T
+        is_likeliest = np.arange(chances.shape[1]) == chances.argmax(axis=1)[:, None]
+        return np.asarray(self.most * is_likeliest * (first - second > self.threshold)[:, None])
 
 
 class _PredictiveEpisode(InferringEpisode):
     def __init__(self, assistant: Predictive):
         super().__init__(assistant.room)
-        self._threshold, self._most = assistant.threshold, assistant.most
+        self._weights = assistant.weights
         self._owed = 0.0  # the sum of α over the disputed keys, less those that were replaced
 
     def answer(self, state: State, key: Action) -> Action:
@@ -61,8 +76,7 @@ class _PredictiveEpisode(InferringEpisode):
         onward = progress[:, chances.argmax()] > 0
         if key == Action.WAIT or onward[key] or not onward.any():
             return key
-        second, first = np.sort(np.append(chances, 0.0))[-2:]
-        self._owed += self._most * (first - second > self._threshold)
+        self._owed += self._weights(chances[None]).sum()
         if self._owed <= 0.5:
             return key
         self._owed -= 1

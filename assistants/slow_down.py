@@ -13,7 +13,7 @@ import numpy as np
 from assistants.inferring import number_option
 from assistants.powered.ledger import BY_WALL, NO_CAUSE
 from assistants.stick.slowing import Slowing
-from assistants.stick.watch import Scene, closes_in
+from assistants.stick.watch import Scene, closes_in, on_an_arc
 from world.arrays import Floats, Ints
 from world.chairs.motion import Motion, motion_in
 from world.chairs.terrain import OBSTACLE, Terrain, clearance_from, terrain_of
@@ -70,20 +70,13 @@ def _find_shares(
         at = Motion(now.x, now.y, now.heading, speed, sticks[k, 1] * chair.top_turn)
         strides = math.ceil(seconds / _STRIDE) if scene.live[k] and (speed or at.turn) else 0
         for stride in range(strides):
-            at = _a_stride_on(at)
+            at = on_an_arc(at, _STRIDE)
             causes[k] = _met(chair, keep, scene.walkers[k, : scene.seen[k].people], now, at)
             if terrain is not None and clearance_from(terrain, chair, at, OBSTACLE, _STRIDE) < 0:
                 causes[k] = BY_WALL
             if causes[k] != NO_CAUSE:
                 shares[k] = stride * _STRIDE / seconds if stride * _STRIDE >= soonest else 0.0
                 break
-
-
-@exact_part
-def _a_stride_on(at: Motion) -> Motion:
-    halfway, metres = at.heading + at.turn * _STRIDE / 2, at.speed * _STRIDE
-    x, y = at.x + metres * math.cos(halfway), at.y + metres * math.sin(halfway)
-    return Motion(x, y, at.heading + at.turn * _STRIDE, at.speed, at.turn)
 
 
 @exact_part

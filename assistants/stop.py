@@ -17,10 +17,11 @@ import numpy as np
 from assistants.forecast.forecast import BLANK
 from assistants.forecast.walkers import WALKER, follow
 from assistants.inferring import number_option
+from assistants.powered.ledger import NO_CAUSE
+from assistants.stick.plans import in_the_way
 from assistants.stick.slowing import Slowing
-from assistants.stick.watch import Scene, closes_in, steady_walk
+from assistants.stick.watch import Scene, steady_walk
 from world.arrays import Floats, Ints
-from world.chairs.motion import motion_in, moved
 from world.errors import InputError
 from world.machine.compiled import exact_kernel, with_fixed_types
 from world.rooms.chair_figures import Dynamics
@@ -88,16 +89,8 @@ def _find_shares(
     scene: Scene, sticks: Floats, shares: Floats, causes: Ints,
 ) -> None:  # fmt: skip
     for k in range(len(sticks)):
-        at = now = motion_in(scene.motions, k)
-        is_going, ticks = scene.live[k] and (sticks[k, 0] != 0 or sticks[k, 1] != 0), 0
-        while is_going and shares[k]:
-            ticks += 1
-            held = 1.0 if ticks <= committed else 0.0
-            at = moved(chair, at, held * sticks[k, 0], held * sticks[k, 1])
-            is_going = at.speed != 0 or at.turn != 0
-            for row in range(scene.seen[k].people if is_going else 0):
-                x, y = steady_walk(
-                    scene.walkers[k, row], scene.seen[k].seen_ago + ticks * chair.tick
-                )
-                if closes_in(chair, now, at, x, y, keep):
-                    shares[k], causes[k] = 0.0, row
+        if scene.live[k] and (sticks[k, 0] or sticks[k, 1]):
+            causes[k] = in_the_way(
+                None, chair, scene, k, sticks[k, 0], sticks[k, 1], committed, keep
+            )
+            shares[k] = causes[k] == NO_CAUSE

@@ -1,5 +1,6 @@
 """A simulated person at the keys, who heads for the episode's goal and sometimes slips."""
 
+import math
 from collections.abc import Callable
 from functools import cache, lru_cache
 from typing import Any
@@ -11,11 +12,14 @@ from assistants.steering import Hand, Seated, SteeringHuman
 from driving.drive import Drive
 from driving.loop import Driver
 from world.arrays import Floats
+from world.chairs.stick import Stick
 from world.errors import InputError
 from world.machine.draws import draw
 from world.rooms.exits import steps_to_exit
 from world.rooms.room import Action, Room
 from world.rooms.rules import State, rules_of
+
+_ALIKE = 1.0  # the distance between two sticks, within which the chair is left to go on
 
 
 def simulated_person(
@@ -81,6 +85,12 @@ def steered_by(seated: Seated) -> Driver:
         nonlocal hand
         if hand is None or not drive.steps:
             hand = seated.begin(rng, drive.goal)
-        return hand.steer(drive.state)
+        stick, coming = hand.steer(drive.state), drive.next_key
+        return None if coming is not None and _will_do(coming, stick) else stick
 
     return driver
+
+
+def _will_do(coming: Any, own: Any) -> bool:
+    """Whether the chair would go on by itself much as they would steer it."""
+    return coming == own or (isinstance(coming, Stick) and math.dist(coming, own) < _ALIKE)

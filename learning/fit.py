@@ -17,12 +17,12 @@ from learning.likelihood import Likelihood, RecordedRun, foresight
 from learning.misfit import excess_nats, misfits
 from learning.scoring import Score, score
 from learning.selection import of_participant, runs_of
-from learning.weighted import MAX_FORESIGHT, HumanFile, WeightedHuman
+from learning.weighted import MAX_FORESIGHT, HumanFile, LearnedHuman, WeightedHuman
 from world.arrays import Floats, Mask
 from world.errors import log
 from world.rooms.room import Room
 
-_HELD_OUT = 5  # every fifth episode
+HELD_OUT = 5  # every fifth episode
 _FIRST_JUDGE = {"progress": 1.5}  # the weights by which goals are guessed, until some are fitted
 _MAX_FITS = 4
 
@@ -40,6 +40,8 @@ class Fit(Score):
     unseen : the features that the data never shows, which keep their prior
     prior : "weak", "population", or the name of the human that was given as the prior
     misfits : the ways, in words, in which the human predicts its own recordings badly
+    last_stick_nats_per_key : on the powered chair, where a key is the stick's position at each
+        tenth of a second, the held-out score of a model that expects the last one or one near it
 
     Examples
     --------
@@ -48,13 +50,14 @@ class Fit(Score):
     (True, (), True)
     """
 
-    human: WeightedHuman
+    human: LearnedHuman
     converged: bool
     iterations: int
     held_out_nats_per_key: float | None
     unseen: tuple[str, ...]
     prior: str
     misfits: tuple[str, ...] = ()
+    last_stick_nats_per_key: float | None = None
 
 
 class _Solution(NamedTuple):
@@ -96,7 +99,7 @@ def fit(
     pressed = likelihood.pressed_keys(chosen)
     file = HumanFile(
         name=people[0] if len(people) == 1 else f"{len(people)} people pooled",
-        source=_source(own),
+        source=source_of(own),
         weights=dict(zip(likelihood.names, at.tolist(), strict=False)),
         foresight=foresight(at[-1]),
         errors=dict(zip(names, errors.tolist(), strict=True)),
@@ -218,7 +221,7 @@ def _held_out(
     if len(numbers) < 2:
         return None
     held = np.zeros_like(chosen)
-    held[numbers[::-_HELD_OUT]] = True
+    held[numbers[::-HELD_OUT]] = True
     likelihood.move_to(irl.estimate(likelihood, chosen & ~held, prior, at).parameters)
     return _nats_per_key(likelihood, held, goals)
 
@@ -233,7 +236,7 @@ def _nats_per_key(
     return likelihood.nats(chosen) / sum(len(run.pressed) for run in runs)
 
 
-def _source(recordings: Sequence[Recording]) -> Source:
+def source_of(recordings: Sequence[Recording]) -> Source:
     """A human is simulated if any of its data is."""
     sources = {recording.header.source for recording in recordings}
     if "simulated" in sources and len(sources) > 1:

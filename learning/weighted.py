@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from pathlib import Path
-from typing import Annotated, ClassVar, Literal
+from typing import Annotated, Any, ClassVar, Literal
 
 import numpy as np
 from pydantic import Field, field_validator
@@ -65,7 +65,14 @@ class HumanFile(Schema):
         return table
 
 
-class WeightedHuman(Human):
+class LearnedHuman(Human):
+    """A human of either chair that is given by weights, and can be saved."""
+
+    file: Any  # the `Schema` that is stored
+    weights: dict[str, float]
+
+
+class WeightedHuman(LearnedHuman):
     """A learned person or a simulated driver.
 
     A feature with no weight counts for nothing, except that a human who has none for people
@@ -78,6 +85,7 @@ class WeightedHuman(Human):
     foresight : the discount with which it plans, from 0 to 0.99
     """
 
+    file: HumanFile
     local = True
 
     def __init__(self, file: HumanFile):
@@ -167,7 +175,7 @@ def _shares(tables: Iterable[Mapping[str, float]]) -> dict[str, float]:
     return {name: share / total for name, share in sums.most_common() if share > 0}
 
 
-def save_human(human: WeightedHuman, path: Path | str) -> None:
+def save_human(human: LearnedHuman, path: Path | str) -> None:
     """Write a learned human to a file, whole or not at all. `load_human` reads it.
 
     Parameters

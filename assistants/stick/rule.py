@@ -7,8 +7,10 @@ from typing import Any, Self
 
 import numpy as np
 
+from assistants.inferring import facts_of_goals
 from assistants.interface import AssistedEpisode, Facts, Reply, RoomAssistant
 from assistants.powered.guards import cause_in_words
+from assistants.stick.belief import StickBelief
 from assistants.stick.watch import FleetWatch, LiveWatch, Scene
 from world.arrays import Floats
 from world.chairs.fleet import Fleet
@@ -25,12 +27,16 @@ class Rule(ABC):
     Attributes
     ----------
     notes : n values of the last tick, for a field of `Facts`, or for "cause" as the guard's are
+    belief : over the exits, if it keeps one
     """
 
     notes: Mapping[str, np.ndarray]
+    belief: StickBelief | None = None
 
-    def restart(self, k: int, rng: np.random.Generator) -> None:  # noqa: B027
+    def restart(self, k: int, rng: np.random.Generator) -> None:
         """Begin round k."""
+        if self.belief:
+            self.belief.restart(k)
 
     @abstractmethod
     def commands(self, scene: Scene, sticks: Floats) -> Floats:
@@ -59,23 +65,27 @@ class RuleEpisode(AssistedEpisode):
 
     def __init__(self, room: Room, rule: Rule, rng: np.random.Generator | None):
         self.room, self.rule, self._facts = room, rule, Facts()
-        self._watch = LiveWatch(figures_in(room).tick)
+        self.watch = LiveWatch(figures_in(room).tick)
         rule.restart(0, np.random.default_rng(rng))
 
     def __deepcopy__(self, memo: dict) -> Self:
         twin = copy.copy(self)
-        twin.rule, twin._watch = copy.deepcopy(self.rule, memo), copy.copy(self._watch)
+        twin.rule, twin.watch = copy.deepcopy(self.rule, memo), copy.copy(self.watch)
         return twin
 
     def decide(self, state: Any, key: Any) -> Reply:
         state, sticks = as_chair_state(state), np.array([as_stick(key)])
-        command = self.rule.commands(self._watch.look(state), sticks)[0]
+        command = self.rule.commands(self.watch.look(state), sticks)[0]
         notes = {name: values.item() for name, values in self.rule.notes.items()}
         self._facts = facts_of(self.room, notes, People.of(state.people))
         return Reply(Stick(*command.tolist()))
 
+    @property
+    def goals(self) -> dict[str, float] | None:
+        return self.rule.belief.goals if self.rule.belief else None
+
     def facts(self) -> Facts:
-        return self._facts
+        return self._facts._replace(own={**self._facts.own, **facts_of_goals(self.goals or {})})
 
 
 def facts_of(room: Room, notes: dict[str, Any], people: People) -> Facts:

@@ -120,3 +120,11 @@ def closes_in(chair: Dynamics, now: Motion, later: Motion, x: float, y: float, k
     if (x - later.x) ** 2 + (y - later.y) ** 2 > (keep + chair.half_spine + chair.radius) ** 2:
         return False
     return gap_to(chair, later, x, y) < min(keep, gap_to(chair, now, x, y))
+
+
+@exact_part
+def on_an_arc(at: Motion, seconds: float) -> Motion:
+    """Where a chair is a short while later, if it keeps its speed and its turn."""
+    halfway, metres = at.heading + at.turn * seconds / 2, at.speed * seconds
+    x, y = at.x + metres * math.cos(halfway), at.y + metres * math.sin(halfway)
+    return Motion(x, y, at.heading + at.turn * seconds, at.speed, at.turn)

@@ -11,11 +11,12 @@ import numpy as np
 
 from world.arrays import Floats, Mask
 from world.chairs.fleet import Fleet
-from world.chairs.motion import Motion, angle_to, delayed, motion_in
+from world.chairs.following import STEADY_GAIN, STEADY_STANDS_FROM, steered_for, way_as_seen
+from world.chairs.motion import Motion, delayed, motion_in
 from world.chairs.start import require_way
 from world.chairs.stick import ChairState, Stick
 from world.chairs.terrain import Terrain, clearance, figures_in, terrain_of
-from world.chairs.ways import Way, ahead_on, way_to
+from world.chairs.ways import Way, way_to
 from world.machine.compiled import exact_kernel, exact_part, with_fixed_types
 from world.rooms.chair_figures import Dynamics
 from world.rooms.room import Room
@@ -24,11 +25,11 @@ from world.rooms.room import Room
 class Style(NamedTuple):
     """How someone drives. A stick's full throw is 1."""
 
-    gain: float = 2.5  # of the stick to the side, for each radian off the way
+    gain: float = STEADY_GAIN  # of the stick to the side, for each radian off the way
     tremor: float = 0.04  # the standard deviation of the hand's wandering
     pull: float = 0.0  # to one side, which is the same all through a round
     reaction: float = 0.0  # seconds from seeing to steering
-    stands_from: float = 1.0  # radians off the way, from which they only turn
+    stands_from: float = STEADY_STANDS_FROM  # radians off the way, from which they only turn
 
 
 STYLES = {
@@ -37,10 +38,6 @@ STYLES = {
     "late": Style(gain=1.2, tremor=0.08, reaction=0.5),
 }
 
-_AIM, _BEND = 0.6, 1.2  # m along the way: the point steered for, and the one slowed for
-_FULL_SPEED_WITHIN = 0.25  # rad off the way
-_SHARPEST_BEND = 0.8  # rad: no bend ahead slows them more than being so far off does
-_DAMPING = 0.15  # s by which they foresee their own turn
 _WAVES = 6  # sine waves, which add up to a tremor
 _SLOWEST_WAVE, _FASTEST_WAVE = 0.1, 1.5  # Hz
 _STUCK_SPEED, _STUCK_TURN = 0.05, 0.2  # m/s and rad/s
@@ -138,31 +135,14 @@ def _steer_all(
         hand, now = hands[k], motion_in(motions, k)
         if not live[k] or hand.goal != goal:
             continue
-        meant = _meant(terrain, chair, style, way, now)
+        off, astray, sign = way_as_seen(terrain, chair, way, now)
+        meant = steered_for(off, astray, sign, style.gain, style.stands_from)
         forward, left = _unstuck(terrain, chair, style, hand, now, meant)
         forward, left = delayed(seen[k], forward, left)
         forward *= 1 - min(1.0, abs(style.tremor * _tremor(waves[k, 0], hand.seconds)) / 4)
         left += hand.pull + style.tremor * _tremor(waves[k, 1], hand.seconds)
         sticks[k, 0], sticks[k, 1] = forward, max(-1.0, min(left, 1.0))
         hand.seconds += chair.tick
-
-
-@exact_part
-def _meant(
-    terrain: Terrain, chair: Dynamics, style: Style, way: Way, now: Motion
-) -> tuple[float, float]:
-    """Toward the way. With the goal behind them and no room to turn round, they go backward."""
-    aim_x, aim_y = ahead_on(way, now.x, now.y, _AIM)
-    bend_x, bend_y = ahead_on(way, aim_x, aim_y, _BEND - _AIM)
-    onward, facing, sign = math.atan2(aim_y - now.y, aim_x - now.x), now.heading, 1.0
-    across = clearance(terrain, chair, now.x, now.y, onward + math.pi / 2)
-    if across < 0 and abs(angle_to(facing, onward)) > math.pi / 2:
-        facing, sign = facing + math.pi, -1.0
-    off = angle_to(facing + _DAMPING * now.turn, onward)
-    bend = abs(angle_to(facing, math.atan2(bend_y - now.y, bend_x - now.x)))
-    astray = max(abs(off), min(bend, _SHARPEST_BEND)) - _FULL_SPEED_WITHIN
-    slowing = astray / (style.stands_from - _FULL_SPEED_WITHIN)
-    return sign * max(0.0, min(1 - slowing, 1.0)), max(-1.5, min(style.gain * off, 1.5))
 
 
 @exact_part

@@ -13,7 +13,7 @@ from assistants.own import OwnAssistant, as_json
 from assistants.shield import Shield
 from assistants.stored import load_protocol
 from assistants.users_code import call
-from sharewheel.api.inputs import RoomLike, as_room
+from sharewheel.api.inputs import HumanLike, RoomLike, as_room, load_human
 from world.errors import InputError, suggest
 from world.rooms.chair_figures import ChairLike
 from world.rooms.room import Room
@@ -25,6 +25,21 @@ def _shield(room: Room, risk: float = 0.0) -> Shield:
     return Shield(room, lambda: require_guard(room, 0.0, storm=False, episodes=1), risk)
 
 
+def _blend(
+    room: Room, human: HumanLike | None = None, mix: str = "mean", least: float = 0.0
+) -> Assistant:
+    from assistants.blend import Blend, Person
+    from learning.stick.human import StickHuman
+
+    if human is None or room.chair is None:
+        return Blend(room, Person(), mix, least)
+    if not isinstance(human, str | Path | StickHuman) or not isinstance(
+        learned := load_human(human), StickHuman
+    ):
+        raise InputError("The option human takes a file that `learn` made on the powered chair.")
+    return Blend(room, Person(learned.file.delay, learned.file.wobble), mix, least)
+
+
 # A new kind of help is one file, and one line here. Most are slow to import, and so only named.
 _PACKAGE = Assistant.__module__.rpartition(".")[0]
 BUILT_IN: dict[str, str] = {
@@ -33,6 +48,7 @@ BUILT_IN: dict[str, str] = {
     "hindsight": f"{_PACKAGE}.hindsight:Hindsight",
     "keep-going": f"{_PACKAGE}.keep_going:KeepGoing",
     "slow-down": f"{_PACKAGE}.slow_down:SlowDown",
+    "blend": f"{__name__}:_blend",
     "stop": f"{_PACKAGE}.stop:Stop",
 }
 

@@ -115,6 +115,10 @@ def load_human(source: HumanLike) -> Human:
     if path.suffix.lower() != ".json":
         return driver(str(source))
     document = read_document(path)
+    if isinstance(document.data, dict) and "sharewheel-stick" in document.data.values():
+        from learning.stick.human import StickFile, StickHuman  # compiled code is slow to load
+
+        return StickHuman(document.parse(StickFile))
     if isinstance(document.data, dict) and any(
         key.strip().lower() in ("format", "source") and isinstance(value, str)
         for key, value in document.data.items()

@@ -31,7 +31,8 @@ def learn(
     """Learn how people drive, and to which exits, by maximum causal entropy IRL.
 
     An episode's goal is the one that its recording names, and is else found from its keys. A
-    warning is logged if the human predicts its own recordings badly.
+    warning is logged if the human predicts its own recordings badly. On the powered chair it
+    learns the stick, by maximum entropy over a few positions, and the person's delay.
 
     Parameters
     ----------
@@ -52,11 +53,28 @@ def learn(
     >>> sharewheel.learn(rounds).human.goals
     {'kitchen': 1.0}
     """
+    used = learned_from(load_recordings(recordings), participant, conditions)
+    if is_powered(own := selection.of_participant(used, participant)):
+        from learning.stick.fit import fit_stick
+
+        if prior is not None:
+            raise InputError("A stick is learned from the person's own ticks. Leave out --prior.")
+        return fit_stick(own)
+    used = [recording for recording in used if recording.room.chair is None]
     population = None if prior is None else load_human(prior)
     if population is not None and not isinstance(population, WeightedHuman):
         raise InputError(f"The prior {population.name!r} has no weights. Use a learned human.")
-    used = learned_from(load_recordings(recordings), participant, conditions)
     return fit.fit(used, participant, momentum, population)
+
+
+def is_powered(recordings: Sequence[Recording]) -> bool:
+    """Whether they are all of the powered chair, or else all of the grid."""
+    if len(kinds := {recording.room.chair is not None for recording in recordings}) > 1:
+        raise InputError(
+            "Some of these recordings are of the grid and some of the powered chair, and a human "
+            "drives only one of them. Name the files, or the --condition, of one."
+        )
+    return True in kinds
 
 
 def learned_from(
@@ -74,6 +92,8 @@ def learn_each(recordings: list[Recording], momentum: bool) -> dict[str, Human]:
     """Every participant, with one pooled fit of them all as the prior."""
     people = sorted({r.participant for r in selection.of_participant(recordings, None)})
     recordings = selection.to_learn_from(recordings, None, people)
+    if is_powered(selection.of_participant(recordings, None)):
+        return {who: learn(recordings, participant=who).human for who in people}
     pooled = fit.fit(recordings, None, momentum).human
     if len(people) == 1:
         return {people[0]: pooled}
@@ -109,8 +129,17 @@ def score(
     >>> round(sharewheel.score("uniform", rounds).nats_per_key, 3)
     1.609
     """
-    person = load_human(human)
-    return scoring.score(person, selection.runs_of(_chosen(recordings, participant, conditions)))
+    person, chosen = load_human(human), _chosen(recordings, participant, conditions)
+    if not is_powered(chosen):
+        return scoring.score(person, selection.runs_of(chosen))
+    from learning.stick.fit import StickHuman, score_stick
+
+    if not isinstance(person, StickHuman):
+        raise InputError(
+            f"These recordings are of the powered chair, and {person.name} gives no odds for a "
+            "stick. Use a human that `learn` made on that chair."
+        )
+    return score_stick(person, chosen)
 
 
 def predict(
@@ -138,7 +167,7 @@ def predict(
     person = load_human(human)
     by_room: dict[Room, list[Episode]] = defaultdict(list)
     for recording in _chosen(recordings, participant, conditions):
-        if not recording.header.assisted:
+        if not (recording.header.assisted or recording.header.imported_log):
             by_room[recording.room] += recording.finished
     rooms = sorted(by_room, key=lambda room: room.name)
     return [prediction(person, room, by_room[room]) for room in rooms if by_room[room]]

@@ -5,7 +5,7 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from statistics import fmean
+from statistics import fmean, stdev
 from typing import NamedTuple
 
 import numpy as np
@@ -26,6 +26,8 @@ _MAX_STATES_IN_ALL = 20_000_000  # over the solves, of which each start and goal
 _LEAST_STATES = 10_000  # that one solve counts for
 _SIMULATED, _SIMULATED_AMONG_PEOPLE = 2000, 200  # episodes, at least
 _MAX_STEPS, _MAX_STEPS_AMONG_PEOPLE = 10_000, 2000
+_STEERED = 50  # episodes on the powered chair
+_PATIENCE = 5  # times the longest recorded one, after which those are cut off
 
 
 @dataclass(frozen=True)
@@ -39,6 +41,7 @@ class Prediction:
     predicted_steps, observed_steps : their mean. A prediction that cannot be made is None
     simulated : 0 if the predictions are exact, and else the episodes that they are means of
     success_error, steps_error : the standard errors of those means
+    predicted_seconds, observed_seconds, predicted_bumps, observed_bumps : on the powered chair
 
     Examples
     --------
@@ -57,6 +60,10 @@ class Prediction:
     simulated: int = 0
     success_error: float | None = None
     steps_error: float | None = None
+    predicted_seconds: float | None = None
+    observed_seconds: float | None = None
+    predicted_bumps: float | None = None
+    observed_bumps: float | None = None
 
 
 class _Part(NamedTuple):
@@ -76,6 +83,8 @@ def prediction(human: Human, room: Room, episodes: Sequence[Episode]) -> Predict
     for episode in episodes:
         starts[episode.goal].append(episode.steps[0].state)
     try:
+        if room.chair:
+            return _steered(observed, human, room, episodes)
         parts = [
             _Part(person, own, share * len(own) / len(episodes))
             for goal, own in starts.items()
@@ -87,6 +96,31 @@ def prediction(human: Human, room: Room, episodes: Sequence[Episode]) -> Predict
     except SharewheelError as error:
         log.warning("Nothing is predicted for %s: %s", room.name, error)
         return observed
+
+
+def _steered(
+    observed: Prediction, human: Human, room: Room, episodes: Sequence[Episode]
+) -> Prediction:
+    from sharewheel.api.simulation import simulate
+
+    assert room.chair
+    goals = [episode.goal for episode in episodes if episode.goal]
+    longest = _PATIENCE * max(len(episode.steps) for episode in episodes)
+    run = simulate(room, human, _STEERED, goals=goals, max_steps=longest, seed=0)
+    played, tick = run.recording.episodes, room.chair.tick
+    bumps = [fmean(e.columns.counts("bumped").sum() for e in own) for own in (played, episodes)]
+    return replace(
+        observed,
+        predicted_success=run.success_rate,
+        predicted_steps=run.mean_steps,
+        simulated=_STEERED,
+        success_error=stdev(1.0 * e.arrived for e in played) / _STEERED**0.5,
+        steps_error=stdev(len(e.steps) for e in played) / _STEERED**0.5,
+        predicted_seconds=run.mean_steps * tick,
+        observed_seconds=observed.observed_steps * tick,
+        predicted_bumps=bumps[0],
+        observed_bumps=bumps[1],
+    )
 
 
 def _slow_to_solve(room: Room, parts: list[_Part]) -> bool:

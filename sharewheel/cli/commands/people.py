@@ -34,7 +34,7 @@ def learn(
 
     The method is maximum causal entropy IRL. In a room with several exits it also finds the
     person's goals. A study's practice is left out, unless --condition names it or there is
-    nothing else.
+    nothing else. On the powered chair it learns the stick and the person's delay.
     """
     from learning.selection import of_participant
     from sharewheel.api.people import learned_from, sample_size
@@ -53,7 +53,9 @@ def learn(
         own = of_participant(loaded, participant)
         predictions, bound = sharewheel.predict(fit.human, own), sample_size(own)
     if as_json:
-        file = fit.human.file.model_dump(include={"weights", "foresight", "errors", "source"})
+        file = fit.human.file.model_dump(
+            include={"weights", "foresight", "delay", "errors", "source"}
+        )
         more = {"human": path, "conditions": used, "rooms": predictions, "hoeffding": bound}
         more["goals"] = fit.human.goals
         print_json(vars(fit) | file | more)

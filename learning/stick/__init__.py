@@ -1,0 +1,1 @@
+"""Learning how a person steers the powered chair."""
