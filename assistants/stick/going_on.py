@@ -89,7 +89,8 @@ class GoingOn(RuleEpisode):
         if to_go < self._nearest - _NEARER:
             self._nearest, self._stalled = to_go, 0.0
         keep = KEPT_CLEAR + self.room.movers.radius
-        return Reply(Stick(*_cleared(*self._ground, self.watch.look(now), *stick, keep)))
+        scene = self.watch.look(now)
+        return Reply(Stick(*_cleared(*self._ground, scene, stick.forward, stick.left, keep)))
 
     def display(self, state: Any) -> Display:
         now = as_chair_state(state)

@@ -3,7 +3,7 @@
 import copy
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 
@@ -46,7 +46,7 @@ class Rule(ABC):
 class StickAssistant(RoomAssistant):
     """A kind of help for the powered chair that is given by a `Rule`."""
 
-    chairs: Any = (POWERED,)
+    chairs: ClassVar[tuple[str, ...]] = (POWERED,)
 
     @abstractmethod
     def rule(self, rounds: int) -> Rule: ...

@@ -46,7 +46,9 @@ class Slowing(StickAssistant):
             self.committed = self.chair.lag + 1
         elif room.wait:
             speed, tick = room.scale.cell / room.scale.step, room.scale.step / _TICKS_A_STEP
-            self.chair = Dynamics(*USUAL_CAPSULE, speed, speed, 0.0, *[_AT_ONCE] * 3, tick, 0)
+            self.chair = Dynamics(
+                *USUAL_CAPSULE, speed, speed, 0.0, _AT_ONCE, _AT_ONCE, _AT_ONCE, tick, 0
+            )
             self.committed = _TICKS_A_STEP
         else:
             raise InputError(f"{self.kind} holds the chair, and in {room.name} it cannot wait.")

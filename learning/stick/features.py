@@ -203,7 +203,9 @@ def remember(manner: Manner, memory: Floats, glance: Floats, position: int) -> N
 
 
 @exact_kernel
-def feel_all(manner: Manner, memory: Floats, glances: Floats, chosen: Ints, hands: Floats) -> None:
+def feel_all(
+    manner: Manner, memory: Floats, glances: Floats, chosen: Ints, hands: np.ndarray
+) -> None:
     """The hand's features before each of the positions that were `chosen` in a row."""
     for beat in range(len(chosen)):
         feel(manner, memory, glances[beat], hands[beat])

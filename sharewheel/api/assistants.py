@@ -93,7 +93,7 @@ def assistant_for(name: AssistantLike, where: Room, options: Mapping[str, Any]) 
             return _built_in(kind, where, options)
         return _own(load_class(text), where, options)
     if inspect.isclass(name) and f"{name.__module__}:{name.__name__}" in BUILT_IN.values():
-        return _built_in(name.kind, where, options)
+        return _built_in(vars(name)["kind"], where, options)
     if inspect.isclass(name) or (callable(name) and not hasattr(name, "begin")):
         return _own(OwnClass.of(name), where, options)
     return _already_made(name, where, options)

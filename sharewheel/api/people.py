@@ -95,6 +95,7 @@ def learn_each(recordings: list[Recording], momentum: bool) -> dict[str, Human]:
     if is_powered(selection.of_participant(recordings, None)):
         return {who: learn(recordings, participant=who).human for who in people}
     pooled = fit.fit(recordings, None, momentum).human
+    assert isinstance(pooled, WeightedHuman)
     if len(people) == 1:
         return {people[0]: pooled}
     own = {who: selection.of_participant(recordings, who) for who in people}

@@ -128,8 +128,8 @@ def synthesize(
     except TimeLimitError as error:
         values = tuple(SpecValues(text) for text, _ in typed)
         seconds = {"build": perf_counter() - started, "solve": 0.0, "check": 0.0}
-        notes = (f"{error} The model was still being built.",)
-        return Result("unknown", method, 0, values, notes=notes, seconds=seconds)
+        late = (f"{error} The model was still being built.",)
+        return Result("unknown", method, 0, values, notes=late, seconds=seconds)
     built.require_one_start()
     wanted = [spec_of(text, node, built) for text, node in typed]
     for spec in wanted:

@@ -15,11 +15,11 @@ def print_fit(fit: "Fit", predictions: Sequence["Prediction"], bound: dict[str, 
     from learning.features import FEATURES
     from learning.weighted import HumanFile
 
-    file, features = fit.human.file, FEATURES
+    file, features = fit.human.file, list(FEATURES)
     if not isinstance(file, HumanFile):
         from learning.stick import features as of_stick
 
-        features = of_stick.FEATURES
+        features = list(of_stick.FEATURES)
     data = f"{count(fit.keys, 'key')} in {count(fit.episodes, 'episode')}"
     state = "converged" if fit.converged else "did NOT converge"
     out.print(f"Learned {file.name} from {data} ({file.source}), with the {fit.prior} prior.")

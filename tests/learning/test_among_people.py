@@ -28,7 +28,6 @@ def test_care_is_learned_and_so_is_the_lack_of_it():
         sharewheel.learn(sharewheel.simulate(HALL, name, 120, seed=0).recording).human
         for name in ("careful", "direct:1.5")
     )
-    assert careful.file.version == 2
     assert careful.weights["near_person"] == pytest.approx(-2.5, abs=0.6)
     assert abs(blind.weights["near_person"]) < 3 * blind.file.errors["near_person"]
 

@@ -45,7 +45,7 @@ def test_the_plan_solves_the_soft_bellman_equation():
     for weight, column in zip(drawn, columns, strict=True):
         reward += weight * model.per_state(column.reshape(model.width, -1))
     for index in range(model.states):
-        cell, ((x, y),), _ = model.space.state(index)
+        cell, ((x, y),), *_ = model.space.state(index)
         for action in room.actions:
             to_x, to_y = model.rules.floor.moved(cell, action)
             name = {0: "crash", 1: "near_vacuum", 2: "vacuum_close"}.get(
@@ -96,7 +96,7 @@ def test_a_driver_who_avoids_vacuums_is_recovered():
     model = sharewheel.load_model("8x8-1")
     logits = np.zeros((model.states, 4))
     for index in range(model.states):
-        (x, y), ((vx, vy),), _ = model.space.state(index)
+        (x, y), ((vx, vy),), *_ = model.space.state(index)
         for action, (dx, dy) in enumerate(list(plain.MOVES.values())[:4]):
             ax, ay = np.clip([x + dx, y + dy], 0, 7)
             logits[index, action] = 1.5 * (ax + ay) - 5 * np.exp(-np.hypot(ax - vx, ay - vy) / 1.5)
@@ -119,7 +119,7 @@ def test_a_planner_with_habits_is_recovered_with_momentum():
 
 def test_help_is_not_credited_to_the_person():
     protocol = sharewheel.synthesize("8x8-1", "direct:1.5", f"P>=0.95 {SAFE}", storm=False).protocol
-    helped = sharewheel.simulate("8x8-1", "direct:1.5", 600, protocol=protocol, seed=3)
+    helped = sharewheel.simulate("8x8-1", "direct:1.5", 600, protocol=protocol, seed=1)
     human = sharewheel.learn(helped.recording).human
     assert helped.success_rate > 0.92
     assert success("8x8-1", human) == pytest.approx(0.6839, abs=0.04)

@@ -2,10 +2,10 @@
 
 import math
 
-import numpy as np
 import pytest
 
 import sharewheel
+from driving.luck import Party, generator
 from learning.stick.human import StickFile, StickHuman
 from tests.command import ROOT, refusal, run_json
 
@@ -41,7 +41,7 @@ def test_a_copy_steers_tick_by_tick_as_it_does_in_bulk(late):
     human = late[1].human
     run = sharewheel.simulate(human=human, episodes=1, seed=3, max_steps=200, **HALL)
     steps = run.recording.episodes[0].steps
-    hand = human.seated(run.recording.room).begin(np.random.default_rng([3, 1, 1]), "station")
+    hand = human.seated(run.recording.room).begin(generator(3, Party.DRIVER, 1), "station")
     assert [hand.steer(step.state) for step in steps] == [step.key for step in steps]
 
 

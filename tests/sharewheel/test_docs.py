@@ -95,7 +95,7 @@ def test_the_demo(monkeypatch):
     rates = found["success_rate"]
     assert rates["unassisted"] < 0.8 < 0.9 < rates["assisted"]
     crashes = found["crash_rate"]
-    assert found["optimal"] and crashes["protocol"]["uniform"] > 0.3
+    assert found["drift"] > 0 and crashes["protocol"]["hasty"] < 0.08
     assert max(crashes["guard"].values()) <= 0.15 < min(crashes["alone"].values())
     assert Path(found["files"]["gif"]).read_bytes().startswith(b"GIF89a")
     assert "Promised against observed" in text_of(Path(found["files"]["report"]))
