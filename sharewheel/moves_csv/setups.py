@@ -70,7 +70,7 @@ class Setup(NamedTuple):
             f"vacuums {self.habit or 'as written'}",
             f"among {self.tracks}" if self.tracks else "among the room's own people",
             self._chair_in_words,
-            "people do not give way" if self.walk_on else "people give way" * bool(self.chair),
+            "people do not give way" * self.walk_on,
         ]
 
     @property

@@ -70,7 +70,7 @@ def test_chairs_are_compared_on_seconds_and_never_steps_against_ticks():
         sharewheel.simulate("market-hall", "direct:3", 2, **own)
         sharewheel.simulate("market-hall", "shaky", 2, chair="powered", **own)
     rows, page = report("r")
-    pair = "unassisted (grid)", "unassisted (powered chair, people give way)"
+    pair = "unassisted (grid)", "unassisted (powered chair)"
     assert {"seconds", "contacts", "least_clearance"} <= {key[0] for key in rows if key[1:] == pair}
     assert not {"steps", "overrides", "jerk"} & {key[0] for key in rows}
     assert "people gave way" in page
