@@ -36,7 +36,7 @@ class Rehearsal:
     # Of the powered chair:
     bumps: tuple[Cell, ...] = ()  # where each was
     contacts: int = 0  # that were no crash, in all
-    seconds: float = 0.0  # the mean of an episode
+    arrivals: tuple[float, ...] = ()  # the seconds that each took
 
     def differs_from(self, other: "Rehearsal") -> bool:
         """Whether the overrides differ by more than chance would explain."""

@@ -21,6 +21,7 @@ _HELD_MOVES = {
     "right": Stick(0.0, -0.45),
     "down": Stick(-0.7, 0.0),
 }
+_HANDS_OVER = 1.0  # seconds after which such a move is let go, if the help will drive on
 _MOST_LATE = 0.04  # seconds that are caught up on. Beyond them the clock loses time
 _LOUD_CHANGE, _HUSH_SECONDS = 0.6, 3.0  # of the stick, that is heard; and the silence after it
 _ONWARD_METRES, _ONWARD_SECONDS = 24, 0.25  # of the way to the aim, and how often it is renewed
@@ -79,7 +80,7 @@ class PoweredCockpit(Cockpit):
             self._push(past_dead_zone(given.stick), given, now)
         elif given.name in _HELD_MOVES and self.settings.switches:
             self._push(_HELD_MOVES[given.name], given, now)
-            self._is_held = True
+            self._is_held, self._held_from = True, len(self.drive.steps)
         return False
 
     def _push(self, stick: Stick, given: Input, now: float) -> None:
@@ -116,6 +117,10 @@ class PoweredCockpit(Cockpit):
         elif step.bumped and self._is_held:
             self._let_go()
         self._look_ahead(step.time)
+        if self._is_held and self._next_key is not None:
+            held = (len(self.drive.steps) - self._held_from) * self.drive.chair.step_seconds
+            if held >= _HANDS_OVER:
+                self._stick, self._is_held = AT_REST, False
 
     def _sound_of(self, step: Step) -> SoundName | None:
         if sound := self._plain_sound(step):
@@ -160,6 +165,8 @@ class PoweredCockpit(Cockpit):
         )
         scene, step = moment.scene(words, self._walkers), moment.step
         scene.onward = signs.pointing(self._onward, bool(drive.goal), bool(believed))
+        if drive.steps:
+            scene.over = [*scene.over, *map(moment.arrow, self._display.asking)]
         view = self._view(scene, Errand(), moment.counter(words))
         view.meter = self._meter(story.share_kept(words, step) or self._belief_meter())
         view.sticks, view.caption = moment.sticks(words), self._caption(moment)

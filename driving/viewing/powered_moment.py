@@ -27,6 +27,8 @@ _RAIL = 0.035  # m wide
 _TRAIL_SECONDS, _TRAIL_DOTS, _TRAIL_DOT = 0.25, 60, 0.08  # between dots, how many, and m across
 _CAMERA_SECONDS, _CAMERA_SAMPLES = 1.2, 24  # that it takes the mean of
 _CAMERA_LEAD = 1.6  # seconds ahead of the chair at which it aims
+_ARROW = 0.45  # m across
+_SIDES = {"up": 0.0, "left": 1.1, "right": -1.1, "down": math.pi}  # radians from the heading
 _VACUUM, _SPOT = 0.46, 0.45  # m: the sides of a vacuum's picture, and of the ring on a wall
 
 
@@ -117,6 +119,15 @@ class PoweredMoment:
             seconds=self.figures.tick,
             steady=True,
         )
+
+    def arrow(self, word: str) -> Mark:
+        """The key to push for a way that the chair asks about, on that side of it."""
+        reach = self.figures.length / 2 + _ARROW
+        before, at = (
+            (x + reach * math.cos(way := heading + _SIDES[word]), y + reach * math.sin(way), 0.0)
+            for x, y, heading, *_ in map(self._state, (self.taken - 1, self.taken))
+        )
+        return Mark(word, at, _ARROW, "accent", before)
 
     def _camera(self, ticks: int) -> Placing:
         """The mean of where the chair has lately been heading for, which changes smoothly."""

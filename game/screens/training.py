@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from concurrent.futures import Future, wait
+from statistics import median
 from threading import Thread
 from typing import Generic, Protocol, TypeVar
 
@@ -170,8 +171,14 @@ def changes(words: Words, room: Room, trained: Trained) -> list[str]:
 
 
 def _powered_line(words: Words, room: Room, name: str, rehearsal: Rehearsal) -> str:
-    """Such as "With help: 12 seconds a round; 0 other contacts, 0 bumps in all."."""
+    """Such as "With help: 40 arrived, in about 12 seconds. In all: 0 bumps."."""
     tally = Tally(contacts=rehearsal.contacts, bumps=len(rehearsal.bumps))
     counts = f"{words('going.comma')} ".join(chip.text for chip in touches(words, room, tally))
-    seconds, help_name = round(rehearsal.seconds), words(f"training.{name}")
-    return words("training.powered", help=help_name, seconds=seconds, counts=counts)
+    times = rehearsal.arrivals
+    return words(
+        "training.powered" if times else "training.powered_none",
+        help=words(f"training.{name}"),
+        number=len(times),
+        seconds=round(median(times or [0])),
+        counts=counts,
+    )

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from pathlib import Path
-from statistics import fmean
 
 import numpy as np
 
@@ -66,5 +65,5 @@ def _rehearse(room: Room, human: Human, helper: Assistant | None) -> Rehearsal:
         run.overrides_per_episode,
         bumps=tuple(cell_at(x, y) for x, y in bumped.tolist()),
         contacts=sum(episode.contacts for episode in run.recording.episodes),
-        seconds=tick * fmean(map(len, played)),
+        arrivals=tuple(tick * len(one) for one in played if one.outcome == "target"),
     )

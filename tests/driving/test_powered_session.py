@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 import sharewheel
+from assistants.stack import Stack
 from driving.drive import Drive
 from driving.inputs import past_dead_zone
 from driving.sitting import Sitting
@@ -152,3 +153,33 @@ def test_people_are_where_the_replay_has_them_and_face_their_way_from_the_start(
     replayed = Playback(run, position=40).view(ENGLISH).scene.people
     seen = run.episodes[0].steps[39].after.people.positions
     assert seen == pytest.approx(np.array([(w.x1, w.y1) for w in replayed]), abs=0.001)
+
+
+def keeping_going(**settings):
+    places = {"kitchen": ((0, 6), (0, 6)), "garden": ((8, 6), (8, 6))}
+    fork = Room(map=["T.......T", *["####.####"] * 5, "####S####"], places=places)
+    room = fork.with_chair(ChairFigures())
+    guarded = Stack(sharewheel.assistant("keep-going", room), sharewheel.guard(room, 0.9).protocol)
+    return seated(room, guarded, **settings)
+
+
+@pytest.mark.parametrize("switches", [0, 1])
+def test_keep_going_drives_on_when_let_go_and_asks_at_the_fork(switches):
+    seat = keeping_going(switches=switches)
+    (seat.give("select") if switches else seat.push(1, 0)).let_time_pass(1.2)
+    (seat if switches else seat.push(0, 0)).let_time_pass(0.2)
+    assert "It keeps going until you step in." in seat.texts and seat.drive.steps[-1].automatic
+    seat.let_time_pass(8)
+    view = seat.view()
+    assert view.caption.lines[0].startswith("Which way now?")
+    assert all(way in view.caption.lines[0] for way in ("Left (kitchen)", "Right (garden)"))
+    assert {mark.picture for mark in view.scene.over if mark.tone} == {"left", "right"}
+    assert seat.drive.state.speed == 0
+
+
+def test_a_chair_that_keeps_going_stays_stopped_until_the_next_push():
+    seat = keeping_going().push(1, 0)
+    seat.let_time_pass(1)
+    seat.push(0, 0).let_time_pass(0.2)
+    seat.give("wait").let_time_pass(5)
+    assert (seat.drive.state.speed, seat.drive.state.y < 2.5) == (0, True)

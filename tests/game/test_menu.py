@@ -1,5 +1,6 @@
 """The way from the start screen to a drive with help, and round the paper's loop."""
 
+import re
 import shutil
 from contextlib import nullcontext
 from dataclasses import replace
@@ -170,3 +171,25 @@ def test_a_failure_is_shown_and_the_menu_goes_on(window):
 def test_training_says_when_the_copy_is_a_poor_one():
     assert "not drive much like you" in changes(ENGLISH, YARD, Trained(fits=False))[0]
     assert "not drive much like you" not in " ".join(changes(ENGLISH, YARD, Trained()))
+
+
+@pytest.mark.slow
+def test_the_powered_chair_is_chosen_trained_on_its_own_rounds_and_blended(window, monkeypatch):
+    monkeypatch.setattr("game.screens.training._NOTICED_SECONDS", 600)
+    room = Room(name="lane", map=["#####T", "#####.", "S....."])
+    for chair, driver, rounds in (("powered", "late", 4), (None, "hasty", 30)):
+        sharewheel.simulate(room, driver, rounds, chair=chair, seed=1, participant="p1", out="r")
+    choose = ("Rooms", "tab tab return tab tab return")
+    learn = [
+        ("Home", "down down down return"),
+        ("Training",),
+        ("Training",),
+        ("WhatChanged", "return"),
+    ]
+    blended = [("Home", "down return"), ("HowToDrive", "return"), ("Driving", "up escape")]
+    texts = visit(window, room, choose, *learn, *blended)
+    header = max(sharewheel.load_recordings("r"), key=lambda r: r.header.started).header
+    assert (header.help, header.safety, header.room.chair.length) == ("blend", 1.0, 1.1)
+    assert "4 of 20" in texts
+    assert re.search(r"With help: \d+ arrived, in about \d+ seconds. In all: 0 bumps.", texts)
+    assert "Your share of the steering" in texts
