@@ -14,8 +14,8 @@ from typing import NamedTuple
 import numpy as np
 
 from assistants.inferring import number_option
-from assistants.powered.ledger import NO_CAUSE
 from assistants.stick.belief import StickBelief, one_of
+from assistants.stick.causes import NO_CAUSE
 from assistants.stick.luck import Luck
 from assistants.stick.plans import KEPT_CLEAR, in_the_way, kept_clear
 from assistants.stick.rule import Rule, StickAssistant

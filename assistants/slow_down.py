@@ -11,7 +11,7 @@ import math
 import numpy as np
 
 from assistants.inferring import number_option
-from assistants.powered.ledger import BY_WALL, NO_CAUSE
+from assistants.stick.causes import BY_WALL, NO_CAUSE
 from assistants.stick.slowing import Slowing
 from assistants.stick.watch import Scene, closes_in, on_an_arc
 from world.arrays import Floats, Ints

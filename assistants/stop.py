@@ -17,7 +17,7 @@ import numpy as np
 from assistants.forecast.forecast import BLANK
 from assistants.forecast.walkers import WALKER, follow
 from assistants.inferring import number_option
-from assistants.powered.ledger import NO_CAUSE
+from assistants.stick.causes import NO_CAUSE
 from assistants.stick.plans import in_the_way
 from assistants.stick.slowing import Slowing
 from assistants.stick.watch import Scene, steady_walk

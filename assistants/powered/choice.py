@@ -9,7 +9,6 @@ from typing import NamedTuple
 
 from assistants.forecast.forecast import Forecast
 from assistants.forecast.walkers import Walkers
-from assistants.powered import ledger
 from assistants.powered.ledger import Account, may_spend, pay, risk_over_braking
 from assistants.powered.look_ahead import (
     Prospect,
@@ -26,6 +25,7 @@ from assistants.powered.plans import (
 from assistants.powered.risk import Nearby, gather, lane, note_paid, risks
 from assistants.powered.swerving import crowding
 from assistants.powered.tuning import Tuning
+from assistants.stick.causes import BY_HAZARD, BY_WALL, NO_CAUSE
 from world.arrays import Floats, Mask
 from world.chairs.motion import Motion, delayed, motion_in, moved
 from world.chairs.terrain import FAR, HAZARD, WALL, Terrain, clearance_from
@@ -93,7 +93,7 @@ def guard_all(
         if not live[k]:
             continue
         account, forward, left = accounts[k], sticks[k, 0], sticks[k, 1]
-        account.risk, account.cause = 0.0, ledger.NO_CAUSE
+        account.risk, account.cause = 0.0, NO_CAUSE
         parting = begin_plans(setting.chair, desk.plan, motion_in(motions, k), pending[k])
         if forward != 0 or left != 0:
             begin_plans(setting.other_lag, desk.other_plan, motion_in(motions, k), pending[k])
@@ -162,10 +162,10 @@ def _choose(
                     setting, desk, account, people, moment, forward, left
                 )
             risk, cause = desk.tested[row, 3], int(desk.tested[row, 4])
-            if cause == ledger.NO_CAUSE:
+            if cause == NO_CAUSE:
                 least, best, best_risk = cost, (forward, left), risk
             if is_stick:
-                if cause == ledger.NO_CAUSE:
+                if cause == NO_CAUSE:
                     cause = whom if foreseen > ahead.cost else _obstacle_at(setting, ahead.tightest)
                 account.risk, account.cause = min(risk, 1.0), cause
     pay(account, best_risk)
@@ -211,7 +211,7 @@ def _crowding(
 ) -> tuple[float, int]:
     chair, forward = setting.chair, moment.forward
     if forward == 0 or len(people) == 0 or (forward < 0 and chair.reverse_speed == 0):
-        return 0.0, ledger.NO_CAUSE
+        return 0.0, NO_CAUSE
     seen_ago, at = account.seen_ago + chair.lag * chair.tick, moment.parting
     return crowding(setting.forecast, chair, setting.tuning, people, seen_ago, at, forward, left)
 
@@ -253,7 +253,7 @@ def _test(
 ) -> tuple[float, int]:
     """A command's risk, and the cause for which it is not safe, if there is one."""
     if forward == 0 and left == 0:
-        return 0.0, ledger.NO_CAUSE
+        return 0.0, NO_CAUSE
     terrain, chair, other, _, forecast, tuning = setting
     plan, near = desk.plan, moment.near
     ticks = finish_plan(chair, plan, forward, left)
@@ -269,7 +269,7 @@ def _test(
     _risks(forecast, chair, people, account.seen_ago, desk.nearby, near, plan, ticks, desk.planned)
     risk, whole = risk_over_braking(desk.planned, desk.braking, near)
     if risk <= moment.spendable and whole <= tuning.most_in_a_plan * account.allowance:
-        return risk, ledger.NO_CAUSE
+        return risk, NO_CAUSE
     return risk, _riskiest(desk, near)[1]
 
 
@@ -303,14 +303,14 @@ def _riskiest(desk: Desk, near: int) -> tuple[float, int]:
 def _obstacle_at(setting: Setting, at: Motion) -> int:
     to_wall = clearance_from(setting.terrain, setting.chair, at, WALL, FAR)
     to_hazard = clearance_from(setting.terrain, setting.chair, at, HAZARD, to_wall)
-    return ledger.BY_HAZARD if to_hazard < to_wall else ledger.BY_WALL
+    return BY_HAZARD if to_hazard < to_wall else BY_WALL
 
 
 @exact_part
 def _remember(setting: Setting, account: Account, slowed: float, steered: float) -> None:
     tick = setting.chair.tick
     if slowed == 0 and steered == 0:
-        account.cause = ledger.NO_CAUSE
+        account.cause = NO_CAUSE
     held_up = slowed != 0 and account.cause >= 0
     account.held_up = max(0.0, account.held_up + (tick if held_up else -tick))
     fading = account.side * math.exp(-tick / setting.tuning.dither_seconds)

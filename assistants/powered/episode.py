@@ -6,12 +6,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from assistants.forecast.forecast import BLANK, Forecast
-from assistants.forecast.walkers import NOBODY_YET, sight
 from assistants.interface import AssistedEpisode, Display, Facts
 from assistants.powered.choice import Setting
-from assistants.powered.guards import Guards, cause_in_words
+from assistants.powered.guards import Guards
 from assistants.powered.plans import SKIN, begin_plans, finish_plan
 from assistants.powered.tuning import Tuning
+from assistants.stick.causes import cause_in_words
+from assistants.stick.watch import LiveWatch
 from world.chairs.motion import Motion, angle_to, moved
 from world.chairs.stick import AT_REST, ChairState, Stick, as_chair_state, as_stick
 from world.errors import InputError
@@ -19,7 +20,6 @@ from world.rooms.room import Room
 from world.rooms.seen_people import People
 
 _ROUNDED = SKIN / 2  # m, rad, m/s and rad/s by which a state may differ from the one foreseen
-_SOONEST_SIGHTING = 0.001  # s after the one before
 
 
 class PoweredDecision(NamedTuple):
@@ -51,11 +51,11 @@ class PoweredEpisode(AssistedEpisode):
     ):
         self._room, self._strict = room, strict
         self._guards = Guards(room, forecast, allowance, 1, tuning)
-        self._ticks, self._last = 0, PoweredDecision(AT_REST, 0.0, allowance, None)
-        self._seen, self._seen_at, self._seen_ago = NOBODY_YET, -math.inf, math.inf
-        self._foreseen: list[Motion] = []
-        self._live = np.ones(1, bool)
-        self._guards.decide(np.zeros((1, 5)), ~self._live, np.zeros((1, 2)))  # loads its code
+        self._watch, self._foreseen = LiveWatch(self._guards.setting.chair.tick), list[Motion]()
+        self._last = PoweredDecision(AT_REST, 0.0, allowance, None)
+        # So that no first tick waits for compiled code, one is decided for a round that is over.
+        scene = LiveWatch(1.0).look(ChairState(0.0, 0.0, 0.0), forecast)
+        self._guards.decide(scene._replace(live=~scene.live), np.zeros((1, 2)))
 
     @property
     def allowance(self) -> float:
@@ -74,12 +74,12 @@ class PoweredEpisode(AssistedEpisode):
         people, now = People.of(state.people), Motion(*state.row)
         if len(people) and guards.setting.forecast is BLANK:
             stick = self._stop_for_strangers()
-        self._look(people, state.seen_ago)
-        self.covered &= not self._ticks or any(_is_near(now, one) for one in self._foreseen)
+        scene = self._watch.look(state, guards.setting.forecast)
+        self.covered &= not self._foreseen or any(_is_near(now, one) for one in self._foreseen)
         sent = guards.pending[0].tolist()
-        command = Stick(*guards.decide(np.array([now]), self._live, np.array([stick]))[0].tolist())
+        command = Stick(*guards.decide(scene, np.array([stick]))[0].tolist())
         self._foreseen = _may_follow(guards.setting, now, [*sent, command])
-        self._ticks, account = self._ticks + 1, guards.accounts[0]
+        account = guards.accounts[0]
         cause = cause_in_words(self._room, int(account["cause"]), people.ids)
         self._last = PoweredDecision(
             command, float(account["risk"]), float(account["allowance"]), cause
@@ -111,18 +111,6 @@ class PoweredEpisode(AssistedEpisode):
             )
         self.covered = False
         return AT_REST
-
-    def _look(self, people: People, seen_ago: float) -> None:
-        """A sighting is new if it differs from the last, or if that has not grown older."""
-        guards, seen_at = self._guards, self._ticks * self._guards.setting.chair.tick - seen_ago
-        if seen_ago <= self._seen_ago or people != self._seen.people:
-            seconds = max(_SOONEST_SIGHTING, round(min(seen_at - self._seen_at, 1e6), 9))
-            self._seen = sight(guards.setting.forecast, self._seen, people, seconds)
-            self._seen_at = seen_at
-            guards.make_room_for(len(people))
-            guards.walkers[0, : len(people)] = self._seen.walkers
-            guards.accounts["people"] = len(people)
-        guards.accounts["seen_ago"] = self._seen_ago = seen_ago
 
 
 def _may_follow(setting: Setting, now: Motion, sent: list) -> list[Motion]:

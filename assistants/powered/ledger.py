@@ -18,8 +18,6 @@ from world.arrays import Floats
 from world.machine.compiled import exact_part
 from world.rooms.chair_figures import Dynamics
 
-NO_CAUSE, BY_WALL, BY_HAZARD = -1, -2, -3  # any other cause is someone's place among the walkers
-
 # All that the guard keeps of one round, beside the walkers and the commands on their way.
 ACCOUNT = np.dtype(
     [
@@ -28,8 +26,7 @@ ACCOUNT = np.dtype(
         ("side", "f8"),  # to which it has steered of late: 1 is left, and -1 right
         ("last_speed", "f8"),  # m/s, at which the last command was to find the chair
         ("last_turn", "f8"),  # rad/s, a tick ago
-        ("sightings", "i8"),  # so far
-        ("people", "i8"),  # in the latest of them
+        ("people", "i8"),  # in the latest sighting
         ("seen_ago", "f8"),  # s
         ("risk", "f8"),  # of the last stick
         ("cause", "i8"),  # for which the last stick was changed

@@ -1,1 +1,1 @@
-"""Help for the powered chair that promises nothing, and the parts that its kinds share."""
+"""What all help for the powered chair shares, and the parts of the kinds that promise nothing."""

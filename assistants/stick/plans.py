@@ -7,7 +7,7 @@ from itertools import product
 
 import numpy as np
 
-from assistants.powered.ledger import BY_WALL, NO_CAUSE
+from assistants.stick.causes import BY_WALL, NO_CAUSE
 from assistants.stick.watch import Scene, closes_in, steady_walk
 from world.chairs.motion import motion_in, moved
 from world.chairs.terrain import OBSTACLE, Terrain, clearance_from

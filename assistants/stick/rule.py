@@ -9,8 +9,8 @@ import numpy as np
 
 from assistants.inferring import facts_of_goals
 from assistants.interface import AssistedEpisode, Facts, Reply, RoomAssistant
-from assistants.powered.guards import cause_in_words
 from assistants.stick.belief import StickBelief
+from assistants.stick.causes import cause_in_words
 from assistants.stick.watch import FleetWatch, LiveWatch, Scene
 from world.arrays import Floats
 from world.chairs.fleet import Fleet

@@ -13,7 +13,7 @@ from typing import Any, Self
 import numpy as np
 
 from assistants.interface import AssistedEpisode, Facts, Reply, as_action, as_state
-from assistants.powered.ledger import NO_CAUSE
+from assistants.stick.causes import NO_CAUSE
 from assistants.stick.rule import Rule, StickAssistant, facts_of
 from assistants.stick.watch import LiveWatch, Scene
 from world.arrays import Floats, Ints

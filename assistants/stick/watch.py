@@ -36,13 +36,16 @@ class LiveWatch:
         self._tick, self._now, self._seen_at, self._seen_ago = tick, 0.0, -math.inf, math.inf
         self._sighting, self._walkers = NOBODY_YET, np.zeros((1, 0), WALKER)
 
-    def look(self, state: ChairState) -> Scene:
+    def look(self, state: ChairState, forecast: Forecast = BLANK) -> Scene:
         """A sighting is new if it differs from the last, or if that has not grown older."""
         people = People.of(state.people)
         if state.seen_ago <= self._seen_ago or people != self._sighting.people:
             seen_at = self._now - state.seen_ago
             seconds = max(_SOONEST_SIGHTING, round(min(seen_at - self._seen_at, 1e6), 9))
-            self._sighting, self._seen_at = sight(BLANK, self._sighting, people, seconds), seen_at
+            self._sighting, self._seen_at = (
+                sight(forecast, self._sighting, people, seconds),
+                seen_at,
+            )
             self._walkers = self._sighting.walkers[None]
         self._now, self._seen_ago = self._now + self._tick, state.seen_ago
         seen = np.array([(0, len(people), state.seen_ago)], SEEN)
@@ -60,11 +63,11 @@ class FleetWatch:
     def restart(self, k: int) -> None:
         self._seen[k] = 0, 0, 0.0
 
-    def look(self, fleet: Fleet) -> Scene:
+    def look(self, fleet: Fleet, forecast: Forecast = BLANK) -> Scene:
         if fleet.others.shape[1] > self._walkers.shape[1]:
             self._make_room_for(fleet.others.shape[1])
         traffic = fleet.clocks, fleet.others, fleet.sighting_step
-        self._take_in(BLANK, self._seen, self._walkers, *traffic, self._scratch)
+        self._take_in(forecast, self._seen, self._walkers, *traffic, self._scratch)
         return Scene(fleet.motions, fleet.live, self._seen, self._walkers)
 
     def _make_room_for(self, people: int) -> None:

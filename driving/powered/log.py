@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from assistants.powered.guards import cause_in_words
+from assistants.stick.causes import cause_in_words
 from world.chairs.columns import SAME_TIME, Columns, Sightings
 from world.chairs.fleet import OUTCOMES, Fleet
 from world.rooms.movers.interface import Movers
