@@ -109,6 +109,7 @@ class _StackEpisode(AssistedEpisode):
             own["proposed"] = proposed
         else:
             own["proposed_forward"], own["proposed_left"] = map(float, proposed)
+            guard = guard._replace(confidence=first.confidence)
         return guard._replace(own={**own, **guard.own}, late=first.late)
 
     def display(self, state: Any) -> Display:

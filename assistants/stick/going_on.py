@@ -13,10 +13,11 @@ from assistants.interface import Display, Reply
 from assistants.stick.belief import StickBelief, one_of
 from assistants.stick.plans import KEPT_CLEAR, kept_clear
 from assistants.stick.rule import Rule, RuleEpisode
-from assistants.stick.watch import Scene
+from assistants.stick.watch import LiveWatch, Scene
 from world.arrays import Floats, Ints
 from world.chairs.following import along_the_way
 from world.chairs.motion import Motion, angle_to
+from world.chairs.start import start_of
 from world.chairs.stick import AT_REST, ChairState, Stick, as_chair_state
 from world.chairs.terrain import Terrain, figures_in, terrain_of
 from world.chairs.ways import Way, ahead_on, bearing, metres_left
@@ -55,6 +56,10 @@ class GoingOn(RuleEpisode):
         self._ground = terrain_of(room), figures_in(room).dynamics
         self._likely, self._patience, self._by_hand = likely, patience, True
         self._nearest, self._stalled = math.inf, 0.0
+        # Its code is loaded now, or the first stick that is let go would stall a live drive.
+        start = start_of(room)
+        stick = _along(*self._ground, one_of(self._belief.ways, 0), start)
+        _cleared(*self._ground, LiveWatch(1.0).look(ChairState(*start)), *stick, KEPT_CLEAR)
 
     @property
     def _belief(self) -> StickBelief:

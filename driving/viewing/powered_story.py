@@ -40,7 +40,8 @@ def blame(steps: Sequence[Step], taken: int, tick: float) -> Blame | None:
     )
     if step is None:
         return None
-    what, _, which = str(step.facts.get("cause", "")).partition(":")
+    cause = step.facts.get("cause") or step.facts.get("own_cause", "")  # the guard's comes first
+    what, _, which = str(cause).partition(":")
     if what == "vacuum" and which.isdecimal():
         return Blame(step, what, f"vacuum{int(which) + 1}")
     if what == "person":

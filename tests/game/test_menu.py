@@ -148,7 +148,7 @@ def test_an_assistant_of_an_earlier_release_drives_blended(window):
     name = f"r/p1/assistant-{old.room.name}-{old.room.fingerprint[:8]}.npz"
     shutil.copy(ROOT / "tests/formats/v1/protocol.npz", name)
     start = [*ROOM, ("Home", "tab tab tab return")]
-    visit(window, old.room, *start, ("HowToDrive", "return"), ("Driving", "up escape"))
+    visit(window, old.room, *start, ("HowToDrive", "return"), ("Driving", "right escape"))
     assert sharewheel.load_recordings("r")[0].header.protocol_digest == old.header.protocol_digest
 
 
@@ -186,7 +186,7 @@ def test_the_powered_chair_is_chosen_trained_on_its_own_rounds_and_blended(windo
         ("Training",),
         ("WhatChanged", "return"),
     ]
-    blended = [("Home", "down return"), ("HowToDrive", "return"), ("Driving", "up escape")]
+    blended = [("Home", "down return"), ("HowToDrive", "return"), ("Driving", "right escape")]
     texts = visit(window, room, choose, *learn, *blended)
     header = max(sharewheel.load_recordings("r"), key=lambda r: r.header.started).header
     assert (header.help, header.safety, header.room.chair.length) == ("blend", 1.0, 1.1)
