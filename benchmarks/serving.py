@@ -54,8 +54,10 @@ class Participant:
         self.name, self.chair, self.rng = name, chair, random.Random(name)
         self.view: dict[str, msgspec.Raw] = {}
         self.waits: list[float] = []  # seconds from each input to the view that answers it
+        self.step_waits: list[float] = []  # and to the first step after it
         self.steps = 0  # that they were shown
         self._sent: dict[int, float] = {}
+        self._taken: list[float] = []  # when the inputs were sent that no step has followed yet
 
     def part(self, name: str) -> Any:
         return msgspec.json.decode(self.view[name])
@@ -84,7 +86,13 @@ class Participant:
                 self.steps += "beat" in changes and "beat" in self.view and not self._ended
                 self.view |= changes
                 answered = [n for n in self._sent if n <= self.part("number")]
-                self.waits += [perf_counter() - self._sent.pop(n) for n in answered]
+                now, sent = perf_counter(), [self._sent.pop(n) for n in answered]
+                self.waits += [now - then for then in sent]
+                self._taken += sent
+                if "beat" in changes:
+                    self.step_waits += [now - then for then in self._taken]
+                if "beat" in changes or not self.part("running"):
+                    self._taken = []
 
     async def drive(self, socket: ClientConnection) -> None:
         with suppress(ConnectionClosed):
@@ -145,6 +153,10 @@ def is_on_disk(person: Participant, folder: Path) -> bool:
     return bool(has_place) and sum(len(episode.steps) for episode in episodes) >= person.steps
 
 
+def percentiles(seconds: list[float]) -> str:
+    return " / ".join(f"{1000 * wait:.1f}" for wait in np.percentile(seconds, [50, 99])) + " ms"
+
+
 def measure(chair: str, count: int, seconds: float, delay: float) -> list[str]:
     people = [Participant(f"p{number}", chair) for number in range(count)]
     with TemporaryDirectory() as name:
@@ -161,13 +173,13 @@ def measure(chair: str, count: int, seconds: float, delay: float) -> list[str]:
                 with suppress(psutil.NoSuchProcess):
                     server.kill()
         kept = sum(is_on_disk(person, folder) for person in people)
-    waits = 1000 * np.concatenate([person.waits for person in people])
     steps = sum(person.steps for person in people)
     return [
         f"{count} on the {chair} chair" + (f", {1000 * delay:.0f} ms added" if delay else ""),
         f"{arriving:.1f} s",
         f"{steps / seconds:,.0f}",
-        " / ".join(f"{wait:.1f}" for wait in np.percentile(waits, [50, 99])) + " ms",
+        percentiles([wait for person in people for wait in person.waits]),
+        percentiles([wait for person in people for wait in person.step_waits]),
         f"{1000 * cpu / steps:.2f} ms",
         f"{memory:.0f} MB",
         f"{kept} of {count}",
@@ -180,7 +192,7 @@ def main() -> None:
         parser.add_argument(f"--{flag}", type=type(usual), default=usual)
     asked = parser.parse_args()
     print_machine()
-    titles = "at once", "all arrive in", "steps a second", "input to view, 50 / 99 %"
+    titles = "at once", "all arrive in", "steps a second", "input to answer", "input to step"
     runs = [(chair, vars(asked)[chair], delay) for delay in {0, asked.delay} for chair in PLANS]
     print_table(
         (*titles, "server's CPU a step", "memory", "all steps on disk"),

@@ -9,7 +9,7 @@ const MOVED_ON = 4000;
 const REPLACED = 4001; // why the server closes the socket
 const MOST_UNANSWERED = 4; // presses, so that those made on a stalled line do not all come at once
 const RETRY_MS = 1000;
-const SILENCE_MS = 5000;
+const SILENCE_MS = 4000; // in which an input, or a clock that runs, must bring a view
 
 const view = /** @type {View} */ ({});
 /** @type {WebSocket} */
@@ -34,10 +34,10 @@ function send(input, device = "keyboard", stick = undefined) {
 function receive(changes) {
   if (changes.echo) socket.send("{}");
   clearTimeout(silence);
-  silence = 0;
   const isFirst = view.beat === undefined;
   const stepped = "beat" in changes && changes.beat !== view.beat;
   Object.assign(view, changes);
+  silence = view.running ? setTimeout(() => lose(0), SILENCE_MS) : 0;
   byId("lost").hidden = true;
   showPanel(changes, drawings);
   if (changes.scene || stepped) showScene(view.scene, stepped && !isFirst);

@@ -59,14 +59,14 @@ function drawMark(mark) {
   else if (board.inView(at)) drawBadge(mark.picture, at, mark.tone, Math.max(side, BADGE_PIXELS));
 }
 
-/** A name stays at the top of what can be seen of its place. @param {Place} place */
-function drawPlace({ text, box, tone }) {
+/** A name stays at the top of what can be seen of its place. @param {Place} place @param {Box[]} uncovered */
+function drawPlace({ text, box, tone }, uncovered) {
   const [from, to] = [pixel([box[0], box[3]]), pixel([box[2], box[1]])];
   const [[x0, y0], [x1, y1]] = [board.keptInView(from, 0), board.keptInView(to, 0)];
   if (Math.min(x1 - x0, y1 - y0) < BADGE_PIXELS / 2) return;
   [pen.strokeStyle, pen.lineWidth] = [board.colour(tone), 2.5];
   if (tone !== "tag") pen.strokeRect(...from, to[0] - from[0], to[1] - from[1]);
-  board.drawLabel(text, [(x0 + x1) / 2, y0], tone, drawings.exits);
+  board.drawLabel(text, [(x0 + x1) / 2, y0], tone, uncovered);
 }
 
 /** Whoever walks has an arrow ahead of them. @param {Walker} walker */
@@ -85,11 +85,14 @@ function drawWalker([picture, x0, y0, x1, y1, arriving, turn]) {
   board.drawImage(sprites[picture], pixel([x, y]), drawings.walker * seen.scale, how);
 }
 
-/** An arrow where the way leaves the view, with its aim behind it. @param {Onward} onward */
+/**
+ * An arrow where the way leaves the view, with its aim behind it.
+ * @param {Onward} onward @returns {Box[]} what they cover
+ */
 function drawOnward({ points, tone, picture }) {
   const way = points.map(pixel);
   const out = way.findIndex((at) => !board.inView(at));
-  if (out < 1) return;
+  if (out < 1) return [];
   const turn = Math.atan2(way[out - 1][1] - way[out][1], way[out][0] - way[out - 1][0]);
   const [x, y] = board.keptInView(way[out], 0.62 * ARROW_PIXELS);
   /** @type {Pixel} */
@@ -97,6 +100,11 @@ function drawOnward({ points, tone, picture }) {
   drawBadge("right", [x, y], tone, ARROW_PIXELS, turn);
   if (picture in sprites) board.drawImage(sprites[picture], behind, BADGE_PIXELS);
   else drawBadge(picture, behind, tone);
+  const half = ARROW_PIXELS / 2 / seen.scale;
+  return [[x, y], behind].map(([across, down]) => {
+    const [x, y] = [seen.left + across / seen.scale, seen.top - down / seen.scale];
+    return [x - half, y - half, x + half, y + half];
+  });
 }
 
 /** @param {Point} chair */
@@ -123,10 +131,10 @@ function draw() {
   pen.drawImage(floor, ...pixel([left, top]), ...size);
   scene.under.forEach(drawMark);
   scene.lines.forEach(board.drawLine);
-  scene.places.forEach(drawPlace);
+  const uncovered = [...(scene.onward ? drawOnward(scene.onward) : []), ...drawings.exits];
+  for (const place of scene.places) drawPlace(place, uncovered);
   scene.people.forEach(drawWalker);
   scene.over.forEach(drawMark);
-  if (scene.onward) drawOnward(scene.onward);
   minimap.hidden = seen.isWhole;
   if (!seen.isWhole) drawMinimap(chair);
   // A banner goes to the half where the chair is not.

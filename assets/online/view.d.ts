@@ -96,6 +96,7 @@ interface View {
   banner: Notice | null;
   note: Chip | null;
   controls: Control[];
+  running: boolean;
   beat: number;
   sound: string | null;
   number: number; // of the last input that this view shows

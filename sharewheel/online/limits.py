@@ -6,6 +6,7 @@ MOST_VISITS = 300  # participants at once
 MOST_CONNECTIONS = 4 * MOST_VISITS
 MOST_LINE_TESTS = 100  # at once, by those who have not yet consented
 FORM_BYTES, MESSAGE_BYTES = 2**15, 2**10
+MOST_BYTES = 500 * 10**6  # in one participant's folder, which is many hours of driving
 FORM_SECONDS = 10  # in which a form must arrive
 IDLE_SECONDS = 15 * 60  # with no input, after which someone's place and order are free again
 SLOWEST_ROUND_TRIP = 0.35  # seconds, for the powered chair

@@ -12,7 +12,7 @@ from statistics import median
 from time import monotonic
 from typing import Annotated, Literal
 
-from pydantic import BaseModel, ConfigDict, Field, ValidationError
+from msgspec import DecodeError, Meta, Struct, json
 from starlette.websockets import WebSocket, WebSocketDisconnect
 
 from sharewheel.online.limits import MESSAGES, QUIET_SECONDS, SLOWEST_ROUND_TRIP, Rate
@@ -20,21 +20,22 @@ from sharewheel.online.limits import MESSAGES, QUIET_SECONDS, SLOWEST_ROUND_TRIP
 # Why a socket is closed, which tells the page what to do.
 MOVED_ON, REPLACED, BROKE_THE_RULES = 4000, 4001, 1008
 GONE = WebSocketDisconnect, RuntimeError  # the latter, for a socket that is closed already
-_ECHO_EVERY = 0.2  # seconds, at the least
+_ECHO_SECONDS = {True: 0.2, False: 1.0}  # between echoes, by whether the chair is moving
 _TESTS, _TEST_SECONDS = 5, 4.0
-_Tilt = Annotated[float, Field(ge=-1, le=1)]
+_Tilt = Annotated[float, Meta(ge=-1, le=1)]
 
 
-class Message(BaseModel):
+class Message(Struct, forbid_unknown_fields=True):
     """What a page sends: an input, or with none an echo."""
 
-    model_config = ConfigDict(extra="forbid", allow_inf_nan=False)
-
     input: str = ""
-    number: Annotated[int, Field(ge=0, lt=2**31)] = 0  # comes back with the view that shows it
+    number: Annotated[int, Meta(ge=0, lt=2**31)] = 0  # comes back with the view that shows it
     device: Literal["keyboard", "mouse", "touch", "gamepad", "switch"] = "keyboard"
-    reaction: Annotated[float, Field(ge=0, le=1e6)] | None = None  # seconds, by the browser
+    reaction: Annotated[float, Meta(ge=0, le=1e6)] | None = None  # seconds, by the browser
     stick: tuple[_Tilt, _Tilt] = (0.0, 0.0)
+
+
+_MESSAGES = json.Decoder(Message)
 
 
 class Line:
@@ -45,16 +46,17 @@ class Line:
         self.is_open = True
         self._socket, self._wake = socket, asyncio.Event()
         self._unsent: dict[str, bytes] = {}
-        self._asked, self._answered = -math.inf, True
+        self._asked, self._answered, self._echo_seconds = -math.inf, True, 0.0
         self._ending: int | None = None
 
     def is_quiet(self, now: float) -> bool:
         expected = self._asked + min(self.round_trip or 0.0, SLOWEST_ROUND_TRIP)
         return not self.is_open or (not self._answered and now > expected + QUIET_SECONDS)
 
-    def offer(self, parts: dict[str, bytes]) -> None:
+    def offer(self, parts: dict[str, bytes], is_moving: bool) -> None:
         """Send these parts of a view, each as JSON. A slow reader gets only the latest of each."""
         self._unsent |= parts
+        self._echo_seconds = _ECHO_SECONDS[is_moving]
         self._wake.set()
 
     def end(self, why: int) -> None:
@@ -76,16 +78,16 @@ class Line:
         while self.is_open and await self._wake.wait():
             self._wake.clear()
             parts, self._unsent = self._unsent, {}
-            if self._answered and (now := monotonic()) - self._asked > _ECHO_EVERY:
+            if self._answered and (now := monotonic()) - self._asked > self._echo_seconds:
                 parts["echo"], self._asked, self._answered = b"true", now, False
             listed = b",".join(b'"%s":%s' % (name.encode(), part) for name, part in parts.items())
             await self._socket.send_text(f"{{{listed.decode()}}}")
 
     async def _listen(self, heard: Callable[[Message], None]) -> None:
         rate = Rate(*MESSAGES)
-        with suppress(ValidationError, *GONE):
+        with suppress(DecodeError, *GONE):
             while (text := (await self._socket.receive()).get("text")) and rate.allows():
-                message = Message.model_validate_json(text)
+                message = _MESSAGES.decode(text)
                 if message.input and self.is_open:
                     heard(message)
                 elif not self._answered:

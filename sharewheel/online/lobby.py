@@ -3,7 +3,10 @@
 import asyncio
 import secrets
 import threading
+import traceback
+from queue import SimpleQueue
 from time import monotonic
+from typing import NamedTuple
 
 from driving.recording_pool import STUDY_FILE
 from driving.settings import SettingsStore, load_settings
@@ -23,7 +26,7 @@ from sharewheel.study.stage import ParticipantLeft
 from world.errors import SharewheelError, log
 from world.files.storage import file_name
 
-_LINGER_SECONDS = 5  # that a visit's last page stays, after which a request starts a new visit
+_LINGER_SECONDS = 30  # that a visit's last page waits to be fetched
 _COUNT_SECONDS = 2  # for which it is taken as known whether the study is full
 _STATUS = {"taken": 403, "full": 403, "busy": 503}
 
@@ -32,12 +35,21 @@ class Refused(Exception):
     """Its argument is the key in words/online.toml of the page that says why."""
 
 
+class Move(NamedTuple):
+    """Someone has come to another part of the study, or has left."""
+
+    participant: str
+    where: str
+    is_here: bool = True
+
+
 class Lobby:
     """The visits to one study. Its coroutines run in the server's loop."""
 
     def __init__(self, study: PreparedStudy, pictures: Pictures):
         self.study, self.plan, self.words = study, study.materials.plan, study.materials.words
         self.visits: dict[str, Visit] = {}
+        self.moves = SimpleQueue[Move]()  # for the terminal, which any thread may read
         self._pictures, self._settings = pictures, load_settings(study.folder)
         self._threads: set[threading.Thread] = set()
         self._enrolments = Rate(*ENROLMENTS)
@@ -80,11 +92,16 @@ class Lobby:
         if self._full:
             raise Refused("full")
 
+    def forget(self, visit: Visit) -> None:
+        """After its last page. Their next request starts a new one."""
+        if self.visits.get(visit.visitor.participant) is visit:
+            del self.visits[visit.visitor.participant]
+
     async def close(self) -> None:
         """End every visit, and wait until its files are closed."""
         for visit in self.visits.values():
             visit.end()
-        for thread in list(self._threads):
+        for thread in self._threads.copy():
             await asyncio.to_thread(thread.join)
 
     def _count(self) -> None:
@@ -103,37 +120,35 @@ class Lobby:
             raise Refused("taken")
         if len(self.visits) >= MOST_VISITS:
             raise Refused("busy")
-        visit = self.visits[visitor.participant] = Visit(visitor, self._settings)
-        visit.late, loop = form, asyncio.get_running_loop()
-
-        def forget() -> None:
-            del self.visits[visitor.participant]
-            self._threads.discard(thread)
+        who, loop = visitor.participant, asyncio.get_running_loop()
+        visit = Visit(visitor, self._settings, lambda where: self.moves.put(Move(who, where)))
+        self.visits[who], visit.late = visit, form
 
         def run() -> None:
-            visit.show(self._last_page(visit, consents))
-            loop.call_soon_threadsafe(loop.call_later, _LINGER_SECONDS, forget)
+            where, page = self._to_the_end(visit, consents)
+            self.moves.put(Move(who, where, is_here=False))
+            visit.show(page)
+            loop.call_soon_threadsafe(loop.call_later, _LINGER_SECONDS, self.forget, visit)
+            self._threads.discard(thread)
 
         self._threads.add(thread := threading.Thread(target=run, daemon=True))
         thread.start()
         return visit
 
-    def _last_page(self, visit: Visit, consents: bool) -> Page:
-        """Take them through all that is left. Their files are closed when this returns."""
-        who, words = visit.visitor.participant, self.words
+    def _to_the_end(self, visit: Visit, consents: bool) -> tuple[str, Page]:
+        """How it ended, for the researcher and for them. Their files are closed by then."""
         try:
-            visit.where, page = "Finished", self._take_part(visit, consents)
+            return "Finished", self._take_part(visit, consents)
         except ParticipantLeft:
-            visit.where, page = "Stopped for now", notice(words, "online.left", again=True)
-        except (Refused, InUse) as refused:
-            why = refused if isinstance(refused, Refused) else Refused("busy")
-            visit.where, page = f"Refused: {refused}", self.refusal(why)
+            return "Stopped for now", notice(self.words, "online.left", again=True)
+        except Refused as refused:
+            return f"Refused: {refused}", self.refusal(refused)
+        except InUse as error:
+            return str(error), self.refusal(Refused("busy"))
         except Exception as error:
-            log.warning(
-                "%r cannot go on. %s", who, error, exc_info=not isinstance(error, SharewheelError)
-            )
-            visit.where, page = "Cannot go on", notice(words, "online.trouble", 500, again=True)
-        return page
+            why = error if isinstance(error, SharewheelError) else traceback.format_exc()
+            log.warning("%r cannot go on. %s", visit.visitor.participant, why)
+            return "Cannot go on", notice(self.words, "online.trouble", 500, again=True)
 
     def _take_part(self, visit: Visit, consents: bool) -> Page:
         study, visitor = self.study, visit.visitor

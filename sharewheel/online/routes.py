@@ -92,7 +92,7 @@ class _Door:
                 return self._html(notice(self._words, "online.busy", 429, again=True))
             if request.method == "POST":
                 return await self._post(request, visitor)
-            response = await self._get(visitor)
+            response = await self._get(visitor, request.method)
         except Refused as refused:
             return self._html(self.lobby.refusal(refused))
         except SharewheelError as error:
@@ -143,12 +143,15 @@ class _Door:
         visit = self.lobby.present(visitor)
         return (visit.rate if visit else self._strangers).allows()
 
-    async def _get(self, visitor: Visitor) -> Response:
+    async def _get(self, visitor: Visitor, method: str) -> Response:
         if (visit := await self.lobby.find(visitor)) is None:
             await self.lobby.require_place()
             return self._html(self._first)
         waiting = Page("waiting", self._words("online.waiting"), self._words("online.waiting_text"))
-        return self._html(await visit.current_page() or waiting, visit)
+        page = await visit.current_page() or waiting
+        if page.ends and method == "GET":
+            self.lobby.forget(visit)
+        return self._html(page, visit)
 
     async def _post(self, request: Request, visitor: Visitor) -> Response:
         if not _is_own_page(request):

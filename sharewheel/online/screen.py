@@ -2,12 +2,14 @@
 
 from time import monotonic
 
-from pydantic_core import to_json
+import msgspec
 
 from driving.inputs import INPUTS, Input
 from driving.session import Session
 from sharewheel.online.line import Line, Message
 from sharewheel.online.visit import Visit
+
+_to_json = msgspec.json.Encoder(enc_hook=lambda array: array.tolist()).encode
 
 
 class Screen:
@@ -42,10 +44,11 @@ class Screen:
     def _view(self) -> dict[str, bytes]:
         view = self._session.view()
         self._is_moving = view.running or any(one.input == "stop" for one in view.controls)
-        return {name: to_json(getattr(view, name)) for name in view.__dataclass_fields__}
+        return {name: _to_json(getattr(view, name)) for name in view.__dataclass_fields__}
 
     def _send(self, parts: dict[str, bytes]) -> None:
         if self._line and self._line.is_open:
             changes = {name: part for name, part in parts.items() if self._sent.get(name) != part}
             self._sent |= changes
-            self._visit.send(self._line, changes | {"number": b"%d" % self._number})
+            changes["number"] = b"%d" % self._number
+            self._visit.send(self._line, changes, self._is_moving)

@@ -10,6 +10,7 @@ from urllib.parse import urlencode
 import uvicorn
 
 from sharewheel.online.limits import MESSAGE_BYTES, MOST_CONNECTIONS, MOST_VISITS
+from sharewheel.online.lobby import Move
 from sharewheel.online.routes import application
 from sharewheel.study.plan import Materials
 from sharewheel.study.preparation import Progress, prepare
@@ -39,9 +40,9 @@ class Server:
         query = f"?{urlencode({parameter: 'ID'})}" if parameter else ""
         return f"http://{f'[{host}]' if ':' in host else host}:{port}/{query}"
 
-    def whereabouts(self) -> dict[str, str]:
-        """Who is where. Any thread may ask."""
-        return {name: visit.where for name, visit in self._lobby.visits.copy().items()}
+    def next_move(self) -> Move:
+        """Wait until someone moves on. Any thread may."""
+        return self._lobby.moves.get()
 
     def run(self) -> None:
         """Serve until Ctrl-C."""

@@ -6,6 +6,7 @@ import sys
 import threading
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from itertools import count
 from pathlib import Path
 from time import monotonic
 from typing import Any
@@ -18,18 +19,22 @@ from driving.settings import Settings, SettingsStore
 from driving.sitting import Sitting
 from driving.viewing.instructions import instructions
 from sharewheel.api.background import BackgroundJob, Tell
+from sharewheel.online.limits import MOST_BYTES
 from sharewheel.online.pages import DRIVING, Form, Page
 from sharewheel.online.pictures import Pictures
 from sharewheel.online.screen import Screen
 from sharewheel.online.visit import Visit
 from sharewheel.study.questions import PlanQuestion
+from sharewheel.study.roll import bytes_in
 from sharewheel.study.stage import Briefing, ParticipantLeft, Training
+from world.errors import StorageError
 from world.language.typed import LONGEST_TEXT, typed_number
 from world.language.words import Words
 
 _TRAINING = threading.Semaphore(max(1, (os.cpu_count() or 1) - 1))  # a core is left for driving
 _POLL_SECONDS = 0.1
 _NICENESS = 10
+_TURNS_A_WEIGHING = 1000  # inputs and ticks
 _TICKED = ("large_text", "high_contrast", "mute", "reduced_motion")
 _TYPED = ("switches", "scan_seconds", "step_seconds")
 
@@ -48,7 +53,7 @@ class WebStage:
         self._visit.settings = self._settings.settings
 
     def tell(self, title: str, text: str) -> None:
-        self._visit.where = title
+        self._visit.moves_to(title)
         self._form_of(Page("tell", title, text))
 
     def instruct(self, briefing: Briefing) -> None:
@@ -66,14 +71,15 @@ class WebStage:
             *told.sentences,
             *[self._words("online.touch")] * bool(room.chair and not switches),
         ]
-        self._visit.where = told.title
+        self._visit.moves_to(told.title)
         self._form_of(Page("tell", told.title, "\n".join(sentences), {"legend": legend}))
 
     def ask(self, heading: str, question: PlanQuestion, seed: int) -> int | float | str | None:
         words, form = self._words, self._visit.late
         more = {"question": question, "ends": question.ends(words), "longest": LONGEST_TEXT}
         shown = page = Page("question", heading, question.text, more)
-        self._visit.where, self._visit.late = heading, {}
+        self._visit.late = {}
+        self._visit.moves_to(heading)
         while True:
             if form.get("turn") != page.turn:
                 form = self._form_of(shown)
@@ -88,7 +94,7 @@ class WebStage:
 
     def train(self, work: Training) -> None:
         """In another process, and a few at a time."""
-        title = self._visit.where = self._words("study.preparing")
+        self._visit.moves_to(title := self._words("study.preparing"))
         page = Page("waiting", title, self._words("online.waiting_text"))
         self._visit.show(page)
         while not _TRAINING.acquire(blocking=False):
@@ -104,13 +110,18 @@ class WebStage:
         visit = self._visit
         session = Session(drive, sitting, self._words, visit.settings)
         page = Page(DRIVING, sitting.title, drive.room.name, self._pictures.about(drive.room))
-        visit.where = f"{sitting.title}: {drive.header.condition} in {drive.room.name}"
+        visit.moves_to(f"{sitting.title}: {drive.header.condition} in {drive.room.name}")
         visit.show(page)
         screen = Screen(visit, session)
-        while session.result is None:
+        for turn in count():
+            if session.result is not None:
+                break
+            if turn % _TURNS_A_WEIGHING == 0 and drive.path:
+                _require_space(drive.path.parent)
             news = visit.wait(session.due)
             if isinstance(news, Mapping):
-                self._change_options(news)
+                if "options" in news:
+                    self._change_options(news)
                 session.settings = visit.settings
                 visit.show(page)
             else:
@@ -147,6 +158,11 @@ class WebStage:
     def _keep(self, changes: dict[str, Any]) -> None:
         self._settings.change(changes)
         self._visit.settings = self._settings.settings
+
+
+def _require_space(home: Path) -> None:
+    if bytes_in(home) > MOST_BYTES:
+        raise StorageError(f"{home} is over the limit of {MOST_BYTES // 10**6} MB.")
 
 
 def _answer(question: PlanQuestion, typed: str, words: Words) -> int | float | str:

@@ -6,6 +6,7 @@ or slow assistant holds up nobody else. The thread and the server's loop meet on
 
 import asyncio
 import queue
+from collections.abc import Callable
 from contextlib import suppress
 from time import monotonic
 from typing import Final
@@ -25,9 +26,9 @@ News = Form | Message | Line  # a Line has just opened or closed
 class Visit:
     """Make one in the server's loop."""
 
-    def __init__(self, visitor: Visitor, settings: Settings):
+    def __init__(self, visitor: Visitor, settings: Settings, moves_to: Callable[[str], None]):
         self.visitor, self.settings = visitor, settings
-        self.where = "Arriving"  # for the researcher's terminal
+        self.moves_to = moves_to  # tells the researcher's terminal where they are
         self.rate = Rate(*REQUESTS)
         self.page: Page | None = None  # None while the procedure is at work
         self.late: Form = {}  # was sent for a page of an earlier visit, as before a restart
@@ -83,8 +84,8 @@ class Visit:
     def show(self, page: Page) -> None:
         self._loop.call_soon_threadsafe(self._turn_to, page)
 
-    def send(self, line: Line, parts: dict[str, bytes]) -> None:
-        self._loop.call_soon_threadsafe(line.offer, parts)
+    def send(self, line: Line, parts: dict[str, bytes], is_moving: bool) -> None:
+        self._loop.call_soon_threadsafe(line.offer, parts, is_moving)
 
     def wait(self, until: float) -> News | None:
         """What comes next, or None if nothing has come by that time. Raises ParticipantLeft."""

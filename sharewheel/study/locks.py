@@ -9,6 +9,7 @@ those is taken first and vouches for the soft one. Then any computer can tell th
 import errno
 import sys
 import tempfile
+import threading
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
@@ -23,6 +24,7 @@ _VOUCHED = ".softlock-vouched"  # exists while the soft lock's holder has the sy
 LOCK_FILES = frozenset({_LOCK, _SOFT_LOCK, _VOUCHED})
 _NO_SYSTEM_LOCK = errno.ENOLCK, errno.EOPNOTSUPP, errno.ENOTSUP, errno.ENOSYS, errno.EINVAL
 _PATIENCE = 120  # seconds; a station holds the whole study only while it gives out an order
+_in_turn = threading.RLock()  # a server's threads queue here, as the drive can only be polled
 _held_here: set[Path] = set()  # by this process, which need not ask the drive about them
 
 
@@ -33,7 +35,8 @@ class InUse(InputError):
 @contextmanager
 def holding_study(folder: Path) -> Iterator[None]:
     """Keep other stations out of a study's folder for a moment, after waiting for them."""
-    with _holding(folder, _PATIENCE, f"Another station has kept {folder} locked for two minutes."):
+    refusal = f"Another station has kept {folder} locked for two minutes."
+    with _in_turn, _holding(folder, _PATIENCE, refusal):
         yield
 
 

@@ -179,6 +179,7 @@ def _fixed(enrolment: Enrolment, trained: bool) -> dict[str, Any]:
         "seed",
         "blind",
         "design",
+        "primary",
         "matched",
         "episodes",
         "question",

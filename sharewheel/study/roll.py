@@ -19,8 +19,8 @@ from driving.recording import Recording
 from sharewheel.study.enrolment import Enrolment, read_enrolments
 from sharewheel.study.locks import holding_study, is_held
 from sharewheel.study.orders import Order
-from world.errors import InputError, StorageError, log
-from world.files.storage import file_name, write_text
+from world.errors import InputError, log
+from world.files.storage import file_name
 
 ROLL = "roll.json"
 
@@ -59,7 +59,7 @@ class Roll:
         """Enter someone as they are now. With no `recordings`, they are read when they leave."""
         name, finished = file_name(enrolment.participant), enrolment.has_finished(recordings)
         who = enrolment.participant, enrolment.source, enrolment.site, enrolment.order
-        size = _size(self._folder / name) if recordings else -1
+        size = bytes_in(self._folder / name) if recordings else -1
         self.entries[name] = Entry(*who, finished, _setup(enrolment, recordings), size)
 
     def by_setup(self) -> dict[Path, list[str]]:
@@ -76,7 +76,7 @@ class Roll:
         home = self._folder / name
         if is_held(home):  # their own station keeps the entry
             self._present.add(name)
-        if entry and (name in self._present or entry.size == _size(home)):
+        if entry and (name in self._present or entry.size == bytes_in(home)):
             self.entries[name] = entry
         elif (enrolment := read_enrolments([home]).get(home)) is not None:
             self._read(home, enrolment)
@@ -100,11 +100,12 @@ def calling_roll(folder: Path) -> Iterator[Roll]:
             known = _ENTRIES.validate_json((folder / ROLL).read_bytes())
         yield (roll := Roll(folder, known))
         if roll.entries != known:
-            with suppress(StorageError):
-                write_text(folder / ROLL, _ENTRIES.dump_json(roll.entries).decode())
+            with suppress(OSError):  # it is not synced, as one that is torn is only made again
+                (folder / ROLL).write_bytes(_ENTRIES.dump_json(roll.entries))
 
 
-def _size(home: Path) -> int:
+def bytes_in(home: Path) -> int:
+    """The size of a participant's files."""
     with suppress(OSError), os.scandir(home) as listing:
         return sum(item.stat().st_size for item in listing if not item.name.startswith("."))
     return 0

@@ -2,8 +2,9 @@
 
 import threading
 from collections.abc import Callable
+from itertools import islice
 from pathlib import Path
-from time import sleep, strftime
+from time import strftime
 from typing import Annotated
 
 from typer import Argument, Option
@@ -12,7 +13,6 @@ from sharewheel.cli import options as o
 from sharewheel.cli.console import count, out, progress
 from sharewheel.cli.registry import command
 
-_WATCH_SECONDS = 0.5
 _MOST_LISTED = 20
 
 
@@ -47,26 +47,25 @@ def serve(
     out.print(f"The study is at {server.link}")
     out.print(f"It is saved in {folder}. Ctrl-C stops it.")
     with out.status("") as status:
-        watch = server.whereabouts, status.update
+        watch = server.next_move, status.update
         threading.Thread(target=_watch, args=watch, daemon=True).start()
         server.run()
     out.print("Stopped. The same command lets everyone go on.")
 
 
-def _watch(whereabouts: Callable[[], dict[str, str]], show: Callable[..., None]) -> None:
+def _watch(next_move: Callable[[], tuple[str, str, bool]], show: Callable[..., None]) -> None:
     """A line whenever someone moves on, and in a terminal a list of those who are here.
 
     It has a thread of its own, so that a terminal which is slow or paused stops nobody.
     """
     from rich.text import Text
 
-    before: dict[str, str] = {}
+    here: dict[str, str] = {}
     while True:
-        now = whereabouts()
-        for participant, where in now.items():
-            if before.get(participant) != where:
-                out.print(f"{strftime('%H:%M:%S')}  {participant}  {where}")
-        listed = [f"  {participant}  {where}" for participant, where in now.items()]
-        show(Text("\n".join([f"{count(len(now), 'participant')} here", *listed[:_MOST_LISTED]])))
-        before = now
-        sleep(_WATCH_SECONDS)
+        listed = [f"{count(len(here), 'participant')} here", *islice(here.values(), _MOST_LISTED)]
+        show(Text("\n".join(listed)))
+        participant, where, is_here = next_move()
+        out.print(f"{strftime('%H:%M:%S')}  {participant}  {where}")
+        here[participant] = f"  {participant}  {where}"
+        if not is_here:
+            del here[participant]

@@ -32,8 +32,7 @@ CONSENT = 'consent = "May <b>we</b>?"'
 
 
 @pytest.fixture(autouse=True)
-def _no_lingering(monkeypatch):
-    monkeypatch.setattr("sharewheel.online.lobby._LINGER_SECONDS", 0.2)
+def _no_waiting(monkeypatch):
     monkeypatch.setattr("sharewheel.online.lobby._COUNT_SECONDS", 0)
     monkeypatch.setattr("driving.session._LAST_BANNER_SECONDS", 0)
 
@@ -77,7 +76,7 @@ def test_a_participant_goes_from_consent_to_the_code_and_pools_with_a_lab():
             guest.send(answer=answer)
         assert not any("C0DE-42" in page for page in [*pages, guest.page.text])
         assert "C0DE-42" in guest.send(answer="<script>\r\n=1").page.text
-        until(lambda: guest.reload().title == "You have taken part already")
+        assert guest.reload().title == "You have taken part already"
         assert "C0DE-42" in guest.page.text
     take_part("lab")
     (person,) = [p for p in study_in("s").people if p.source == "keyboard"]
@@ -177,6 +176,18 @@ def test_sizes_rates_and_numbers_have_limits(monkeypatch):
                 wheel.until(lambda _: False)
             assert closed.value.rcvd.code == BROKE_THE_RULES
         assert "C0DE-42" in drive_out(guest).page.text
+
+
+def test_one_can_leave_and_come_back_but_not_fill_the_disk(monkeypatch, caplog):
+    small_plan()
+    with served() as address:
+        guest = Guest(address, "p").to_the_wheel()
+        with guest.driving() as wheel, pytest.raises(ConnectionClosed):
+            wheel.press("leave", "up")
+        assert guest.reload().title == "You have stopped for now"
+        monkeypatch.setattr("sharewheel.online.stage.MOST_BYTES", 100)
+        guest.reload().send().send()
+        until(lambda: "over the limit" in caplog.text or not guest.send())
 
 
 def test_a_form_sent_twice_answers_one_question_and_one_sent_across_a_restart_counts():
@@ -292,7 +303,7 @@ def test_someone_online_can_withdraw_once_they_have_stopped():
         assert "is open" in run("withdraw", "s", "--participant", "p", "--yes", status=2).stderr
         drive_out(guest)
         run("withdraw", "s", "--participant", "p", "--yes")
-        until(lambda: guest.reload().title == "Before we begin")
+        assert guest.reload().title == "Before we begin"
 
 
 def test_a_port_that_is_taken_is_named():

@@ -62,7 +62,7 @@ def test_blend_is_trained_on_the_way_for_each_person_and_they_are_compared_toget
         assert (block.header.help, block.header.safety) == ("blend", 1)
         digests.add(learned.read_bytes())
     assert len(digests) == 2
-    assert {row["b"] for row in run_json("report", "s")["comparisons"]} == {"mixed"}
+    assert {row["conditions"][1] for row in run_json("report", "s")["comparisons"]} == {"mixed"}
 
 
 @pytest.mark.parametrize(
