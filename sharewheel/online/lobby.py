@@ -14,6 +14,7 @@ from sharewheel.online.limits import ENROLMENTS, MOST_VISITS, Rate
 from sharewheel.online.pages import Form, Page, notice
 from sharewheel.online.pictures import Pictures
 from sharewheel.online.stage import WebStage
+from sharewheel.online.trainers import Trainers
 from sharewheel.online.visit import Visit
 from sharewheel.online.visitor import Visitor
 from sharewheel.study.enrolment import Enrolment
@@ -51,6 +52,7 @@ class Lobby:
         self.visits: dict[str, Visit] = {}
         self.moves = SimpleQueue[Move]()  # for the terminal, which any thread may read
         self._pictures, self._settings = pictures, load_settings(study.folder)
+        self._trainers = Trainers()
         self._threads: set[threading.Thread] = set()
         self._enrolments = Rate(*ENROLMENTS)
         self._full, self._counted = False, -float(_COUNT_SECONDS)
@@ -103,6 +105,7 @@ class Lobby:
             visit.end()
         for thread in self._threads.copy():
             await asyncio.to_thread(thread.join)
+        self._trainers.close()
 
     def _count(self) -> None:
         with calling_roll(self.study.folder) as roll:
@@ -160,8 +163,16 @@ class Lobby:
             procedure = Procedure(study, taking, mid_round=True)
             key = "online.again" if procedure.complete else "study.thanks"
             procedure.run(
-                WebStage(visit, self.words, self._pictures, SettingsStore(study.folder, {}))
+                WebStage(
+                    visit,
+                    self.words,
+                    self._pictures,
+                    self._trainers,
+                    SettingsStore(study.folder, {}),
+                )
             )
+        if not procedure.complete:
+            return notice(self.words, "study.declined")
         return notice(self.words, key, completion=self.plan.online)
 
     def _enrol(self, taking: Participation, visitor: Visitor) -> None:

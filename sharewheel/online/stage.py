@@ -1,9 +1,6 @@
 """Staging a study in a browser."""
 
 import math
-import os
-import sys
-import threading
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from itertools import count
@@ -18,11 +15,11 @@ from driving.session import Session
 from driving.settings import Settings, SettingsStore
 from driving.sitting import Sitting
 from driving.viewing.instructions import instructions
-from sharewheel.api.background import BackgroundJob, Tell
 from sharewheel.online.limits import MOST_BYTES
 from sharewheel.online.pages import DRIVING, Form, Page
 from sharewheel.online.pictures import Pictures
 from sharewheel.online.screen import Screen
+from sharewheel.online.trainers import Trainers
 from sharewheel.online.visit import Visit
 from sharewheel.study.questions import PlanQuestion
 from sharewheel.study.roll import bytes_in
@@ -31,9 +28,7 @@ from world.errors import StorageError
 from world.language.typed import LONGEST_TEXT, typed_number
 from world.language.words import Words
 
-_TRAINING = threading.Semaphore(max(1, (os.cpu_count() or 1) - 1))  # a core is left for driving
-_POLL_SECONDS = 0.1
-_NICENESS = 10
+_POLL_SECONDS = 0.25
 _TURNS_A_WEIGHING = 1000  # inputs and ticks
 _TICKED = ("large_text", "high_contrast", "mute", "reduced_motion")
 _TYPED = ("switches", "scan_seconds", "step_seconds")
@@ -42,11 +37,20 @@ _TYPED = ("switches", "scan_seconds", "step_seconds")
 class WebStage:
     """The `Stage` for a visit: each call shows a page, and waits for its form."""
 
-    def __init__(self, visit: Visit, words: Words, pictures: Pictures, settings: SettingsStore):
+    def __init__(
+        self,
+        visit: Visit,
+        words: Words,
+        pictures: Pictures,
+        trainers: Trainers,
+        settings: SettingsStore,
+    ):
         self._visit, self._words, self._pictures, self._settings = visit, words, pictures, settings
+        self._trainers = trainers
 
     def consent(self, title: str, text: str) -> bool:
-        return True  # or there would be no visit
+        """A newcomer has consented already. This is for a text that the plan has gained since."""
+        return "agree" in self._form_of(Page("consent", title, text, {"asks": True}))
 
     def admit(self, home: Path) -> None:
         self._settings.belong_to(home)
@@ -93,18 +97,15 @@ class WebStage:
                 form = {}
 
     def train(self, work: Training) -> None:
-        """In another process, and a few at a time."""
         self._visit.moves_to(title := self._words("study.preparing"))
         page = Page("waiting", title, self._words("online.waiting_text"))
         self._visit.show(page)
-        while not _TRAINING.acquire(blocking=False):
-            self._pass_time(page)
-        try:
-            with BackgroundJob(_politely, work) as job:
-                while job.poll() is None:
-                    self._pass_time(page)
-        finally:
-            _TRAINING.release()
+        training = self._trainers.submit(work)
+        while not training.done():
+            self._visit.keep_waiting()
+            if isinstance(self._visit.wait(monotonic() + _POLL_SECONDS), Mapping):
+                self._visit.show(page)
+        training.result()
 
     def drive(self, drive: Drive, sitting: Sitting) -> None:
         visit = self._visit
@@ -142,11 +143,6 @@ class WebStage:
             elif isinstance(news, Mapping):
                 return news
 
-    def _pass_time(self, page: Page) -> None:
-        self._visit.keep_waiting()
-        if isinstance(self._visit.wait(monotonic() + _POLL_SECONDS), Mapping):
-            self._visit.show(page)
-
     def _change_options(self, form: Form) -> None:
         """The form's own limits keep a browser from sending what is refused here."""
         given = {name: name in form for name in _TICKED} | {n: form[n] for n in _TYPED if n in form}
@@ -181,10 +177,3 @@ def _answer(question: PlanQuestion, typed: str, words: Words) -> int | float | s
         if typed == str(number):
             return answer
     raise ValueError(words("online.unanswered"))
-
-
-def _politely(work: Training, tell: Tell) -> object:
-    """Those who are driving come first."""
-    if sys.platform != "win32":
-        os.nice(_NICENESS)
-    return work(tell)

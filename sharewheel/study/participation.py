@@ -141,6 +141,7 @@ def _participation(
     if earlier is None or (earlier.declined and not recording_files(home)):
         about = {"participant": participant, "site": plan.site, "program": VERSION}
         since = {"enrolled": now(), "consent": earlier and earlier.consent}
+        since["key_digest"] = earlier.key_digest if earlier else ""
         tracks = {"track_digests": materials.track_digests}
         return Participation(Enrolment.model_validate(about | since | present | tracks), home)
 

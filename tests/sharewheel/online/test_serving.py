@@ -100,6 +100,18 @@ def test_whoever_does_not_consent_leaves_nothing():
     assert not [path for path in Path("s").iterdir() if path.is_dir()]
 
 
+def test_a_consent_that_the_plan_has_gained_is_asked_for_and_a_refusal_earns_no_code():
+    small_plan(top="")
+    with served() as address:
+        guest = Guest(address, "p").to_the_wheel()
+    small_plan()
+    with served() as address:
+        assert "May &lt;b&gt;we" in guest.visit(address).page.text
+        assert "C0DE-42" not in guest.send(decline="").page.text
+        assert study_in("s").people[0].left_out == "declined consent"
+        assert "C0DE-42" in drive_out(guest.reload()).page.text
+
+
 def test_an_id_is_made_where_the_link_has_none_and_is_kept():
     small_plan(top="", online='[online]\ncompletion_url = "https://example.org/done?cc=1&x=2"')
     with served() as address:
