@@ -81,13 +81,9 @@ class AssistedEpisode(ABC):
         """The answer that `decide` would give, with no step taken."""
         return copy.deepcopy(self).decide(state, key)
 
-    def keeps(self, state: Any, key: str) -> bool:
-        """Whether a key would be executed as it is, for a screen to mark the open moves."""
-        return self.preview(state, key).command == key
-
     def open_keys(self, state: Any, keys: Sequence[str]) -> tuple[bool, ...]:
-        """`keeps` for several keys at once."""
-        return tuple(self.keeps(state, key) for key in keys)
+        """Whether each key would be executed as it is, for a screen to mark the open moves."""
+        return tuple(self.preview(state, key).command == key for key in keys)
 
     def facts(self) -> Facts:
         """What to record about the last step."""

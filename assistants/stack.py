@@ -81,9 +81,6 @@ class _StackEpisode(AssistedEpisode):
         self._proposed = answer.command
         return answer.command
 
-    def keeps(self, state: Any, key: str) -> bool:
-        return self._guard.keeps(state, key)
-
     def open_keys(self, state: Any, keys: Sequence[str]) -> tuple[bool, ...]:
         return self._guard.open_keys(state, keys)
 

@@ -12,7 +12,7 @@ import sharewheel
 from assistants.guard.guard import Guard
 from assistants.guard.last_resort import dangers
 from assistants.guard.rounds import Rounds
-from benchmarks.guard_drivers import shortest_way
+from benchmarks.guard_drivers import shortest_way, vacuums_in
 from benchmarks.measuring import HUMAN, print_machine, print_table
 from driving.loop import MAX_STEPS
 from synthesis.guard.result import GuardResult
@@ -43,7 +43,7 @@ def measure(guard: Guard, driver: Driver) -> tuple[Played, int]:
     spots, vacuums = np.zeros(EPISODES, int), np.zeros((EPISODES, len(ground.movers), 2), int)
 
     def noting(rounds: Rounds, some: Ints, last: Ints) -> Floats:
-        spots[some], vacuums[some] = rounds.spots[some], rounds.vacuums[some]
+        spots[some], vacuums[some] = rounds.spots[some], vacuums_in(rounds, some)
         return driver(rounds, some, last)
 
     played = play(guard, noting, EPISODES, MAX_STEPS, np.random.default_rng(1))

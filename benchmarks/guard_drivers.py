@@ -25,16 +25,22 @@ def shortest_way(ground: RoomGround, goal: str | None, order: tuple[int, ...] = 
     return lambda rounds, some, _: odds[:, rounds.spots[some]]
 
 
+def vacuums_in(rounds: Rounds, some: Ints) -> Ints:
+    """(rounds, vacuums, 2): x and y of each."""
+    return rounds.states[some, 2:].reshape(len(some), -1, 2)
+
+
 def hunter(ground: RoomGround, rng: np.random.Generator) -> Driver:
     """Takes the most risk that the guard lets through, shuns the exits, and chases the vacuums."""
     floor = ground.rules.floor
 
     def driver(rounds: Rounds, some: Ints, _: Ints) -> Floats:
-        commands = rounds.answers[some]
+        assert rounds.accounts
+        commands, vacuums = rounds.accounts.answers[some], vacuums_in(rounds, some)
         aimed = floor.moves[commands, rounds.spots[some, None]]
-        apart = np.abs(floor.cells[aimed][:, :, None] - rounds.vacuums[some, None]).sum(axis=3)
+        apart = np.abs(floor.cells[aimed][:, :, None] - vacuums[:, None]).sum(axis=3)
         near = apart.min(axis=2, initial=len(floor)) - 1.5 * rng.random(aimed.shape)
-        risks = np.take_along_axis(rounds.risks[some], commands, axis=1)
+        risks = np.take_along_axis(rounds.accounts.risks[some], commands, axis=1)
         best = np.lexsort((-near, risks, ~ground.rules.target[aimed]), axis=1)[:, -1]
         return np.eye(ground.width)[best].T
 

@@ -5,15 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from assistants.guard.bookkeeper import Bookkeeper
+from assistants.guard.bookkeeper import Arrival, Bookkeeper
 from assistants.guard.causes import Override, facts_of
 from assistants.guard.stepper import Stepper
 from assistants.interface import AssistedEpisode, Display, Facts
 from world.chairs.grid import key_number
 from world.errors import InputError
-from world.models.ground import RoomGround, Situation
+from world.models.ground import MatrixGround, RoomGround, Situation
 from world.models.nearby import OPEN
-from world.rooms.room import Cell
 from world.rooms.rules import State
 
 StateLike = State | str | int
@@ -84,19 +83,23 @@ class GuardEpisode(AssistedEpisode):
         return decision
 
     def decide_unpressed(self, state: StateLike, key: str | int) -> Decision:
-        number, words = self._ask(state, key)
-        command, risk, left = self.answer(number)
-        self.execute(number, command)
-        return Decision(words[command], risk, left)
+        number, arrival, decision = self._ask(state, key)
+        keeper, command = self._keeper, arrival.answers[number]
+        keeper.pay(arrival, number, command)
+        self.allowance, self.verdict = decision.allowance, arrival.verdict
+        self.covered, self._overridden = keeper.covered, command != number
+        self._facts = Facts(risk=decision.risk, allowance=decision.allowance)
+        self._led = self._overridden and arrival.risks[command] >= arrival.risks[number]
+        if self._overridden and not self._led and isinstance(self._ground, RoomGround):
+            (spot, vacuums), goal = arrival.situation, keeper.books.accounts.goal.item(0)
+            self._override = Override(
+                spot, vacuums, number, command, arrival.node, arrival.allowance, goal
+            )
+        return decision
 
     def preview(self, state: StateLike, key: str | int) -> Decision:
         """The decision that `decide` would give for a state and a key. It takes no step."""
-        number, words = self._ask(state, key)
-        command, risk, left = self.answer(number)
-        return Decision(words[command], risk, left)
-
-    def keeps(self, state: StateLike, key: str) -> bool:
-        return self.open_keys(state, [key])[0]
+        return self._ask(state, key)[2]
 
     def open_keys(self, state: StateLike, keys: Sequence[str]) -> tuple[bool, ...]:
         """Whether each key would be executed as it is. One that the state lacks would not."""
@@ -130,51 +133,20 @@ class GuardEpisode(AssistedEpisode):
             self._keeper.books.believe(np.array([[goals.get(name, 0.0) for name in belief.names]]))
             self._told_goals, self._keeper.arrival = True, None
 
-    def arrive(self, spot: int, vacuums: Sequence[Cell]) -> bool:
-        """The first part of `decide`, by numbers: come to a state.
-
-        True once the specification is met or failed. From then on every key is kept.
-        """
-        arrival = self._keeper.look_at((spot, tuple(vacuums)))
-        self.allowance, self.verdict = arrival.allowance, arrival.verdict
-        return arrival.verdict != OPEN
-
-    def answer(self, key: int) -> tuple[int, float, float]:
-        """The second part: a key's command, the key's risk, and the allowance left then."""
-        arrival = self._keeper.arrival
-        assert arrival is not None
-        command = arrival.answers[key]
-        return command, min(1.0, arrival.risks[key]), arrival.left_after(command)
-
-    def execute(self, key: int, command: int) -> None:
-        """The last part: pay for a command. The ledger refuses one that it cannot cover."""
-        keeper, arrival = self._keeper, self._keeper.arrival
-        assert arrival is not None
-        keeper.pay(arrival, key, command)
-        self.allowance, self.verdict = arrival.left_after(command), arrival.verdict
-        self.covered, self._overridden = keeper.covered, command != key
-        self._facts = Facts(risk=min(1.0, arrival.risks[key]), allowance=self.allowance)
-        self._led = self._overridden and arrival.risks[command] >= arrival.risks[key]
-        if self._overridden and not self._led and isinstance(self._ground, RoomGround):
-            (spot, vacuums), goal = arrival.situation, keeper.books.accounts.goal.item(0)
-            self._override = Override(
-                spot, vacuums, key, command, arrival.node, arrival.allowance, goal
-            )
-
     def _situation(self, state: StateLike) -> Situation:
+        """A last command at the end of a name is passed over: the episode knows it."""
         ground = self._ground
-        if not isinstance(ground, RoomGround):
+        if isinstance(ground, MatrixGround):
             return ground.situation(str(state))
-        if isinstance(state, State) and len(state.vacuums) == len(ground.movers):
-            cell, vacuums = state.cell, tuple(state.vacuums)
-        else:
-            cell, vacuums = ground.cells_named(
-                state.name if isinstance(state, State) else str(state)
-            )
-        return ground.spot_of(cell) if self._strict else ground.rules.floor.index(cell), vacuums
+        assert isinstance(ground, RoomGround)
+        if not (isinstance(state, State) and len(state.vacuums) == len(ground.movers)):
+            name = state.name if isinstance(state, State) else str(state)
+            state = ground.rules.state_named(name, anywhere=True)
+        spot = ground.spot_of(state.cell) if self._strict else ground.rules.floor.index(state.cell)
+        return spot, tuple(state.vacuums)
 
-    def _ask(self, state: StateLike, key: str | int) -> tuple[int, Sequence[str]]:
-        """Look at a state. Return the key's number, and the words of the state's commands."""
+    def _ask(self, state: StateLike, key: str | int) -> tuple[int, Arrival, Decision]:
+        """Look at a state. Return the key's number, what was found there, and the answer."""
         ground, situation = self._ground, self._situation(state)
         number = key_number(key, words := ground.commands(situation[0]))
         if self._strict and ground.has_ended(situation):
@@ -182,8 +154,9 @@ class GuardEpisode(AssistedEpisode):
             raise InputError(f"The episode has ended in {name!r}. Call begin() for the next.")
         if not self._offers(situation[0], number):
             raise InputError(f"State {state!r} has no action {key!r}.")
-        self._keeper.look_at(situation)
-        return number, words
+        arrival = self._keeper.look_at(situation)
+        command, risk = arrival.answers[number], min(1.0, arrival.risks[number])
+        return number, arrival, Decision(words[command], risk, arrival.left_after(command))
 
     def _offers(self, spot: int, command: int) -> bool:
         return isinstance(self._ground, RoomGround) or bool(self._ground.landings(spot, command))

@@ -84,7 +84,7 @@ class Rounds:
     Examples
     --------
     >>> rounds = Rounds(Room(map=["S.T"]), None, 2, seed=0)
-    >>> rounds.step([3, 2]).outcomes.tolist(), rounds.cells.tolist()
+    >>> rounds.step([3, 2]).outcomes.tolist(), rounds.states.tolist()
     ([0, 0], [[1, 0], [0, 0]])
     """
 
@@ -156,24 +156,9 @@ class Rounds:
         return keys
 
     @property
-    def cells(self) -> Ints:
-        """(n, 2): x and y of each round's wheelchair."""
-        return self.states[:, :2].copy()
-
-    @property
-    def vacuums(self) -> Ints:
-        """(n, vacuums, 2): x and y of each round's vacuums."""
-        return self.states[:, 2:].reshape(len(self.states), -1, 2).copy()
-
-    @property
     def accounts(self) -> Accounts | None:
         """The guard's accounts, if there is a guard. They are only to be read."""
         return self._books.accounts if self._books else None
-
-    @property
-    def answers(self) -> Ints:
-        """(n, keys): the command that each key would bring now."""
-        return (self._books.accounts.answers if self._books else self._own).copy()
 
     @property
     def open_keys(self) -> Mask:
@@ -181,14 +166,8 @@ class Rounds:
         return (self._books.accounts.answers if self._books else self._own) == self._own
 
     @property
-    def risks(self) -> Floats:
-        """(n, commands): each command's risk now. It needs a guard, as do the next two."""
-        assert self._books
-        return self._books.accounts.risks.copy()
-
-    @property
     def allowances(self) -> Floats:
-        """(n,): the risk that may still be taken now."""
+        """(n,): the risk that may still be taken now. It needs a guard, as does the next."""
         assert self._books
         return self._books.accounts.now["allowance"].copy()
 

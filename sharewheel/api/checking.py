@@ -15,7 +15,7 @@ from assistants.interface import Assistant
 from assistants.powered.guard import PoweredGuard
 from assistants.protocol.arbitration import Arbitration
 from assistants.protocol.protocol import Protocol
-from sharewheel.api.goal_option import Goals, goals_listed, heading_for, only_goal
+from sharewheel.api.goal_option import Goals, heading_for, only_goal
 from sharewheel.api.inputs import (
     HumanLike,
     ModelLike,
@@ -24,8 +24,9 @@ from sharewheel.api.inputs import (
     as_room,
     build_model,
     in_chair,
-    load_model,
+    names_in,
     require_share,
+    room_in,
 )
 from synthesis.logic.nodes import Node
 from synthesis.logic.properties import Property, PropertyFile, own_properties, picked
@@ -101,13 +102,12 @@ def verify(
     """
     clock, helper = Clock(time_limit, progress), as_protocol(protocol)
     model = in_chair(model, chair)
-    names = [properties] if isinstance(properties, str) else list(properties or ())
+    names = names_in(properties)
     if helper is not None and not isinstance(helper, Protocol):
         if props or names:
             raise InputError("A guard's proof is about its own promise. Leave out the properties.")
         with _in_time():
-            texts = listed(specs) if specs else []
-            return _own_promise(model, helper, texts, constants, storm, clock)
+            return _own_promise(model, helper, names_in(specs), constants, storm, clock)
     if helper and not (specs or props or names):
         specs = [promise.spec for promise in helper.terms.specs]
         drift = helper.terms.drift if drift is None and human is None else drift
@@ -122,7 +122,7 @@ def verify(
     file = None if props is None else PropertyFile(Path(props), assignments(constants))
     typed = [
         Property(text, partial(file.expanded if file else lambda same: same, node))
-        for text, node in map(read, listed(specs) if specs else ())
+        for text, node in map(read, names_in(specs))
     ]
     stored = picked(file.properties, names, str(props)) if file else []
     if not (typed or file or names or _may_be_jani(model)):
@@ -143,9 +143,7 @@ def verify(
                 _attempt(one, judge.require_readable)
             found = [_verdict(one, judge) for one in asked]
         found += [] if names else [_verdict_or_why_not(one, judge) for one in own]
-        verdicts += [
-            _for_goal(one, goals_listed(goal)[number]) if humans[1:] else one for one in found
-        ]
+        verdicts += [_for_goal(one, names_in(goal)[number]) if humans[1:] else one for one in found]
     if all(verdict.error for verdict in verdicts):
         raise InputError(str(verdicts[0].error))
     return verdicts
@@ -176,7 +174,7 @@ def _own_promise(
             f"Only a protocol or a guard that was made for {source.name} has a proof to check. "
             "Measure other help with `simulate`."
         )
-    return verify_guard(source, assistant, specs, None, storm, clock)
+    return verify_guard(source, assistant, specs, storm, clock)
 
 
 @contextmanager
@@ -188,11 +186,11 @@ def _in_time() -> Iterator[None]:
 
 
 def _each_goal(human: HumanLike | None, goal: Goals, model: ModelLike) -> list[Human | None]:
-    if human is None and goals_listed(goal):
+    if human is None and names_in(goal):
         raise InputError("A goal is where a human heads for. Add --human, or leave out --goal.")
     if human is None:
         return [None]
-    return [heading_for(human, one, model) for one in goals_listed(goal) or (None,)]
+    return [heading_for(human, one, model) for one in names_in(goal) or (None,)]
 
 
 def _for_goal(verdict: Verdict, goal: str) -> Verdict:
@@ -274,12 +272,9 @@ def export_model(
         with atomic_file(path) as file:
             file.writelines(line.encode() for line in chain_as_drn(built, chain.human))
         return
-    room = model.room if isinstance(model, RoomModel) else model
-    if isinstance(room, str | Path) and Path(room).suffix.lower() not in ("", ".toml", ".txt"):
-        room = load_model(room, constants)
-    if isinstance(room, Model):
+    if (room := room_in(model)) is None:
         raise InputError("Only rooms are exported in the PRISM language. Export a chain as .drn.")
-    write_editable(path, room_as_prism(as_room(room)), comment="//")
+    write_editable(path, room_as_prism(room), comment="//")
 
 
 def _built(

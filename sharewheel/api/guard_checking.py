@@ -3,11 +3,10 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
-from pathlib import Path
 
 from assistants.guard.guard import Guard
 from assistants.guard.terms import doubt_in_words
-from sharewheel.api.inputs import ModelLike, as_room, build_model
+from sharewheel.api.inputs import ModelLike, build_model, room_in
 from synthesis.guard import whole_model
 from synthesis.guard.aims import aim_of, is_no_crash, safety_of
 from synthesis.guard.check import proven_bound
@@ -17,24 +16,14 @@ from world.errors import InputError, NoAnswerError
 from world.machine.clock import Clock
 from world.models.ground import ground_of
 from world.models.model import Constants, Model
-from world.models.room_model import RoomModel
 from world.rooms.room import Room
 
 
 def verify_guard(
-    model: ModelLike,
-    saved: Guard,
-    specs: Sequence[str],
-    constants: Constants,
-    storm: bool | None,
-    clock: Clock,
+    source: Room | Model, saved: Guard, specs: Sequence[str], storm: bool | None, clock: Clock
 ) -> list[Verdict]:
     """Check a guard's own promise, for any keys, from its bound and the model as it is now."""
-    source, spec, nearby = (
-        room_or_model(model, constants, clock),
-        parse_spec(saved.terms.spec),
-        saved.nearby,
-    )
+    spec, nearby = parse_spec(saved.terms.spec), saved.nearby
     saved.require_model(source.name, source.fingerprint)
     ground = ground_of(source, saved.terms.doubt, clock)
     aim = aim_of(spec, ground, None if isinstance(source, Room) else source)
@@ -85,12 +74,8 @@ def _about(saved: Guard, spec: Spec, source: Room | Model) -> Verdict:
 
 def room_or_model(model: ModelLike, constants: Constants, clock: Clock) -> Room | Model:
     """A room is never built whole here, as a floor could not be."""
-    if isinstance(model, RoomModel):
-        return model.room
-    is_room = isinstance(model, str | Path) and Path(model).suffix.lower() in ("", ".toml", ".txt")
-    if not constants and (is_room or isinstance(model, Room)):
-        assert not isinstance(model, Model)
-        return as_room(model)
+    if not constants and (room := room_in(model)):
+        return room
     built = build_model(model, constants, False, clock)
     built.require_one_start()
     return built

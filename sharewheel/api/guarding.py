@@ -9,13 +9,13 @@ from assistants.guard.terms import GuardTerms, Objective
 from assistants.human import Human
 from learning.drivers import driver
 from sharewheel.api.guard_checking import room_or_model
-from sharewheel.api.guard_checking import verify_guard as verify_guard
 from sharewheel.api.inputs import (
     HumanLike,
     ModelLike,
     RoomLike,
     in_chair,
     load_human,
+    names_in,
     require_share,
 )
 from synthesis.guard.aims import safety_of
@@ -131,7 +131,7 @@ def _doubt(doubt: float) -> float:
 
 
 def _goals(source: Room | Model, goal: str | Sequence[str] | None) -> tuple[str, ...]:
-    names = [goal] if isinstance(goal, str) else list(goal or ())
+    names = names_in(goal)
     if isinstance(source, Room):
         return tuple(dict.fromkeys(goal_named(source, name) for name in names))
     if names:
@@ -182,12 +182,7 @@ class Allowed(NamedTuple):
     long_waits: dict[float, int]  # the safeties that need a warning, each with its wait in steps
 
 
-def what_room_allows(
-    room: RoomLike,
-    safeties: Sequence[float],
-    doubt: float = 0.0,
-    progress: Callable[[str], None] | None = None,
-) -> Allowed:
+def what_room_allows(room: RoomLike, safeties: Sequence[float]) -> Allowed:
     """The best safety in a room with no people, and which of some safeties mean long waits.
 
     They are tried from the highest down, until one needs no warning.
@@ -195,7 +190,7 @@ def what_room_allows(
     best, long_waits = None, {}
     for safety in sorted(safeties, reverse=True):
         if best is None or safety <= best:
-            result = guard(room, safety, doubt=doubt, episodes=20, storm=False, progress=progress)
+            result = guard(room, safety, episodes=20, storm=False)
             best = max(best or 0.0, result.best or 0.0)
             if result.wait_to_warn_of:
                 long_waits[safety] = result.wait_to_warn_of
@@ -226,16 +221,9 @@ def _simulated(terms: GuardTerms) -> Human:
         return driver(USUAL_HUMAN)
 
 
-def try_guard(
-    saved: Guard, human: HumanLike, episodes: int | None = None, goals: Sequence[str] = ()
-) -> GuardTrial:
-    """Simulate a human under a room's guard, on compiled code and with no recording.
-
-    The episodes share the `goals` evenly. By default there are enough to be good to 10 %.
-    """
-    return try_out(
-        saved, driver_in(saved.nearby.ground, load_human(human), goals), Clock(), episodes
-    )
+def try_guard(saved: Guard, human: HumanLike, episodes: int) -> GuardTrial:
+    """Simulate a human under a room's guard, on compiled code and with no recording."""
+    return try_out(saved, driver_in(saved.nearby.ground, load_human(human)), Clock(), episodes)
 
 
 def trade_off(

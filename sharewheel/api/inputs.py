@@ -30,6 +30,7 @@ HumanLike = Human | np.ndarray | str | Path
 ProtocolLike = Assistant | str | Path
 RecordingsLike = Iterable[Recording | str | Path] | Recording | str | Path
 
+_ROOM_SUFFIXES = (".toml", ".txt")
 _STORM_SUFFIXES = (".nm", ".pm", ".prism", ".jani", ".drn")
 
 
@@ -70,17 +71,16 @@ def build_model(
         return RoomModel(source.room, momentum)
     if isinstance(source, Model):
         return source
-    if not isinstance(source, Room):
-        if suffix == ".json":
-            return load_mdp(Path(source))
-        if suffix in _STORM_SUFFIXES:
-            from synthesis.storm.reading import load_storm_model
+    if room := room_in(source):
+        return RoomModel(room, momentum)
+    if suffix == ".json":
+        return load_mdp(Path(str(source)))
+    if suffix in _STORM_SUFFIXES:
+        from synthesis.storm.reading import load_storm_model
 
-            return load_storm_model(Path(source), constants, clock, others)
-        if suffix not in ("", ".toml", ".txt"):
-            known = ", ".join((".toml", ".txt", ".json", *_STORM_SUFFIXES))
-            raise InputError(f"this is no kind of model. Use one of: {known}.", source)
-    return RoomModel(as_room(source), momentum)
+        return load_storm_model(Path(str(source)), constants, clock, others)
+    known = ", ".join((*_ROOM_SUFFIXES, ".json", *_STORM_SUFFIXES))
+    raise InputError(f"this is no kind of model. Use one of: {known}.", str(source))
 
 
 def load_human(source: HumanLike) -> Human:
@@ -171,6 +171,14 @@ def as_room(source: RoomLike, chair: ChairLike = None) -> Room:
     return room if chair is None else room.with_chair(load_chair(chair))
 
 
+def room_in(model: ModelLike) -> Room | None:
+    """The room that a model is or names, or None for any other kind of model."""
+    if isinstance(model, Model):
+        return model.room if isinstance(model, RoomModel) else None
+    is_room = isinstance(model, Room) or Path(model).suffix.lower() in ("", *_ROOM_SUFFIXES)
+    return as_room(model) if is_room else None
+
+
 def in_chair(model: ModelLike, chair: ChairLike) -> ModelLike:
     """A model as it is, or with a `chair` named, the room that it must then be."""
     if chair is None or (load_chair(chair) is None and not isinstance(model, Room)):
@@ -183,6 +191,11 @@ def in_chair(model: ModelLike, chair: ChairLike) -> ModelLike:
 
 def as_protocol(source: ProtocolLike | None) -> Assistant | None:
     return load_protocol(source) if isinstance(source, str | Path) else source
+
+
+def names_in(given: str | Iterable[str] | None) -> list[str]:
+    """One name, several or none, as a list."""
+    return [given] if isinstance(given, str) else list(given or ())
 
 
 def require_share(name: str, value: float) -> float:

@@ -27,6 +27,7 @@ from sharewheel.api.inputs import (
     RoomLike,
     as_room,
     load_driver,
+    names_in,
     require_share,
 )
 from world.errors import InputError, log
@@ -165,7 +166,7 @@ def simulate(
     key_errors = require_share("share of key errors", key_errors)
     play = player(person, room, key_errors, max_steps, react_after)
     seed = secrets.randbits(32) if seed is None else seed
-    asked = [goal_named(room, name) for name in (*_names(goal), *_names(goals))]
+    asked = [goal_named(room, name) for name in (*names_in(goal), *names_in(goals))]
     helper = HelpChoice(
         protocol=protocol,
         safety=safety,
@@ -193,10 +194,6 @@ def simulate(
     overrides = fmean(episode.overrides for episode in recording.episodes)
     success = outcomes.count("target") / episodes
     return Simulation(episodes, success, steps, overrides, unfinished, drive.seed, recording)
-
-
-def _names(given: str | Iterable[str] | None) -> list[str]:
-    return [given] if isinstance(given, str) else list(given or ())
 
 
 def _own_goals(human: Human, room: Room, episodes: int, seed: int) -> list[str]:

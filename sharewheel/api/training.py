@@ -243,10 +243,10 @@ def _protocol(room: Room, human: Human, blending: Blending) -> Assistant:
 
 def _fitting_spec(alone: float, best: float, least: float = 0.0) -> str:
     """Some crashes may be beyond any help, as where a vacuum patrols the only door."""
-    from synthesis.logic.spec import ARRIVAL
+    from synthesis.logic.spec import arrival
 
     threshold = math.floor(100 * max(alone + _CRASHES_AVOIDED * (best - alone), least) + 1e-9) / 100
-    return ARRIVAL.replace("=?", f">={threshold:g}")
+    return arrival(threshold)
 
 
 def _rehearse(room: Room, human: Human, helper: Assistant | None, episodes: int) -> Rehearsal:

@@ -58,39 +58,29 @@ def _strict(value: Any) -> Any:
 
 
 @contextmanager
-def progress(first: str) -> Iterator[Callable[[str], None]]:
-    """A function that shows what is being done: beside a bar, or in a log every few seconds."""
+def progress(first: str) -> Iterator[Callable[..., None]]:
+    """A function that shows what is being done: beside a bar, or in a log every few seconds.
+
+    It may be told the share that is done too. The bar then fills, and has the time that is left.
+    """
     if err.is_terminal:
         from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
+        from rich.progress import TimeRemainingColumn as Left
 
         doing = TextColumn("{task.description}", markup=False)
-        columns = BarColumn(bar_width=16), TimeElapsedColumn(), doing
+        columns = BarColumn(bar_width=16), TimeElapsedColumn(), doing, Left()
         with Progress(*columns, console=err, transient=True, redirect_stdout=False) as bar:
             task = bar.add_task(first, total=None)
-            yield lambda text: bar.update(task, description=text)
+            yield lambda text, share=None: bar.update(
+                task, description=text, completed=share, total=None if share is None else 1
+            )
         return
     shown = monotonic()
 
-    def show(text: str) -> None:
+    def show(text: str, share: float | None = None) -> None:
         nonlocal shown
         if monotonic() - shown > 3:
             shown = monotonic()
             err.print(text)
 
     yield show
-
-
-@contextmanager
-def progress_bar(total: int) -> Iterator[Callable[[], None]]:
-    """A function to call as each job ends."""
-    if err.is_terminal:
-        from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeRemainingColumn
-
-        columns = BarColumn(), MofNCompleteColumn(), TimeRemainingColumn()
-        with Progress(*columns, console=err) as bar:
-            task = bar.add_task("Jobs", total=total)
-            yield lambda: bar.advance(task)
-        return
-    done = iter(range(1, total + 1))
-    with progress("") as show:
-        yield lambda: show(f"{next(done)} of {total} jobs")

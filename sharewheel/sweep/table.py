@@ -35,17 +35,17 @@ class SweepTable:
         answered = {row["job"] for row in self.rows if row["status"] in ANSWERED}
         return [job for key, job in self.jobs.items() if key not in answered]
 
-    def fill(self, results: Iterable[Row], advance: Callable[[], None]) -> None:
-        """Take rows as they come, and call `advance` after each.
+    def fill(self, results: Iterable[Row], advance: Callable[[int], None]) -> None:
+        """Take rows as they come, and tell `advance` how many have come.
 
         It saves after every job, unless saving would then take over a tenth of the time.
         Someone may have the file open in Excel for a while, and the sweep goes on meanwhile.
         """
         due = 0.0
         try:
-            for row in results:
+            for done, row in enumerate(results, 1):
                 self._rows[row["job"]] = row
-                advance()
+                advance(done)
                 if (started := monotonic()) >= due:
                     try:
                         self._save(self.path)

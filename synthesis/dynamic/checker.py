@@ -116,29 +116,20 @@ def decide(
     return found, not strict if program.equals(choice, sign * bound, tied) else None
 
 
-def check(
-    model: Model, demand: Demand, choice: Choice, clock: Clock, states: Ints | None = None
-) -> tuple[Bounds, bool | None]:
-    """The specification's worst value under `choice`, and whether even that meets it.
-
-    With `states`, it is the worst in any of them.
-    """
+def check(model: Model, demand: Demand, choice: Choice, clock: Clock) -> tuple[Bounds, bool | None]:
+    """The specification's worst value under `choice`, and whether even that meets it."""
     sign = 1 if choice.fixed else -1
-    program = Program(
-        model, demand.task if sign > 0 else demand.task.negated(), clock, watched=states
-    )
+    program = Program(model, demand.task if sign > 0 else demand.task.negated(), clock)
     holds = None
     if demand.spec.threshold is None or demand.test is not demand.task:
         found = _enclose(program, choice)
     else:
         found, holds = decide(program, choice, demand.threshold, demand.strict, sign)
-    found = [bounds.times(sign) for bounds in _tightened(program, choice, found)]
-    ends = zip(*((b.lower, b.value, b.upper) for b in found), strict=True)
-    worst = Bounds(*map(min, ends), found[0].slow)  # type: ignore[call-arg]
+    worst = _tightened(program, choice, found)[0].times(sign)
     if demand.test is not demand.task:
         holds = worst.reaches(demand.threshold, demand.strict)
         with suppress(NoAnswerError):
-            holds = meets(model, demand, choice, clock, states) if holds is None else holds
+            holds = meets(model, demand, choice, clock) if holds is None else holds
     return worst.times(demand.sign), holds
 
 

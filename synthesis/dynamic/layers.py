@@ -8,6 +8,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from synthesis.dynamic.graph import successors_first
 from synthesis.dynamic.kernels import BackupRule, SweepTask, backups
 from synthesis.logic.product import Product
 from world.arrays import Floats, Mask
@@ -52,20 +53,11 @@ def layered_sweeper(
 
 
 def _going(product: Product, stop: Mask) -> list[int]:
-    return [m for m in _latest_first(product.following) if not stop[product.layer(m)].all()]
-
-
-def _latest_first(following: list[set[int]]) -> list[int]:
-    """Each memory after all that can follow it, but for cycles: a depth-first postorder."""
-    order, seen, path = [], {0}, [(0, iter(sorted(following[0])))]
-    while path:
-        memory = next((m for m in path[-1][1] if m not in seen), None)
-        if memory is None:
-            order.append(path.pop()[0])
-        else:
-            seen.add(memory)
-            path.append((memory, iter(sorted(following[memory]))))
-    return order
+    """The memories that have a state to sweep, each after all that can follow it but for cycles."""
+    edges = [(m, later) for m, some in enumerate(product.following) for later in sorted(some)]
+    sources, targets = np.array(edges, np.intp).T
+    order = successors_first(sources, targets, len(product.following))
+    return [m for m in order.tolist() if not stop[product.layer(m)].all()]
 
 
 @kernel

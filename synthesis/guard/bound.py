@@ -11,10 +11,10 @@ it is level (`_Havens`), and that a state is worth at least the worst that can f
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.csgraph import connected_components
 
 from synthesis.dynamic.bellman import Program
 from synthesis.dynamic.choices import anything
+from synthesis.dynamic.graph import components
 from synthesis.dynamic.task import Task
 from synthesis.guard.kernels import (
     ATTRACT,
@@ -203,9 +203,7 @@ def _end_components(layout: Layout, inside: Mask) -> Ints:
     staying = inside[sources] & inside[targets]
     while True:
         usable = np.bincount(rows, ~staying, leads.shape[0])[rows] == 0
-        pairs = sources[usable].astype(np.int32), targets[usable].astype(np.int32)
-        graph = sparse.csr_array((np.ones(len(pairs[0])), pairs), (nodes, nodes))
-        component = connected_components(graph, connection="strong")[1]
+        component = components(sources[usable], targets[usable], nodes)
         staying = usable & (component[sources] == component[targets])
         if (staying == usable).all():
-            return np.where(np.diff(graph.indptr) > 0, component, -1)
+            return np.where(np.bincount(sources[usable], minlength=nodes) > 0, component, -1)

@@ -20,7 +20,8 @@ from world.arrays import Floats, Ints, Mask
 from world.errors import InputError, suggest
 from world.machine.clock import Clock
 from world.models.model import Model
-from world.rooms.room import Action, Cell, Room
+from world.models.room_model import require_no_people
+from world.rooms.room import Cell, Room
 from world.rooms.rules import Floor, rules_of
 
 Situation = tuple[int, tuple[Cell, ...]]  # a spot, and each vacuum's cell
@@ -134,10 +135,6 @@ class Ground(ABC):
         return False
 
     @abstractmethod
-    def situation(self, name: str) -> Situation:
-        """The state of that name."""
-
-    @abstractmethod
     def commands(self, spot: int) -> Sequence[str]:
         """The names of a spot's commands, in the order of their rows."""
 
@@ -159,9 +156,7 @@ class RoomGround(Ground):
     """A room. With a `doubt`, its vacuums may make any move in their zones."""
 
     def __init__(self, room: Room, doubt: float = 0.0, clock: Clock | None = None):
-        room.require_grid("This")
-        if not room.movers.has_model:
-            raise InputError(f"{room.name} has people, who follow no file, and so no finite model.")
+        require_no_people(room)
         self.room, self.rules, self.digest = room, rules_of(room), room.fingerprint
         rules, floor, self.doubt = self.rules, self.rules.floor, doubt
         action, move = np.nonzero(rules.heading)
@@ -184,26 +179,6 @@ class RoomGround(Ground):
                 latest[kind] = Mover.of(rules.floor, zone, odds, start, self.doubt > 0)
             movers.append(latest[kind])
         return movers
-
-    def situation(self, name: str) -> Situation:
-        """A last command at the end of the name is passed over: the episode knows it."""
-        cell, vacuums = self.cells_named(name)
-        return self.spot_of(cell), vacuums
-
-    def cells_named(self, name: str) -> tuple[Cell, tuple[Cell, ...]]:
-        """The wheelchair's cell and each vacuum's, wherever they are."""
-        parts = name.replace(" ", "").split("|")
-        if parts[-1].upper() in Action.__members__:
-            parts.pop()
-        try:
-            cells = [(int(x), int(y)) for x, y in (part.split(",") for part in parts)]
-        except ValueError:
-            cells = []
-        if len(cells) != len(self.movers) + 1:
-            start = self.rules.start.name
-            mend = f"Name the wheelchair's cell and then each vacuum's, as in {start[:200]}."
-            raise InputError(f"{self.room.name} has no state {name[:200]!r}. {mend}")
-        return cells[0], tuple(cells[1:])
 
     def spot_of(self, cell: Cell) -> int:
         """The number of the wheelchair's cell. A wall is refused."""
@@ -269,6 +244,7 @@ class MatrixGround(Ground):
         return {name: number for number, name in enumerate(self.names)}
 
     def situation(self, name: str) -> Situation:
+        """The state of that name."""
         if name not in self._numbers:
             raise InputError(f"There is no state {name!r}. {suggest(name, self.names[:5000])}")
         return self._numbers[name], ()

@@ -287,12 +287,6 @@ class Room(Scaled):
         """The lower left and the upper right corner of where a vacuum may go."""
         return _upright(vacuum.zone or ((0, 0), (self.width - 1, self.height - 1)))
 
-    def cells_of(self, place: str) -> list[Cell]:
-        """The cells of a named place that are no wall, by x and then by y."""
-        (left, bottom), (right, top) = self.places[place]
-        cells = ((x, y) for x in range(left, right + 1) for y in range(bottom, top + 1))
-        return [cell for cell in cells if self.at(cell) != WALL]
-
     def places_at(self, cell: Cell) -> list[str]:
         """The names of the places that hold a cell. Places may overlap."""
         return [

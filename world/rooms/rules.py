@@ -154,7 +154,6 @@ class Rules:
         self.odds: list[Floats] = [
             np.array(vacuum.moves.by_action) / sum(vacuum.moves.by_action) for vacuum in room.vacuum
         ]
-        self._landings: dict[tuple[int, Cell], dict[Cell, float]] = {}
         self.start = State(room.start, tuple(vacuum.start for vacuum in room.vacuum))
 
     @cached_property
@@ -186,8 +185,11 @@ class Rules:
             return "crash"
         return "target" if letter == TARGET else None
 
-    def state_named(self, name: str) -> State:
-        """The state that `State.name` spells. One that the room cannot be in is refused."""
+    def state_named(self, name: str, anywhere: bool = False) -> State:
+        """The state that `State.name` spells. One that the room cannot be in is refused.
+
+        With `anywhere`, only the number of its cells has to be right.
+        """
         parts = name.replace(" ", "").split("|")
         last = Action.__members__.get(parts[-1].upper())
         try:
@@ -197,7 +199,8 @@ class Rules:
             fault: str | None = "that is no list of cells"
         else:
             state = State(cell, tuple(vacuums), last)
-            if not (fault := self.fault_in_state(state)):
+            fits = anywhere and len(vacuums) == len(self.zones)
+            if fits or not (fault := self.fault_in_state(state)):
                 return state
         mend = f"Name the wheelchair's cell and then each vacuum's, as in {self.start.name[:200]}."
         raise InputError(f"{self.room.name} has no state {name[:200]!r}: {fault}. {mend}")
@@ -239,17 +242,11 @@ class Rules:
             return self.fault_in_state(after) or fault
         ended = self.outcome(State(after.cell, state.vacuums))
         for number, (old, new) in enumerate(zip(state.vacuums, after.vacuums, strict=True)):
-            if not (new == old if ended else self._can_go(number, old, new, any_moves)):
+            landings = _spread(self.zones[number], old, self.odds[number] + any_moves)
+            if not (new == old if ended else new in landings):
                 fault = f"vacuum {number + 1} cannot go from {list(old)} to {list(new)}"
                 return self.fault_in_state(after) or fault
         return None
-
-    def _can_go(self, number: int, old: Cell, new: Cell, any_moves: bool) -> bool:
-        if any_moves:
-            return any(self.zones[number].moved(old, move) == new for move in Action)
-        if (landings := self._landings.get((number, old))) is None:
-            landings = self._landings[number, old] = self.vacuum_landings(number, old)
-        return new in landings
 
 
 @lru_cache(maxsize=32)

@@ -1,7 +1,5 @@
 """The commands that make a room of a real place: from its map, or from its people's tracks."""
 
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated
 
@@ -9,7 +7,7 @@ from typer import Argument, Option
 
 import sharewheel
 from sharewheel.cli import options as o
-from sharewheel.cli.console import count, err, out, print_json, progress
+from sharewheel.cli.console import count, out, print_json, progress
 from sharewheel.cli.registry import command
 
 
@@ -125,10 +123,11 @@ def import_tracks(
     teaches the guard, and only the second is driven. A picture to check the room by is saved beside
     it, with metres along its edges.
     """
-    with _share_bar("Importing the tracks") as show:
+    with progress("Importing the tracks") as show:
         made = sharewheel.import_tracks(
             tracks, path, evidence=evidence, map=floor_map, cell=cell, step=step, from_=start,
-            to=targets, frame_seconds=frame_seconds, columns=columns, unit=unit, progress=show,
+            to=targets, frame_seconds=frame_seconds, columns=columns, unit=unit,
+            progress=lambda share: show(f"Importing the tracks: {share:.0%}", share),
         )  # fmt: skip
     if as_json:
         print_json(vars(made) | {"room": path})
@@ -158,20 +157,6 @@ def import_tracks(
     beside = " and ".join(file.name for file in (made.tracks, made.evidence) if file)
     out.print(f"Saved in {path}, which needs {beside} beside it. Check it by {made.picture}.")
     out.print(f"Drive it with `sharewheel play {_quoted(path)} --participant me --safety 0.95`.")
-
-
-@contextmanager
-def _share_bar(title: str) -> Iterator[Callable[[float], None]]:
-    """A function to call with the share that is done: a bar, or in a log a line now and then."""
-    if not err.is_terminal:
-        with progress(title) as show:
-            yield lambda share: show(f"{title}: {share:.0%}")
-        return
-    from rich.progress import Progress
-
-    with Progress(console=err, transient=True) as bar:
-        task = bar.add_task(title, total=1)
-        yield lambda share: bar.update(task, completed=share)
 
 
 def _duration(seconds: float) -> str:

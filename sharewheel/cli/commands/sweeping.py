@@ -9,7 +9,7 @@ from typing import Annotated, Any
 from typer import Argument, Exit, Option
 
 from sharewheel.cli import options as o
-from sharewheel.cli.console import count, out, print_json, progress, progress_bar
+from sharewheel.cli.console import count, out, print_json, progress
 from sharewheel.cli.help_options import ChairOptions, Doubt, Goals, parse_options
 from sharewheel.cli.registry import command
 
@@ -131,8 +131,8 @@ def sweep(
         table = SweepTable(path, grid.jobs(people, rooms, thresholds, helps))
     if waiting := table.waiting():
         rows = workers.on_cluster(waiting, cluster) if cluster else workers.on_cores(waiting, jobs)
-        with progress_bar(len(waiting)) as advance, closing(rows):
-            table.fill(rows, advance)
+        with progress(f"0 of {(total := len(waiting))} jobs") as show, closing(rows):
+            table.fill(rows, lambda done: show(f"{done} of {total} jobs", done / total))
     plot = write_plot(table)
     statuses = Counter(row["status"] for row in table.rows)
     if as_json:

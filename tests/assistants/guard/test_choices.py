@@ -126,7 +126,8 @@ def test_an_override_takes_at_most_a_tenth_of_the_ceiling():
         default_rng(0),
     )
     for _ in range(60):
-        risks, kept = np.take_along_axis(rounds.risks, rounds.answers, 1), rounds.open_keys
+        risks = np.take_along_axis(rounds.accounts.risks, rounds.accounts.answers, 1)
+        kept = rounds.open_keys
         assert risks.max() <= 0.1 and risks[~kept].max(initial=0) <= 0.01
         rounds.reset(rounds.step(rng.choice([0, 3, 3, 3, 1], 300)).outcomes != 0)
 
@@ -176,9 +177,8 @@ def test_nobody_is_stranded_on_the_way_to_any_exit(goal):
 
 def test_the_plans_follow_the_likeliest_exit():
     def overrides(**options):
-        return try_guard(
-            guard_of(THREE_EXITS, 0.9, **options), "direct:1.5", 1500, ["kitchen"]
-        ).overrides
+        person = sharewheel.load_human("direct:1.5").for_goal("kitchen")
+        return try_guard(guard_of(THREE_EXITS, 0.9, **options), person, 1500).overrides
 
     assert overrides() < 1.15 * overrides(goal="kitchen") < 0.8 * overrides(goal="door")
     episode = guard_of(THREE_EXITS, 0.9).begin()

@@ -8,6 +8,7 @@ import pytest
 from scipy import sparse
 
 import sharewheel
+from assistants.guard.bookkeeper import Bookkeeper
 from assistants.guard.guard import Guard
 from tests.command import CASES
 from tests.drivers import hunter, outcomes, worst_failure
@@ -99,10 +100,10 @@ def test_what_is_handed_on_never_exceeds_what_is_left_in_exact_arithmetic(object
 
 
 def test_the_ledger_refuses_what_the_allowance_does_not_cover():
-    episode = guard_of(Room(map=["SX.", "..T"]), 0.9).begin()
-    episode.arrive(1, ())
+    guard = guard_of(Room(map=["SX.", "..T"]), 0.9)
+    keeper = Bookkeeper(guard.stepper, strict=True)
     with pytest.raises(sharewheel.InputError, match="does not keep its own bound"):
-        episode.execute(Action.RIGHT, Action.RIGHT)
+        keeper.pay(keeper.look_at((1, ())), Action.RIGHT, Action.RIGHT)
 
 
 @pytest.mark.parametrize(("name", "safety"), [("ward", 0.7), ("8x8-1", 0.9), ("8x8-1", 1.0)])

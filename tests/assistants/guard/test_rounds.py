@@ -56,8 +56,8 @@ def test_a_round_is_step_for_step_that_of_the_plain_loop(name, options):
             stepped = [part[1] for part in rounds.step([0, step.key, 0], middle)]
             figures = step.risk or 0, step.allowance or 0
             assert stepped == pytest.approx([step.command, *figures, OUTCOMES[step.outcome]])
-            assert np.array_equal(rounds.cells, [room.start, step.after.cell, room.start])
-            assert np.array_equal(rounds.vacuums[1], step.after.vacuums)
+            assert np.array_equal(rounds.states[:, :2], [room.start, step.after.cell, room.start])
+            assert np.array_equal(rounds.states[1, 2:].reshape(-1, 2), step.after.vacuums)
             assert rounds.bumped[1] == step.bumped
 
 
@@ -66,7 +66,7 @@ def test_an_ended_round_stands_still_until_it_is_reset():
     assert rounds.step([2, 3, 0]).outcomes.tolist() == [CRASHED, ARRIVED, GOING]
     assert rounds.step([3, 2, 3]).outcomes.tolist() == [CRASHED, ARRIVED, ARRIVED]
     rounds.reset(np.array([True, False, False]))
-    assert (rounds.cells[:, 0].tolist(), rounds.outcomes.tolist()) == ([1, 2, 2], [0, 1, 1])
+    assert (rounds.states[:, 0].tolist(), rounds.outcomes.tolist()) == ([1, 2, 2], [0, 1, 1])
 
 
 @pytest.mark.parametrize("keys", [[0], [0, 4], [-1, 0], [0.5, 1], [[0, 1]]])

@@ -18,7 +18,6 @@ ERRANDS = FORMATS / "v2" / "room.toml"
 def test_places_are_rectangles_without_their_walls():
     room = load_room(ERRANDS)
     assert room.places == {"desk": ((0, 2), (1, 3)), "wet_area": ((3, 0), (3, 1))}
-    assert room.cells_of("desk") == [(0, 2), (0, 3), (1, 2)]
     assert room.places_at((3, 1)) == ["wet_area"]
     rules = rules_of(room)
     assert rules.floor.cells[rules.in_place("desk")].tolist() == [[0, 2], [0, 3], [1, 2]]
