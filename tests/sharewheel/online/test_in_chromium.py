@@ -150,6 +150,14 @@ def through(line):
     return f"http://127.0.0.1:{line.port}/"
 
 
+def leaks(tab):
+    """The words that it was sent which tell of a condition or of help."""
+    heard = " ".join(tab.heard).lower()
+    assert '"scene"' in heard
+    names = "alone fitted mixed guard protocol assistant override refused help_on"
+    return [word for word in [*names.split(), '"done":['] if word in heard]
+
+
 def steps_in(folder):
     return [s for r in sharewheel.load_recordings(folder) for e in r.episodes for s in e.steps]
 
@@ -170,32 +178,22 @@ def test_a_whole_blind_study_on_the_grid_over_a_slow_line_leaks_nothing(browser)
     assert (
         sum(bool(step.round_trip and step.reaction is not None) for step in steps) > len(steps) / 2
     )
-    heard = " ".join(tab.heard).lower()
-    assert '"scene"' in heard
-    for word in (
-        "alone",
-        "fitted",
-        "guard",
-        "protocol",
-        "assistant",
-        "override",
-        "refused",
-        "help_on",
-    ):
-        assert word not in heard
+    assert not leaks(tab)
 
 
-def test_a_whole_study_on_the_powered_chair_over_a_slow_line(browser):
+def test_a_whole_blind_study_on_the_powered_chair_over_a_slow_line(browser):
     helps = (
-        conditions(alone="none", guarded="guard") + '[[condition]]\nname = "b"\nhelp = "blend"\n'
+        conditions(alone="none", guarded="guard")
+        + '[[condition]]\nname = "mixed"\nhelp = "blend"\n'
     )
-    plan_in(CORRIDOR, helps, PAGES + '\nchair = "powered"', (0, 2, 1))
+    plan_in(CORRIDOR, helps, PAGES + '\nchair = "powered"\nblind = true', (0, 2, 1))
     with served() as address, slow_line(urlsplit(address).port, 0.15) as line:  # noqa: SIM117
         with opened(browser, through(line)) as tab:
             tab.finish(straight_on)
     (person,) = study_in("s").finished
     assert {r.header.help for r in person.recordings} == {"none", "guard", "blend"}
     assert all(e.arrived for r in person.recordings for e in r.episodes)
+    assert not leaks(tab)
 
 
 def test_a_line_that_is_too_slow_is_told_before_consent(browser):
@@ -287,6 +285,22 @@ def test_a_phone_in_a_language_that_runs_from_right_to_left(browser, chair):
         assert fits()
         assert page.get_by_role("radio", name="21 : Completely").count() == 1
     assert {step.device for step in steps_in("s")} == {"touch"}
+
+
+def test_a_second_tab_takes_over_and_the_first_can_take_it_back(browser):
+    plan_in(LANE, conditions(a="none"))
+    with served() as address, opened(browser, address) as first:
+        first.to_the_wheel().press("ArrowUp")
+        second = Tab(first.page.context.new_page(), first.page.url).to_the_wheel()
+        second.press("ArrowUp")
+        with first.page.expect_navigation():
+            first.page.click("#elsewhere a")
+        second.page.wait_for_selector("#elsewhere")
+        assert first.to_the_wheel().counted[1] == "2"
+        first.page.go_back()
+        first.page.wait_for_load_state()
+        first.finish(up_and_out)
+    assert len(steps_in("s")) == 3
 
 
 def test_a_gamepad_and_two_switches_drive(browser):

@@ -9,7 +9,7 @@ import pytest
 
 from tests.command import ROOT, run_apart
 from tests.desktop import desktop, lines, needs_desktop, until
-from tests.studies import EVERY_HELP, QUESTIONS, study_in, take_part, write_plan
+from tests.studies import EVERY_HELP, QUESTIONS, conditions, study_in, take_part, write_plan
 
 pytestmark = needs_desktop
 SHAFT = 'map = "T.\\n..\\n..\\nS."\n[[vacuum]]\nstart = [1, 2]\n'
@@ -87,3 +87,16 @@ def test_a_refusal_ends_the_study_with_one_file(desk):
         desk.keys("F11", "F11", "Return")
         assert (game.wait(60), b"declined" in game.stdout.read()) == (0, True)
     assert [path.name for path in Path("s/a").iterdir() if path.name != ".lock"] == ["study.json"]
+
+
+@pytest.mark.slow
+def test_a_study_on_the_powered_chair_is_driven_with_a_held_key(desk):
+    Path("lane.toml").write_text('map = "......\\n.S..T.\\n......"', encoding="utf-8")
+    write_plan(conditions(guarded="guard"), 'chair = "powered"', '"lane.toml"', (0, 1, 1))
+    with desk.game(*STUDY, "p") as game:
+        go_on(desk, game, lambda frame: "Time starts when you set off." in frame["texts"])
+        desk.do("keydown", "Up")
+        until(lambda: any(line.get("outcome") for line in lines("s")))
+        desk.do("keyup", "Up")
+    (recording,) = study_in("s").finished[0].recordings
+    assert (recording.header.help, recording.episodes[0].arrived) == ("guard", True)
