@@ -55,8 +55,8 @@ class _Round:
         self._driver, self._rng, self._route = driver, rng, driver.route()
         self._seen: deque = deque(maxlen=driver.late + 1)
 
-    def steer(self, state: State) -> Action:
+    def steer(self, state: State) -> str:
         self._seen.append(state.vacuums)
         cell = rules_of(self._driver.room).floor.index(state.cell)
         odds = self._driver.odds(self._route, np.array([cell]), np.array([self._seen[0]]))[:, 0]
-        return Action(self._rng.choice(len(odds), p=odds))
+        return Action(self._rng.choice(len(odds), p=odds)).word

@@ -7,12 +7,14 @@ highest at which the worst person within the drift still meets the bound.
 
 A key is *harmless* if it gives up next to nothing of the best possible chance. That depends on the
 room and not on the human, so while nothing is near, every key of every route is harmless. Those
-are all kept, unless steering early saves many overrides, as before a slippery way past a hazard.
+are all kept, unless a slippery floor has hazards. That danger does not move off as a vacuum does,
+so whoever heads past it has to be *steered* early, or would be turned back again and again.
 
 The overrides are few, but are not proven to be the fewest.
 """
 
 import math
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -20,11 +22,11 @@ import numpy as np
 from assistants.protocol.arbitration import Arbitration
 from synthesis.dynamic.bellman import Program
 from synthesis.dynamic.checker import meets, under_drift
-from synthesis.dynamic.choices import Box, anything, follow
+from synthesis.dynamic.choices import Box, anything
 from synthesis.dynamic.gauss_seidel import sweeper
-from synthesis.dynamic.task import tally
 from synthesis.methods.problem import Problem
 from world.arrays import Floats
+from world.models.room_model import RoomModel
 
 METHOD = "danger"  # its name in a result
 _LEAST_PRICE = 1e-5  # below which a danger may be only the error of the estimates
@@ -32,7 +34,7 @@ _LOW_PRICE = 0.002  # which a confidence that is sought must allow
 _CLOSE = 1.01  # the ratio within which the price is sought
 _RAMP = 0.5  # of the price: the shortfalls over which a key goes from kept to replaced
 _HARMLESS = 0.2  # of the price
-_WORTH_STEERING = 1.25  # the ratio of overrides, from which harmless keys are replaced too
+_HELD_BACK = 0.6  # of the price
 _BUMP, _UNLIKE_THEM = 1e-2, 1e-3  # of the price: what settles a tie between commands
 _SPARE = 1e-5  # of the chance, for the error of the estimates
 _MOST_SWEEPS = 1000
@@ -63,16 +65,19 @@ class OnlyForDanger:
         """Whether this confidence seems to allow enough help, short of constant steering."""
         return self._seems_to_hold(self._rule(_LOW_PRICE, confidence, steers=True))
 
-    def rule(self, confidence: Floats) -> Arbitration | None:
-        """The rule at the highest price that seems to do, if any does."""
-        price, steering = self._at_highest_price(1.0, confidence, steers=True)
-        if steering is None:
-            return None
-        most = _WORTH_STEERING * self._overrides(steering)
-        sparing: Arbitration | None = self._rule(price, confidence, steers=False)
-        if sparing and self._overrides(sparing) <= most and not self._seems_to_hold(sparing):
-            _, sparing = self._at_highest_price(price, confidence, steers=False)
-        return sparing if sparing and self._overrides(sparing) <= most else steering
+    def rules(self, confidence: Floats, holds_back: bool) -> Iterator[Arbitration]:
+        """Those that seem to do, each at its highest price, and the better first.
+
+        Steering rests on how the human answers it, and someone else may fight it at each step. So
+        if it `holds_back`, a rule that steers also buys what safety comes at a lower price.
+        """
+        base = self._problem.model.base
+        if not (isinstance(base, RoomModel) and base.room.slip and base.rules.hazard.any()):
+            yield from (rule for _, rule in self._at_highest_price(confidence, steers=False))
+        for price, rule in self._at_highest_price(confidence, steers=True):
+            if holds_back:
+                yield self._rule(_HELD_BACK * price, confidence, steers=True)
+            yield rule
 
     def holds(self, rule: Arbitration, drift: float) -> bool:
         """Whether it is proven that everyone within a drift meets the bound."""
@@ -81,17 +86,18 @@ class OnlyForDanger:
         return bool(meets(problem.model, self._demand, anyone, problem.clock))
 
     def _at_highest_price(
-        self, high: float, confidence: Floats, steers: bool
-    ) -> tuple[float, Arbitration | None]:
-        low, found = _LEAST_PRICE, None
+        self, confidence: Floats, steers: bool
+    ) -> list[tuple[float, Arbitration]]:
+        """One price with its rule, or none."""
+        low, high, found = _LEAST_PRICE, 1.0, []
         while high > _CLOSE * low:
             price = max(math.sqrt(low * high), high / 4)  # low prices are slow to try
             self._problem.clock.tick(f"Trying a price of {price:.4f} an override")
             if self._seems_to_hold(rule := self._rule(price, confidence, steers)):
-                low, found = price, rule
+                low, found = price, [(price, rule)]
             else:
                 high = price
-        return low, found
+        return found
 
     def _rule(self, price: float, confidence: Floats, steers: bool) -> Arbitration:
         """Only one that `steers` replaces harmless keys."""
@@ -113,11 +119,6 @@ class OnlyForDanger:
         enabled = self._problem.model.enabled
         best = q.max(axis=0, where=enabled, initial=-np.inf)
         return np.where(enabled & ~self._demand.task.stop, best - q, 0.0)
-
-    def _overrides(self, rule: Arbitration) -> float:
-        model, human = self._problem.model, self._problem.human
-        task = tally(model, self._demand.task.stop, rule.overrides(human))
-        return -Program(model, task, self._problem.clock).estimate(follow(rule.executed(human)))
 
     def _seems_to_hold(self, rule: Arbitration) -> bool:
         """Whether the worst person loses little enough of the best chance.

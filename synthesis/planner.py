@@ -18,7 +18,7 @@ from world.errors import NoAnswerError
 
 Blend = Literal["risk", "max"] | Floats
 _SCALES_OF = {"risk": 10, "max": 100}  # in how many steps each confidence is lowered, for danger
-_SHARES_OF_DRIFT = 0.5, 0.25, 0.1
+_SHARES_OF_DRIFT = 0.5, 0.25, 0.1  # tried in turn, if it covers someone who dithers for ever
 
 
 @dataclass
@@ -30,7 +30,7 @@ class Planner:
     arbitration: ArbitrationName
     drift: float
     for_danger: bool = False  # whether to try first a protocol that overrides only for danger
-    may_promise_less: bool = False  # than that drift, if it covers someone who dithers for ever
+    is_usual_drift: bool = False  # nobody asked for it, so less of it may be proven
     method: str = ""
     lower_bound: float = 0.0
     scale: float = 1.0  # of the confidence by risk
@@ -79,14 +79,14 @@ class Planner:
         self.problem = replace(self.problem, confidence=blend)
         if blend[~self._stopped()].any() and exact.Single(self.problem).refutes(self.widest_box()):
             raise Infeasible
-        rule = search.rule(blend)
-        shares = _SHARES_OF_DRIFT if self.may_promise_less else ()
+        shares = _SHARES_OF_DRIFT if self.is_usual_drift else ()
         drifts = [self.drift, *(round(self.drift * share, 3) for share in shares)]
-        drift = next((drift for drift in drifts if rule and search.holds(rule, drift)), None)
-        if rule is None or drift is None:
-            raise NoAnswerError("No price on overrides met the specification.")
-        self.method, self.scale, self.drift = danger.METHOD, scale, drift
-        return rule.executed(self.problem.human)
+        for rule in search.rules(blend, holds_back=self.is_usual_drift):
+            for drift in drifts:
+                if search.holds(rule, drift):
+                    self.method, self.scale, self.drift = danger.METHOD, scale, drift
+                    return rule.executed(self.problem.human)
+        raise NoAnswerError("No price on overrides met the specification.")
 
     def _may_be_robust(self, problem: Problem) -> bool:
         if problem.drift or not self.drift:

@@ -98,8 +98,11 @@ class SweptAssistant(SweptHelp):
         }
 
     def settings(self) -> dict[str, Any]:
-        tracks = self.trials.tracks and file_digest(self.trials.tracks)
-        return self.asked() | {"tracks": tracks, "give_way": self.trials.give_way is not False}
+        files = {"tracks": self.trials.tracks}
+        if self.record.name == "blend":  # whose record leaves the file out
+            files["human"] = self.options.get("human")
+        digests = {name: at and file_digest(Path(at)) for name, at in files.items()}
+        return self.asked() | digests | {"give_way": self.trials.give_way is not False}
 
     def answer(self, room: Room, human: Human, threshold: float | None) -> Row:
         began, cells, guard = perf_counter(), dict[str, Any](method="simulation"), None
@@ -109,7 +112,8 @@ class SweptAssistant(SweptHelp):
             if (guard := built.protocol) is None:
                 return cells | {"status": built.status}
         name = None if self.name == NO_ASSISTANT else self.name
-        made = HelpChoice(assistant=name, options=self.options).made_for(room)
+        own = {"human": human} if self.record.name == "blend" and human.learned else {}
+        made = HelpChoice(assistant=name, options=own | self.options).made_for(room)
         if made and made.record.source_digest != self.record.source_digest:
             raise InputError(f"The source of {self.record.name} has changed since the sweep began.")
         run = simulate(room, human, assistant=made, protocol=guard, **self.trials._asdict())
