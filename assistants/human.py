@@ -94,3 +94,9 @@ class Human(ABC):
         A table and `uniform` have only one way to press keys, and so stay as they are.
         """
         return self
+
+
+def with_one_goal(human: Human, room: Room) -> Human:
+    """Where one strategy is needed and nobody can be asked, they head for their commonest goal."""
+    goals = human.goals_in(room)
+    return human.for_goal(next(iter(goals))) if goals else human

@@ -124,7 +124,7 @@ def hold_keys(screen: Watched, pushes: list[tuple[float, int]]) -> None:
                 post(pygame.KEYUP, pygame.KSCAN_UP)
                 post(pygame.KEYDOWN, pygame.KSCAN_UP)
                 continue
-            x, y, heading = drive.pose
+            x, y, heading = drive.state.row[:3]
             left = 1 if math.remainder(bearing(way, x, y) - heading, math.tau) > 0 else -1
             pushes.append((perf_counter(), left))
             post(pygame.KEYDOWN, code := pygame.KSCAN_LEFT if left > 0 else pygame.KSCAN_RIGHT)

@@ -14,7 +14,6 @@ from driving.luck import Party, generator
 from driving.recorder import Recorder, ends_whole
 from driving.recording import Answer, Episode, Event, Header, Recording, now
 from driving.steps import Step, Steps, columns_of
-from world.chairs.chair import Pose
 from world.chairs.columns import Columns
 from world.chairs.kinds import chair_of
 from world.errors import InputError, StorageError
@@ -152,10 +151,6 @@ class Drive:
     @property
     def rules(self) -> Rules:
         return rules_of(self.room)
-
-    @property
-    def pose(self) -> Pose:
-        return self.chair.pose(self.state)
 
     @property
     def people_now(self) -> People:

@@ -1,7 +1,5 @@
 """Simulated drivers, for trying things out without a participant."""
 
-import math
-
 import numpy as np
 
 from assistants.human import Human, KeyOdds, NearOdds
@@ -9,7 +7,7 @@ from assistants.steering import Seated, SteeringHuman
 from learning.weighted import HumanFile, WeightedHuman
 from world.arrays import Floats
 from world.errors import InputError, suggest
-from world.files.text import decimal_point
+from world.files.text import number_or_nan
 from world.models.model import Model
 from world.rooms.room import Room
 
@@ -76,10 +74,7 @@ def driver(name: str) -> Human:
 
 
 def _beta(text: str) -> float:
-    try:
-        beta = float(decimal_point(text))
-    except ValueError:
-        beta = math.nan
+    beta = number_or_nan(text)
     if not 0 <= beta <= 1e6:
         raise InputError(f"direct:{text} needs a number from 0 to a million, as in direct:1.5.")
     return beta

@@ -9,7 +9,7 @@ from assistants.crowd.guard import CrowdGuard
 from assistants.crowd.taught import Taught
 from assistants.crowd.terms import NO_CRASH, CrowdTerms, Measurement
 from assistants.forecast.forecast import LONGEST_PLAN
-from assistants.human import Human
+from assistants.human import Human, with_one_goal
 from assistants.interface import Assistant
 from assistants.powered.guard import PoweredGuard
 from assistants.powered.terms import NO_WALL, PoweredTerms
@@ -84,9 +84,7 @@ def guard_among_people(
         require_share("safety", safety),
     )
     usual = _ORDINARY_WITH_STICK if room.chair else _ORDINARY
-    person = load_human(usual if human is None else human)
-    if goals := person.goals_in(room):
-        person = person.for_goal(next(iter(goals)))
+    person = with_one_goal(load_human(usual if human is None else human), room)
     result = CrowdGuardResult("unknown", NO_CRASH.format(safety), safety)
     try:
         clock.tick("Gathering the evidence")

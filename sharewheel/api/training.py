@@ -6,11 +6,11 @@ from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from statistics import stdev
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Literal, Self
 
-from pydantic import Field, field_validator
+from pydantic import Field
 
-from assistants.human import Human
+from assistants.human import Human, with_one_goal
 from assistants.interface import Assistant
 from assistants.protocol.arbitration import ArbitrationName
 from assistants.stored import load_protocol, save_protocol
@@ -18,7 +18,7 @@ from assistants.trained import Offer, Offers, Rehearsal, Trained, TrainedProtoco
 from learning.weighted import save_human
 from sharewheel.api.background import Tell
 from world.errors import InfeasibleError, InputError, NoAnswerError, SharewheelError
-from world.files.documents import AS_WORD, Number, Probability, Schema
+from world.files.documents import AS_WORD, ONE_OR_MANY, Number, Probability, Schema
 from world.rooms.room import Room
 from world.rooms.states import RoomStates
 
@@ -35,7 +35,8 @@ _SHORT_OF_BEST = 0.02  # of the chance of arriving, as the very best takes const
 class Blending(Schema):
     """How to learn and synthesize: a plan's [assistant] table. None is as `synthesize` likes."""
 
-    specs: tuple[str, ...] = ()  # if there are none, three in four of the avoidable crashes go
+    # If there are no specifications, three in four of the avoidable crashes go.
+    specs: Annotated[tuple[str, ...], ONE_OR_MANY] = ()
     blend: Annotated[Literal["risk", "max"] | Probability | None, AS_WORD] = None
     method: Annotated[Literal["auto", "exact", "lp", "nlp", "repair"], AS_WORD] = "auto"
     objective: Annotated[Literal["deviation", "overrides"] | None, AS_WORD] = None
@@ -45,11 +46,6 @@ class Blending(Schema):
     max_deviation: Probability = 1.0
     max_steps: Annotated[Number, Field(gt=0)] | None = None
     momentum: bool = False
-
-    @field_validator("specs", mode="before")
-    @classmethod
-    def _one_or_many(cls, value: Any) -> Any:
-        return [value] if isinstance(value, str) else value
 
     @property
     def kept_least(self) -> str:
@@ -129,7 +125,7 @@ def train(
         return Trained(confirmed=confirmed)
     assert human
     tell(0.35, "Synthesizing the protocol")
-    save_protocol(_protocol(room, _with_one_goal(room, human), assistant), path)
+    save_protocol(_protocol(room, with_one_goal(human, room), assistant), path)
     return Trained()
 
 
@@ -156,7 +152,7 @@ def train_both(
     """
     guard_path, protocol_path = paths
     learned, fits = _learn(recordings, guarding.momentum, guard_path, tell)
-    human = _with_one_goal(room, learned)
+    human = with_one_goal(learned, room)
     tell(0.3, "Building the guard")
     guard, earlier = _guard(room, learned, guarding.safety)[0], _stored(room, guard_path)
     steps = guard.description.steps or 1
@@ -185,12 +181,6 @@ def _learn(
     return fit.human, not fit.misfits
 
 
-def _with_one_goal(room: Room, human: Human) -> Human:
-    """A protocol needs one strategy, and nobody can be asked: take the commonest goal."""
-    goals = human.goals_in(room)
-    return human.for_goal(next(iter(goals))) if goals else human
-
-
 def _stored(room: Room, path: Path) -> Assistant | None:
     with suppress(InputError):
         return load_protocol(path).for_room(room)
@@ -201,7 +191,7 @@ def _guard(room: Room, human: Human | None, safety: float) -> tuple[Assistant, b
     """The guard, and whether its safety is confirmed, which among people it may not be."""
     from sharewheel.api.guarding import guard
 
-    planned_for = _with_one_goal(room, human) if human and room.movers.has_model else None
+    planned_for = with_one_goal(human, room) if human and room.movers.has_model else None
     episodes = _ESTIMATED_FROM if room.movers.has_model else None  # or they confirm the safety
     result = guard(room, safety, human=planned_for, episodes=episodes, storm=False)
     if result.protocol is None:

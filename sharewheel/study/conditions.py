@@ -21,7 +21,7 @@ from sharewheel.api.assistants import BUILT_IN, built_in_named
 from sharewheel.api.training import Blending
 from sharewheel.study.typed_text import Name, Prose
 from world.errors import InputError, suggest
-from world.files.documents import AS_WORD, FieldError, Number, Probability, Schema
+from world.files.documents import AS_WORD, ONE_OR_MANY, FieldError, Number, Probability, Schema
 
 FEWEST_OVERRIDES = "overrides"  # the objective of every guard in a study of version 2
 _USUAL_OBJECTIVE = "ceiling"
@@ -40,17 +40,13 @@ class RoundSettings(Schema):
     """What rounds are like, whatever the help. A condition's keys replace the plan's."""
 
     chair: Annotated[str, Field(max_length=1000)] = ""  # grid, powered or a file
-    goals: Annotated[tuple[Name, ...], Field(max_length=1000)] = ()  # exits, shared evenly
+    # Exits, shared evenly.
+    goals: Annotated[tuple[Name, ...], Field(max_length=1000), ONE_OR_MANY] = ()
     vacuums: Annotated[str, Field(max_length=64), AS_WORD] = ""  # a habit, such as drawn:0.3
     tracks: Annotated[str, Field(max_length=1000)] = ""  # in place of the room's
     give_way: bool | None = None  # whether people step round a powered chair, as by default
     step_seconds: _Pace | None = None  # or each person's own pace
     key_errors: Probability | None = None  # of a pilot's presses, in place of --key-errors
-
-    @field_validator("goals", mode="before")
-    @classmethod
-    def _one_goal_or_many(cls, value: Any) -> Any:
-        return [value] if isinstance(value, str) else value
 
 
 class GuardChoice(NamedTuple):
@@ -59,11 +55,6 @@ class GuardChoice(NamedTuple):
     safety: float
     doubt: float
     objective: str
-
-    def arguments(self) -> dict[str, Any]:
-        """The keyword arguments for `sharewheel.guard`, without those that are its defaults."""
-        usual = {"doubt": 0, "objective": _USUAL_OBJECTIVE}
-        return {key: value for key, value in self._asdict().items() if value != usual.get(key)}
 
 
 def _help_as_typed(value: Any) -> Any:

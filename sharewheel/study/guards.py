@@ -29,7 +29,7 @@ def kept_guard(choice: GuardChoice, room: Room, folder: Path) -> Assistant:
         log.warning(_BUILT_ANEW, room.name, path.name)
         path = path.with_stem(f"{path.stem}-anew")
     if not path.exists():
-        save_protocol(require_guard(room, **choice.arguments(), storm=False), path)
+        save_protocol(require_guard(room, **choice._asdict(), storm=False), path)
     guard = load_protocol(path)
     try:
         if _is_chosen(guard.description, choice):

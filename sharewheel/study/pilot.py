@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from assistants.human import Human
+from assistants.human import Human, with_one_goal
 from assistants.steering import SteeringHuman
 from driving.drive import Drive
 from driving.sitting import Sitting
@@ -84,20 +84,13 @@ def run_pilot(
     return summaries
 
 
-def run_simulated(
-    materials: Materials, participant: str, folder: Path, human: str, progress: Progress
-) -> dict[str, Any]:
-    """`run_pilot` for one participant."""
-    return run_pilot(materials, {participant: human}, folder, progress)[0]
-
-
 def _able_in(rooms: Sequence[Room], humans: Sequence[Human]) -> dict[Room, list[Human]]:
     """Who can drive each room's chair. One of them stands in for a human who cannot."""
     able: dict[Room, list[Human]] = {room: [] for room in rooms}
     refusals = {}
     for room, human in product(rooms, humans):
         try:
-            check = _with_one_goal(human, room)
+            check = with_one_goal(human, room)
             player(check, room)
             if not isinstance(check, SteeringHuman):
                 check.in_room(room)
@@ -120,12 +113,6 @@ def _key_errors_in(plan: Plan, otherwise: float, part: str) -> float:
 
 def _under(place: str, progress: Progress) -> Progress:
     return lambda doing: progress(f"{place}: {doing}")
-
-
-def _with_one_goal(human: Human, room: Room) -> Human:
-    """For a round that names no goal: a learned human heads for its commonest one."""
-    commonest = next(iter(human.goals_in(room)), None)
-    return human if commonest is None else human.for_goal(commonest)
 
 
 class SimulatedStage:
@@ -156,7 +143,7 @@ class SimulatedStage:
 
     def drive(self, drive: Drive, sitting: Sitting) -> None:
         room, part = drive.room, drive.header.condition
-        human = self._human_in(room) if drive.goal else _with_one_goal(self._human_in(room), room)
+        human = self._human_in(room) if drive.goal else with_one_goal(self._human_in(room), room)
         play = player(human, room, self._key_errors(part))
         play(drive, (sitting.episodes or 0) - sitting.done)
         for episode in drive.recording().episodes:

@@ -11,8 +11,8 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from sharewheel.report.style import MARKERS, save, short, styled
-from sharewheel.sweep.rows import number
 from sharewheel.sweep.table import SweepTable
+from world.files.text import number_or_nan
 
 _DASHES = ("-", "--", ":", "-.", (0, (6, 1, 1, 1, 1, 1)), (0, (8, 3)))
 _MOST_NAMED = 12
@@ -53,7 +53,8 @@ class _Plot:
         points = defaultdict(list)
         for job, row in self._rows:
             if job.room.name == room:
-                point = number(job.threshold), number(row.get(measure))
+                cells = job.threshold, row.get(measure)
+                point = tuple(number_or_nan(str(cell), certain=True) for cell in cells)
                 points[job.participant, job.help.label].append(point)
         for (who, kind), line in points.items():
             safeties, values = zip(*sorted(line), strict=True)

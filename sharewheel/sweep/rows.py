@@ -1,6 +1,5 @@
 """The columns and statuses of a sweep's table."""
 
-import math
 from typing import Any
 
 Row = dict[str, Any]
@@ -37,11 +36,3 @@ COLUMNS = (*VERSION_1, *_VERSION_2, *_VERSION_3, *_VERSION_4)
 def failed(note: str) -> Row:
     """The cells of a job that went wrong."""
     return {"status": "failed", "note": note}
-
-
-def number(cell: object) -> float:
-    """NaN for a cell that holds none. A spreadsheet may have saved it with a decimal comma."""
-    try:
-        return float(str(cell).replace(",", "."))
-    except ValueError:
-        return math.nan

@@ -17,14 +17,6 @@ if TYPE_CHECKING:  # movers run on compiled code, and reading a recording needs 
     from world.rooms.movers.interface import Movers
 
 
-class Pose(NamedTuple):
-    """The chair's middle in metres, and its heading in radians, anticlockwise from x."""
-
-    x: float
-    y: float
-    heading: float
-
-
 class Move(NamedTuple):
     """What came of one command."""
 
@@ -116,9 +108,6 @@ class Chair(ABC):
     def is_held(self, state: Any, key: Any, command: Any, after: Any) -> bool:
         """Whether a step kept the chair from a move that waiting can make safe."""
         return False
-
-    @abstractmethod
-    def pose(self, state: Any) -> Pose: ...
 
     @abstractmethod
     def poses(self, columns: Columns) -> Floats:

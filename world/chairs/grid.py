@@ -1,6 +1,5 @@
 """The chair that steps from cell to cell, one step for each key."""
 
-import math
 import operator
 from collections.abc import Sequence
 from itertools import repeat
@@ -10,7 +9,7 @@ import msgspec
 import numpy as np
 
 from world.arrays import Floats
-from world.chairs.chair import Chair, Fault, Leeway, Move, Pose, Ride
+from world.chairs.chair import Chair, Fault, Leeway, Move, Ride
 from world.chairs.columns import Columns
 from world.chairs.grid_check import first_wrong_step
 from world.errors import InputError, suggest
@@ -65,10 +64,6 @@ class GridChair(Chair):
         here, moved = state.cell, self.rules.floor.moved
         stayed, aimed = moved(here, command) == here == after.cell, moved(here, key)
         return stayed and aimed != here and self.room.at(aimed) != HAZARD
-
-    def pose(self, state: State) -> Pose:
-        dx, dy = (1, 0) if state.last is None else state.last.offset
-        return Pose(*self.room.scale.centre(state.cell), math.atan2(dy, dx))
 
     def poses(self, columns: Columns) -> Floats:
         cells, scale = columns.states[:, :2], self.room.scale

@@ -8,7 +8,7 @@ import msgspec
 import numpy as np
 
 from world.arrays import Floats
-from world.chairs.chair import Chair, Fault, Leeway, Pose, Ride
+from world.chairs.chair import Chair, Fault, Leeway, Ride
 from world.chairs.columns import SAME_TIME, Columns
 from world.chairs.stick import ChairState, Stick, as_chair_state, as_stick
 from world.rooms.chair_figures import ChairFigures
@@ -55,9 +55,6 @@ class PoweredChair(Chair):
 
         require_way(self.room, name := super().goal(text))
         return name
-
-    def pose(self, state: ChairState) -> Pose:
-        return Pose(state.x, state.y, state.heading)
 
     def poses(self, columns: Columns) -> Floats:
         return columns.states[:, :3]

@@ -50,6 +50,7 @@ def _typed_word(value: Any) -> Any:
 
 
 AS_WORD = BeforeValidator(_typed_word)
+ONE_OR_MANY = BeforeValidator(lambda value: [value] if isinstance(value, str) else value)
 Number = Annotated[float, Field(allow_inf_nan=False), BeforeValidator(_typed_number)]
 Probability = Annotated[float, Field(ge=0, le=1), BeforeValidator(_typed_number)]
 Whole = Annotated[int, BeforeValidator(_typed_number)]

@@ -117,6 +117,14 @@ def as_seen(text: str) -> str:
     return " ".join(_DASHES.sub("-", straighten(shown)).split())
 
 
+def number_or_nan(text: str, certain: bool = False) -> float:
+    """The number in a text, which may have a decimal comma. NaN, if none, fails any comparison."""
+    try:
+        return float(decimal_point(text, certain))
+    except ValueError:
+        return math.nan
+
+
 def decimal_point(text: str, certain: bool = False) -> str:
     """`0,5` as `0.5`. `1,234` may mean a thousand: a ValueError, unless the comma is `certain`."""
     text = straighten(text).strip()

@@ -10,7 +10,7 @@ from abc import ABC, abstractmethod
 from typing import ClassVar
 
 from world.errors import InputError, suggest
-from world.files.text import decimal_point
+from world.files.text import number_or_nan
 from world.rooms.room import Action, Cell
 from world.rooms.rules import Floor
 
@@ -72,10 +72,7 @@ def parse_habit(text: str) -> Habit:
     kind, _, number = (part.strip() for part in str(text).lower().partition(":"))
     if kind not in _HABITS:
         raise InputError(f"Vacuums have no habit {kind[:40]!r}. {suggest(kind, list(_HABITS))}")
-    try:
-        share = float(decimal_point(number))
-    except ValueError:
-        share = math.nan
+    share = number_or_nan(number)
     if not 0 <= share <= 1:
         raise InputError(f"The habit {kind} needs a share of steps from 0 to 1, as in {kind}:0.3.")
     return _HABITS[kind](share)

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from tests.tracks import lanes, saved, sightings, where
+from world.rooms.movers.interface import gives_way
 from world.rooms.movers.kinds import movers_of
 from world.rooms.movers.paths import Paths
 from world.rooms.movers.traffic import Traffic, advance
@@ -40,7 +41,7 @@ def test_vacuums_glide_by_their_odds_and_each_round_has_its_own():
     movers = movers_of(Room(map=HALL.map, cell=0.5, vacuum=[vacuum]))
     rng, glides = np.random.default_rng(0), []
     for _ in range(500):
-        traffic = movers.traffic(rng, seconds=5)
+        traffic = Traffic.at(*movers.course(rng, 5), False)
         advance(traffic, 0.5, 7.9, 2.75, 0.0, 0.0, HALF_SPINE, RADIUS)
         assert movers.sighting(traffic)["vacuum1"] == (7.75, 2.75)
         glides.append(movers.positions(traffic)["vacuum1"])
@@ -52,7 +53,8 @@ def test_vacuums_glide_by_their_odds_and_each_round_has_its_own():
 def test_a_round_is_the_same_however_long_it_may_last_and_goes_on_past_that(name):
     movers, seen = movers_of(load_room(name)), []
     for seconds in (5, 50):
-        traffic = movers.traffic(np.random.default_rng(3), seconds=seconds)
+        course = movers.course(np.random.default_rng(3), seconds)
+        traffic = Traffic.at(*course, gives_way(movers.room, None))
         seen.append([advance(traffic, 1.0, *FAR) and movers.sighting(traffic) for _ in range(200)])
     assert seen[0][:5] == seen[1][:5] and all(seen[0])
 

@@ -12,7 +12,6 @@ from world.rooms.seen_people import NOBODY, People
 
 EVIDENCE_SEED, SAMPLE_SEED = 2**63 + 1, 2**63 + 2  # those of rounds are below 2⁶³
 _SAMPLE_STEPS, _SAMPLE_ROWS = 20_000, 1_000_000  # whichever is less
-_USUAL_ROUND = 900.0  # seconds
 
 
 class Passing(ABC):
@@ -32,7 +31,7 @@ class Movers(ABC):
     """A room's vacuums, recorded people or simulated people.
 
     The grid's chair meets them step by step, with `begin`. The powered chair meets them in
-    continuous time, with `traffic`. They are then sighted every `sighting_step` seconds.
+    continuous time, on a `course`. They are then sighted every `sighting_step` seconds.
     """
 
     def __init__(self, room: Room):
@@ -42,20 +41,13 @@ class Movers(ABC):
     def begin(self, rng: np.random.Generator) -> Passing:
         """One round on the grid. `rng` picks the people, and is drawn from only in this call."""
 
-    def traffic(
-        self, rng: np.random.Generator, give_way: bool | None = None, seconds: float = _USUAL_ROUND
-    ) -> Traffic:
-        """One round in continuous time. People give way unless told not to, and vacuums never.
+    @abstractmethod
+    def course(self, rng: np.random.Generator, seconds: float) -> tuple[Paths, int]:
+        """The paths of one round, and the sighting with which it begins.
 
         Movers who are made for each round last so many `seconds`, and then begin again. Those
         seconds change nothing else.
         """
-        paths, first = self.course(rng, seconds)
-        return Traffic.at(paths, first, gives_way(self.room, give_way))
-
-    @abstractmethod
-    def course(self, rng: np.random.Generator, seconds: float) -> tuple[Paths, int]:
-        """The paths of one round, and the sighting with which it begins."""
 
     @property
     @abstractmethod
