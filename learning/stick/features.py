@@ -63,6 +63,7 @@ OF_HAND = (
 FEATURES = (*OF_EYE, *OF_HAND)
 NAMES = tuple(feature.name for feature in FEATURES)
 OF_WALLS = "tightness", "bump", "speed_at_wall", "pushing_on"
+BUMP = NAMES.index("bump")
 OF_STRAYING = "turn_astray", "leap_astray", "pushing_on"
 OF_LAST_STICK = "same_speed", "same_turn", "speed_change", "turn_change"
 
@@ -75,7 +76,7 @@ MEMORY = MEANS + len(_SHARES)
 
 _HOLD = 0.5  # s for which a position is imagined to be held
 _TIGHT = 0.3  # m of clearance, below which a wall is felt
-_TOUCH, _STOPPED_GAP, _STOPPED_SPEED = 0.01, 0.05, 0.1  # m, m and m/s
+_TOUCH, _STOPPED_GAP, _STOPPED_SPEED = 0.01, 0.2, 0.1  # m, m and m/s
 _NEAR, _AHEAD, _IN_VIEW = 0.5, 1.0, 4.0  # m: how nearness fades, what is ahead, and who counts
 _LEAP = 0.75  # of the stick. Beyond it all changes are alike, so that a few do not decide the fit
 _UNPULLED = 20  # beats with no stray, with which those means begin
@@ -105,7 +106,8 @@ def see(
     to_go = metres_left(way, now.x, now.y)
     gap = _gap(terrain, chair, now)
     glance[OFF], glance[ASTRAY], glance[SIGN] = way_as_seen(terrain, chair, way, now)
-    glance[STOPPED] = is_stopped = gap < _STOPPED_GAP and abs(now.speed) < _STOPPED_SPEED
+    stands = abs(now.speed) + chair.half_spine * abs(now.turn) < _STOPPED_SPEED
+    glance[STOPPED] = is_stopped = stands and gap < _STOPPED_GAP
     ahead = on_an_arc(Motion(now.x, now.y, now.heading, _AHEAD, 0.0), 1.0)
     someone_ahead = _nearness(chair, scene, k, ahead, 0.0)
     for position in range(len(POSITIONS)):

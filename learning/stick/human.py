@@ -13,10 +13,12 @@ from assistants.stick.watch import FleetWatch, LiveWatch, Scene
 from learning.stick import features
 from learning.stick.features import (
     BEAT,
+    BUMP,
     NAMES,
     OF_EYE,
     OF_HAND,
     POSITIONS,
+    STOPPED,
     Manner,
     feel,
     remember,
@@ -37,6 +39,8 @@ from world.rooms.exits import exits_of
 from world.rooms.room import Room
 
 LONGEST_DELAY = 1.0  # s
+_PATIENCE, _DRIVES_OFF = 25, 10  # beats
+_BACKWARD, _NEVER = 2.0, 20.0  # what a way out is worth
 _Weight = Annotated[Number, Field(ge=-1e6, le=1e6)]
 _Figure = Annotated[Number, Field(ge=0, le=100)]
 
@@ -81,7 +85,7 @@ class StickHuman(SteeringHuman, LearnedHuman):
     """A learned person on the powered chair.
 
     Ten times a second they choose a position of the stick, with a chance that grows as the
-    exponential of its weighted features.
+    exponential of its weighted features. If a wall holds them for long, they back off it.
 
     Attributes
     ----------
@@ -144,6 +148,7 @@ class _Minds(NamedTuple):
     """What the person has in mind in each of n rounds. The last two are scratch."""
 
     memories: Floats
+    stuck: Ints  # the beats for which they have stood at a wall. Below 0 they are driving off it
     eyes: Floats  # (n, beats of delay + 1, ...): a ring of what has been seen, as are the glances
     glances: Floats
     hand: Floats
@@ -164,6 +169,7 @@ class _Hands:
         ring, positions = (rounds, in_beats(file.delay, room) + 1), len(POSITIONS)
         self._minds = _Minds(
             np.zeros((rounds, features.MEMORY)),
+            np.zeros(rounds, np.intp),
             np.zeros((*ring, positions, len(OF_EYE))),
             np.zeros((*ring, features.GLANCE)),
             np.zeros((positions, len(OF_HAND))),
@@ -173,7 +179,7 @@ class _Hands:
     def restart(self, k: int, rng: np.random.Generator, goal: str | None) -> None:
         self._ways[goal] = way_to(self._room, goal)
         self._goals[k], self._ticks[k] = list(self._ways).index(goal), 0
-        self._minds.memories[k] = 0.0
+        self._minds.memories[k] = self._minds.stuck[k] = 0
         self._watch.restart(k)
         self._luck.restart(k, rng)
 
@@ -203,23 +209,45 @@ def _steer(
     terrain: Terrain, chair: Dynamics, manner: Manner, weights: Floats, way: Way, scene: Scene,
     some: Mask, beats: Ints, luck: Floats, minds: _Minds,
 ) -> None:  # fmt: skip
-    memories, eyes, glances, hand, odds = minds
+    memories, stuck, eyes, glances, hand, odds = minds
     ring, of_eye = eyes.shape[1], eyes.shape[-1]
     for k in range(len(some)):
         if not some[k]:
             continue
         newest, seen = beats[k] % ring, max(0, beats[k] + 1 - ring) % ring
         see(terrain, chair, way, scene, k, eyes[k, newest], glances[k, newest])
-        feel(manner, memories[k], glances[k, seen], hand)
-        best = -math.inf
-        for at in range(len(odds)):
-            odds[at] = _weighted(eyes[k, seen, at], weights) + _weighted(hand[at], weights[of_eye:])
-            best = max(best, odds[at])
-        total = 0.0
-        for position in range(len(odds)):
-            odds[position] = math.exp(odds[position] - best)
-            total += odds[position]
-        remember(manner, memories[k], glances[k, seen], drawn(odds, luck[k] * total))
+        stuck[k] = stuck[k] + 1 if stuck[k] < 0 or glances[k, newest, STOPPED] else 0
+        if stuck[k] < 0:
+            continue
+        if stuck[k] > _PATIENCE:
+            stuck[k] = -_DRIVES_OFF
+            _ways_out(eyes[k, newest], odds)
+        else:
+            feel(manner, memories[k], glances[k, seen], hand)
+            for at in range(len(odds)):
+                odds[at] = _weighted(eyes[k, seen, at], weights)
+                odds[at] += _weighted(hand[at], weights[of_eye:])
+        remember(manner, memories[k], glances[k, seen], _drawn_by_worth(odds, luck[k]))
+
+
+@exact_part
+def _ways_out(eye: Floats, worth: Floats) -> None:
+    """For someone who is held at a wall, as by a guard, in a way that no recording showed."""
+    for at in range(len(worth)):
+        forward = POSITIONS[at, 0]
+        worth[at] = _BACKWARD * (forward < 0) - _NEVER * (eye[at, BUMP] + (forward == 0))
+
+
+@exact_part
+def _drawn_by_worth(worth: Floats, luck: float) -> int:
+    """A position, with odds that are the exponentials. `worth` is overwritten."""
+    best, total = -math.inf, 0.0
+    for at in range(len(worth)):
+        best = max(best, worth[at])
+    for at in range(len(worth)):
+        worth[at] = math.exp(worth[at] - best)
+        total += worth[at]
+    return drawn(worth, luck * total)
 
 
 @exact_part
