@@ -92,13 +92,14 @@ class Belief:
 
         `chances` are (n, exits), and `cells` and `keys` are n numbers each.
         """
-        joint, none = chances * self._likelihoods[cells, keys], 1 - chances.sum(axis=-1)
-        by_exits = joint.sum(axis=-1)
+        joint, any_exit = chances * self._likelihoods[cells, keys], chances.sum(axis=-1)
+        by_exits, anew = joint.sum(axis=-1), self._change_of_mind
+        among_exits = (1 - anew) * joint / by_exits[..., None] + anew / len(self.names)
+        by_none = (1 - any_exit) / self._likelihoods.shape[1]
         is_move = self._floor.moves[keys, cells] != cells  # any other key says nothing of none
-        by_none = np.where(is_move, none / self._likelihoods.shape[1], none * by_exits / (1 - none))
-        kept = (1 - self._change_of_mind) / (by_exits + by_none)
-        drawn = self._change_of_mind * (1 - NONE_OF_THESE) / len(self.names)
-        return np.asarray(kept[..., None] * joint + drawn)
+        any_exit = np.where(is_move, by_exits / (by_exits + by_none), any_exit)
+        any_exit = (1 - anew) * any_exit + anew * (1 - NONE_OF_THESE)
+        return np.asarray(any_exit[..., None] * among_exits)
 
     def after(self, cell: Cell, key: Action | str) -> Self:
         """The belief that `update` would give. This one stays as it is."""

@@ -4,9 +4,8 @@ The chair's *plan* is the stick for as long as a command lasts, and then braking
 that plan takes it toward someone, and within the distance of where they would be by then if they
 kept their velocity. It does not see walls.
 
-The distance may be set by split conformal prediction, as Lindemann and others do in "Safe Planning
-in Dynamic Environments using Conformal Prediction", 2023. The steady walk has nothing to fit, so
-all of the room's evidence calibrates it. That covers one person at one moment, and not a round: it
+The distance may be set by split conformal prediction. The steady walk has nothing to fit, so all of
+the room's evidence calibrates it. That covers one person at one moment, and not a round: it
 promises nothing.
 """
 

@@ -3,7 +3,8 @@
 Where a recording names the goal, that is it. Elsewhere the keys decide between two accounts of a
 room: the person takes whichever exit is nearest, or they draw a goal by fixed shares and keep to
 it. The shares are fitted by expectation maximisation. Every goal must pay for itself in
-likelihood, so that a few stray keys do not invent one.
+likelihood, so that a few stray keys do not invent one. Standard errors take the goals as known, and
+the held-out score refits the weights but not the shares.
 """
 
 from collections import defaultdict

@@ -18,6 +18,7 @@ from learning.stick.features import (
     OF_EYE,
     OF_HAND,
     POSITIONS,
+    SIGN,
     STOPPED,
     Manner,
     feel,
@@ -227,6 +228,8 @@ def _steer(
             for at in range(len(odds)):
                 odds[at] = _weighted(eyes[k, seen, at], weights)
                 odds[at] += _weighted(hand[at], weights[of_eye:])
+                # Recordings seldom show a missed door, with no room to turn round.
+                odds[at] -= _NEVER * (glances[k, seen, SIGN] < 0 <= POSITIONS[at, 0])
         remember(manner, memories[k], glances[k, seen], _drawn_by_worth(odds, luck[k]))
 
 

@@ -38,8 +38,9 @@ def test_the_belief_is_bayes_rule():
     toward, away = (0.98 * math.exp(weight) / total + 0.02 / 5 for weight in (2, -2))
     belief = Belief(LINE)
     belief.update((7, 0), "right")
-    posterior = 0.45 * toward / (0.45 * toward + 0.45 * away + 0.1 / 5)
-    assert belief.goals["14,0"] == pytest.approx(0.99 * posterior + 0.01 * 0.45)
+    any_exit = 0.45 * (toward + away) / (0.45 * (toward + away) + 0.1 / 5)
+    among_exits = 0.99 * toward / (toward + away) + 0.005
+    assert belief.goals["14,0"] == pytest.approx((0.99 * any_exit + 0.009) * among_exits)
 
 
 def test_keys_into_the_cafe_leave_it_unable_to_tell_and_waits_do_not():

@@ -15,7 +15,9 @@ from tests.sharewheel.test_fuzzed_files import ROUNDS, SEED, damaged
 FORMATS = ROOT / "tests" / "formats"
 
 
-@pytest.mark.parametrize("table", ["v1/sweep/sweep.csv", "v2/sweep.csv", "v3/sweep/sweep.csv"])
+@pytest.mark.parametrize(
+    "table", ["v1/sweep/sweep.csv", "v2/sweep.csv", "v3/sweep/sweep.csv", "v4/sweep.csv"]
+)
 def test_an_earlier_table_keeps_its_rows_and_gains_others(monkeypatch, table):
     answer = {"status": "infeasible"}
     monkeypatch.setattr(workers, "on_cores", lambda jobs, _: (j.asked() | answer for j in jobs))
