@@ -31,7 +31,7 @@ from world.rooms.contact import USUAL_CAPSULE
 KEY_SHARE, OVERRIDE_SHARE = 1 / 3, 1 / 10  # of the first allowance: the most that one may risk
 _LEFT_SHARE = 1 / 2  # of what is left: the most that any command may risk
 
-_PACE = 2.0  # a key is cheap at so many times its even share of the allowance
+_PACE = 6.0  # at first, a key is cheap at so many times its even share of the allowance
 _SPARE_STEPS = 8  # that are taken to be left beyond the shortest way
 _WANDERING = 0.25  # and so many more for each move made, so that a long way round is paid for too
 _OVERRIDE = 0.5  # steps that any override costs
@@ -79,9 +79,13 @@ def hindrance_to(forecast: Forecast, grid: ExitGrid, walkers: Walkers, journey: 
 
 
 @bare_part
-def price_of_risk(steps_left: Any, moves: Any, allowance: Any) -> Any:
-    """In steps. A key is cheap if its risk costs at most one. This takes arrays too."""
-    return (steps_left + _SPARE_STEPS + _WANDERING * moves) / (_PACE * allowance + 1e-30)
+def price_of_risk(steps_left: Any, moves: Any, allowance: Any, first_allowance: Any) -> Any:
+    """In steps. A key is cheap if its risk costs at most one. This takes arrays too.
+
+    The pace slows as the allowance goes, so a dense crowd does not use it up early.
+    """
+    pace = _PACE * allowance / (first_allowance + 1e-30)
+    return (steps_left + _SPARE_STEPS + _WANDERING * moves) / (pace * allowance + 1e-30)
 
 
 @bare_part
@@ -107,7 +111,7 @@ def _choose(
 ) -> int:
     x, y, key, risks = journey.x, journey.y, journey.key, journey.risks
     here, aimed = steps_at(grid, x, y), steps_at(grid, x + DX[key], y + DY[key])
-    price = price_of_risk(max(here, 0), journey.moves, journey.allowance)
+    price = price_of_risk(max(here, 0), journey.moves, journey.allowance, journey.first_allowance)
     allowed = risks[key] <= _most_risk(journey, KEY_SHARE)
     # In a dead end even a cheap key is weighed, as the shortest way leads straight back into it.
     stuck = hindrance == OBSTACLE and journey.held_here >= _STUCK and 0 < aimed < here

@@ -114,13 +114,22 @@ def chances_at(
         to = from_chair(to_x, to_y, *from_chair(cos, sin, *faces))
         leading = chance_of_straying(forecast, walker, *to, gap, seconds)
     if moment.swings:
-        since = _within(_since_nearest(ahead, left, onward, leftward), lapse, moment.pushes)
-        ahead, left = ahead - since * onward, left - since * leftward
-        ahead -= max(-body.half_spine, min(ahead, body.half_spine))
+        beyond, leftward = _from_spine(body, ahead, left)[0], leftward - moment.turn * ahead
+        onward += moment.turn * left
+        since = _within(_since_nearest(beyond, left, onward, leftward), lapse, moment.pushes)
+        then = _from_spine(body, ahead - since * onward, left - since * leftward)
+        ahead, left = _from_spine(body, ahead, left)
+        if then[0] ** 2 + then[1] ** 2 < ahead * ahead + left * left:
+            ahead, left = then
         apart = math.sqrt(ahead * ahead + left * left) + _TINY
         to = from_chair(-ahead / apart, -left / apart, cos, sin)
         swinging = chance_of_straying(forecast, walker, *to, apart - touch, seconds)
     return leading, swinging
+
+
+@bare_part
+def _from_spine(body: Capsule, ahead: float, left: float) -> tuple[float, float]:
+    return ahead - max(-body.half_spine, min(ahead, body.half_spine)), left
 
 
 @bare_part

@@ -105,8 +105,8 @@ def _trace(chair: Dynamics, plan: Floats, ticks: int, path: Path) -> int:
     Among them is each tick that speeds up, and the last of any motion, however short that is.
     """
     stride, count, swung = max(1, int(MOMENT_SECONDS / chair.tick + 1e-9)), 0, False
-    while ticks and plan[ticks, _SPEED] == 0 and plan[ticks, _TURN] == 0:
-        ticks -= 1  # a tick at a stand moves nothing
+    while ticks and _is_spent(chair, plan, ticks):
+        ticks -= 1
     swings = _swings(chair, plan[0, _TURN], plan[0, _TURN])
     for tick in range(ticks + 1):
         speed = plan[tick, _SPEED]
@@ -118,6 +118,17 @@ def _trace(chair: Dynamics, plan: Floats, ticks: int, path: Path) -> int:
             count += 1
         swung, swings = swings, will_swing
     return count
+
+
+@bare_part
+def _is_spent(chair: Dynamics, plan: Floats, tick: int) -> bool:
+    """Whether a plan's last tick can make no crash: it stands, or is braking and all but stands.
+
+    A tick that was commanded counts at any speed, so that nobody is crept into for nothing.
+    """
+    speed, turn = plan[tick, _SPEED], plan[tick, _TURN]
+    fastest = math.sqrt(speed * speed + (turn * chair.half_spine) ** 2)
+    return fastest == 0 or (tick > chair.lag + 1 and fastest <= HARMLESS_SPEED)
 
 
 @bare_part

@@ -13,6 +13,7 @@ from world.chairs.motion import Motion
 from world.machine.compiled import bare_kernel
 from world.rooms.chair_figures import Dynamics
 
+_WIDEST_SPREAD = 0.3  # m/s. Nothing is gained by a berth round someone who may go anywhere
 _SOONEST = 0.7  # s. Before then no turn makes a difference
 
 
@@ -46,7 +47,7 @@ def crowding(
         walks = one.kind == WALKING
         horizon = tuning.walker_seconds if walks else tuning.stander_seconds
         nearest = max(_SOONEST, -(dx * dvx + dy * dvy) / (dvx * dvx + dvy * dvy + 1e-9))
-        berth = least_berth + tuning.berth_seconds * one.spread_aside
+        berth = least_berth + tuning.berth_seconds * min(one.spread_aside, _WIDEST_SPREAD)
         squared = (dx + dvx * nearest) ** 2 + (dy + dvy * nearest) ** 2
         if nearest < horizon and squared < berth * berth:
             cost = (1 - math.sqrt(squared) / berth) * (1 - (nearest / horizon) ** 2)

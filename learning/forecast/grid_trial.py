@@ -23,7 +23,8 @@ from assistants.human import Human
 from learning.forecast.hunting import InSight, Lurkers
 from learning.forecast.trial import ARRIVED, CRASHED, CUT_OFF, ROUND, Driver, Rounds, Stretch
 from world.arrays import Floats, Ints
-from world.machine.compiled import bare_kernel
+from world.machine.compiled import bare_kernel, exact_kernel
+from world.machine.draws import drawn
 from world.rooms.contact import CONTACT, CRASH, USUAL_CAPSULE, Glide, meet, touches
 from world.rooms.grid_contact import glide_to
 from world.rooms.movers.paths import Paths
@@ -48,7 +49,7 @@ class GridTrial:
         self.ordinary, self.horizon = human.name, max(room.scale.step, 1.0)
         cells = rules_of(room).floor.cells
         odds = human.in_room(room)([State((x, y), ()) for x, y in cells.tolist()])
-        self._odds = np.zeros((room.width, room.height, len(Action)), np.float32)
+        self._odds = np.zeros((room.width, room.height, len(Action)))
         self._odds[tuple(cells.T)] = odds.T
         self._fenced = np.pad(self._grid.steps, 1, constant_values=WALL)
 
@@ -100,7 +101,8 @@ class GridTrial:
             at = (np.column_stack([now["x"], now["y"]]) + 0.5) * scale.cell + scale.origin
             apart = self._toward(now, _in_sight(stretch, now).prey(at, self.horizon))
             steps = np.maximum(self._grid.steps[now["x"], now["y"]], 0)
-            price = price_of_risk(steps, now["moves"], now["allowance"])[:, None]
+            price = price_of_risk(steps, now["moves"], now["allowance"], now["first_allowance"])
+            price = price[:, None]
             appeal = now["risks"] * rng.random(apart.shape) ** 3 - 1e-9 * apart
             return np.where(price * now["risks"] <= 1, appeal, -np.inf).argmax(axis=1)
 
@@ -126,7 +128,15 @@ def _any_keys(live: Ints, rng: np.random.Generator) -> Ints:
 
 def _drawn(odds: Floats, rng: np.random.Generator) -> Ints:
     """An index for each row of odds."""
-    return (odds.cumsum(axis=1)[:, :-1] <= rng.random((len(odds), 1))).sum(axis=1)
+    picks = np.empty(len(odds), np.intp)
+    _draw_each(odds, rng.random(len(odds)), picks)
+    return picks
+
+
+@exact_kernel
+def _draw_each(odds: Floats, luck: Floats, picks: Ints) -> None:
+    for row in range(len(picks)):
+        picks[row] = drawn(odds[row], luck[row])
 
 
 def play(

@@ -29,6 +29,7 @@ from world.rooms.room import Room
 
 MARGINS = (2.0, 3.0, 5.0, 10.0, 20.0)  # the least leaves room for another hour's people to differ
 _MOST_TO_CONFIRM = 5.0  # no larger margin is taken just to narrow an interval
+_CRASHES_BY_LUCK = 1  # in all of a driver's rounds, beyond what they were charged for
 _FOLDS = 3
 _FEWEST_SIGHTINGS, _FEWEST_FRAMES = 100, 3  # on the floor; and in each half of a stretch
 _MOST_ROUNDS = 6000
@@ -65,11 +66,6 @@ class _Trial(NamedTuple):
         """The highest crash rate that any driver's interval reaches."""
         return max(one.crashes_high for one in self.measurements)
 
-    @property
-    def paid_for(self) -> bool:
-        """Whether no driver crashed more often than they were charged for."""
-        return all(one.crashes <= one.charged for one in self.measurements)
-
 
 def teach(
     room: Room,
@@ -95,7 +91,8 @@ def teach(
     lowest = crash_interval(np.empty(0, np.intp), rounds, len(driven.frames) - 1, driven.step)[1]
     if lowest > _FAR_FROM_CONFIRMED * allowance:
         raise NoAnswerError(too_thin(safety, 1 - lowest, driven.seconds))
-    chosen = _least_margin(_trials(trial, lessons, rounds, allowance, clock), allowance, lowest)
+    trials = _paid_trials(trial, lessons, rounds, allowance, clock)
+    chosen = _least_margin(trials, allowance, lowest)
     terms = CrowdTerms(
         model=room.name,
         fingerprint=room.fingerprint,
@@ -150,33 +147,40 @@ def _require_enough(room: Room, seen: Watched, cuts: Ints) -> None:
         )
 
 
-def _trials(
+def _paid_trials(
     trial: Trial, lessons: Lessons, rounds: int, allowance: float, clock: Clock
 ) -> Iterator[_Trial]:
+    """Those with each margin at which no driver crashes more often than they are charged for."""
     for margin in MARGINS:
-        measurements = []
-        for driver in Driver:
+        measurements: list[Measurement] = []
+        for driver in reversed(Driver):  # the likeliest to fail go first
             clock.tick(f"Driving on held-back tracks: {driver.value}, with a margin of {margin:g}")
             stretches = [
                 one._replace(forecast=one.forecast._replace(margin=margin))
                 for one in (lessons.halves if driver is Driver.LURKER else lessons.stretches)
             ]
-            measurements.append(measure(trial, driver, stretches, rounds, allowance))
-        yield _Trial(margin, tuple(measurements))
+            one = measure(trial, driver, stretches, rounds, allowance)
+            if one.crashes > one.charged + _CRASHES_BY_LUCK / one.rounds:
+                break
+            measurements.insert(0, one)
+        else:
+            yield _Trial(margin, tuple(measurements))
 
 
 def _least_margin(trials: Iterator[_Trial], allowance: float, lowest: float) -> _Trial:
-    """The first trial that is paid for and confirms the safety; else the first that is paid for.
+    """The first of the trials that confirms the safety, or else the first of them.
 
     `lowest` is the upper limit with no crash at all. Beyond the allowance, nothing can confirm it.
     """
-    unconfirmed = None
+    first = None
     for trial in trials:
-        if trial.paid_for and (trial.highest <= allowance or lowest > allowance):
+        if trial.highest <= allowance or lowest > allowance:
             return trial
-        unconfirmed = unconfirmed or (trial if trial.paid_for else None)
-        if unconfirmed and trial.margin >= _MOST_TO_CONFIRM:
-            return unconfirmed
+        first = first or trial
+        if trial.margin >= _MOST_TO_CONFIRM:
+            break
+    if first:
+        return first
     raise NoAnswerError(
         f"Even with a margin of {MARGINS[-1]:g}, drivers crashed more often on held-back tracks "
         "than the forecast allows. The evidence is too thin, or its people change too much with "
