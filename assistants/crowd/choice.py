@@ -95,6 +95,16 @@ def _most_risk(journey: np.record, share: float) -> float:
 
 
 @bare_part
+def _has_move(grid: ExitGrid, journey: Any, most: float) -> bool:
+    """Whether an override could move the chair at all, at a risk of at `most` so much."""
+    found = False
+    for move in range(WAIT):
+        there = steps_at(grid, journey.x + DX[move], journey.y + DY[move])
+        found |= there > 0 and journey.risks[move] <= most
+    return found
+
+
+@bare_part
 def _lane(forecast: Forecast, grid: ExitGrid, walker: Any, x: int, y: int) -> float:
     east, north = centre_of(grid, x, y)
     return in_lane(walker, east, north, USUAL_CAPSULE.radius + forecast.radius, 0.0)
@@ -118,8 +128,11 @@ def _choose(
     if allowed and price * risks[key] <= 1 and not stuck:
         return key
     safe = _most_risk(journey, OVERRIDE_SHARE)
+    if not (allowed or (hindrance in (COMER, OBSTACLE) and _has_move(grid, journey, safe))):
+        return WAIT
     # The limit is lower than `safe`, as those who walk or stand farther off add a little.
-    plan_round(forecast, grid, walkers, x, y, Tariff(price, 0.8 * safe), window)
+    standers = walkers if hindrance == OBSTACLE else walkers[:0]
+    plan_round(forecast, grid, standers, x, y, Tariff(price, 0.8 * safe), window)
     best, least = WAIT, np.inf
     for move in range(WAIT, -1, -1):
         there = steps_at(grid, x + DX[move], y + DY[move])

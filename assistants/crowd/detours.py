@@ -4,16 +4,18 @@ People who walk are left out. They will be elsewhere by the time that the wheelc
 planning round where they are expected saved no steps.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
 from assistants.crowd.exit_grid import DX, DY, HAZARD, WAIT, ExitGrid, centre_of, steps_at
-from assistants.crowd.ledger import move_risk
 from assistants.forecast.forecast import Forecast
-from assistants.forecast.walkers import Walkers
+from assistants.forecast.risk import chance_of_straying
+from assistants.forecast.walkers import Walker, Walkers
 from world.arrays import Floats
 from world.machine.compiled import bare_part
+from world.rooms.contact import USUAL_CAPSULE, from_chair
 
 STANDING_SECONDS = 3.0  # at rest, from which someone is taken to stay
 
@@ -22,6 +24,7 @@ _STEPS_PER_CELL = 1.5  # that a person takes, with their wrong keys and waits
 _WINDOW, _FEWEST_CELLS, _MOST_CELLS = 6.0, 5, 12  # metres each way; and the limits of that in cells
 _NO_OTHER_WAY = 1000.0  # steps, for a slip that is above the limit
 _BERTH = 3.0  # metres round someone who stands, within which their risk counts
+_TURNOVER = 1.3  # about what a move's whole risk is, in chances at its nearest
 _PATIENCE = 4.0  # seconds for which they may yet stay
 _PATIENCE_PER_SECOND = 0.5  # and more, the longer they have stood
 
@@ -72,7 +75,7 @@ def plan_round(
                 window.risks[i, j, move] = window.tolls[i, j, move] = 0
     for row in range(len(walkers)):
         if walkers[row].at_rest >= STANDING_SECONDS:
-            _add_stander(forecast, grid, walkers[row : row + 1], left, bottom, window)
+            _add_stander(forecast, grid, walkers[row], left, bottom, window)
     for i in range(1, side - 1):
         for j in range(1, side - 1):
             _price_cell(grid, left, bottom, i, j, tariff, window)
@@ -83,19 +86,33 @@ def plan_round(
 
 @bare_part
 def _add_stander(
-    forecast: Forecast, grid: ExitGrid, alone: Walkers, left: int, bottom: int, window: Window
+    forecast: Forecast, grid: ExitGrid, stander: Walker, left: int, bottom: int, window: Window
 ) -> None:
     """Add one person's risks, and to the tolls each risk times the steps that they may stay."""
-    stander, side = alone[0], len(window.costs)
+    side = len(window.costs)
     patience = (_PATIENCE + _PATIENCE_PER_SECOND * stander.at_rest) / grid.scale.step
     for cell in range(side * side):
         i, j = cell // side, cell % side
         east, north = centre_of(grid, left + i, bottom + j)
         is_near = (east - stander.x) ** 2 + (north - stander.y) ** 2 <= _BERTH**2
         for move in range(WAIT * is_near):
-            risk = move_risk(forecast, grid, alone, left + i, bottom + j, move)[0]
+            risk = _passing_risk(forecast, grid, stander, east, north, move)
             window.risks[i, j, move] += risk
             window.tolls[i, j, move] += risk * patience
+
+
+@bare_part
+def _passing_risk(
+    forecast: Forecast, grid: ExitGrid, stander: Walker, east: float, north: float, move: int
+) -> float:
+    """About the risk of a move from a cell's centre, by how near the chair's front end comes."""
+    ahead, left = from_chair(stander.x - east, stander.y - north, DX[move], DY[move])
+    ahead -= USUAL_CAPSULE.half_spine
+    beyond = ahead - max(0.0, min(ahead, grid.scale.cell))
+    gap = math.sqrt(beyond * beyond + left * left) - USUAL_CAPSULE.radius - forecast.radius
+    seconds = grid.scale.step if ahead > 0 else 0.0
+    chance = chance_of_straying(forecast, stander, 0.0, 1.0, max(gap, -ahead), seconds)
+    return _TURNOVER * forecast.margin * chance
 
 
 @bare_part

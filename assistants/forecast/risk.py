@@ -41,6 +41,7 @@ MOMENT_SECONDS = 0.2
 
 _SOONEST = 0.3  # s. A stray is given at least so long, as no sighting is exact
 _MOST_PAID = 0.01  # a greater chance of a touch is never taken as paid for
+_CURVE = 0.8  # m, the radius at which the chair's outline is taken to touch people
 _TURNOVER = 0.5  # a second
 _LANE_SECONDS = 3.0  # for which someone's lane runs on
 _LANE_WIDENING = 0.15  # m/s
@@ -197,11 +198,13 @@ def chance_of_straying(
     shift += left * walker.shift_left if left > 0 else -left * walker.shift_right
     along = walker.spread_ahead if ahead > 0 else walker.spread_behind
     spread = ahead * ahead * along + left * left * walker.spread_aside
-    if stray <= shift:
+    if stray <= max(shift, 0.0):
         return 1.0
     knot = min(KNOTS_PER_ROOT * math.sqrt((stray - shift) / spread), KNOTS - 1 - _TINY)
     nearer = forecast.tails[walker.kind, int(knot)]
-    return nearer + (knot - int(knot)) * (forecast.tails[walker.kind, int(knot) + 1] - nearer)
+    beyond = nearer + (knot - int(knot)) * (forecast.tails[walker.kind, int(knot) + 1] - nearer)
+    # A tail is of all that lies beyond a straight line. A round body takes less of it from afar.
+    return beyond * math.sqrt(_CURVE / (_CURVE + metres * (1 - shift / stray)))
 
 
 @bare_part

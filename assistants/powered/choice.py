@@ -94,13 +94,15 @@ def guard_all(
             continue
         account, forward, left = accounts[k], sticks[k, 0], sticks[k, 1]
         account.risk, account.cause = 0.0, NO_CAUSE
+        account.stalest = max(account.stalest, account.seen_ago)
         parting = begin_plans(setting.chair, desk.plan, motion_in(motions, k), pending[k])
         if forward != 0 or left != 0:
             begin_plans(setting.other_lag, desk.other_plan, motion_in(motions, k), pending[k])
             people = walkers[k, : account.people]
             moment = _survey(setting, desk, account, people, forward, left)
             forward, left = _choose(setting, desk, account, people, moment)
-        _remember(setting, account, sticks[k, 0] - forward, left - sticks[k, 1])
+        slowed = sticks[k, 0] != forward or (forward == 0 and sticks[k, 1] != left)
+        _remember(setting, account, slowed, left - sticks[k, 1])
         sticks[k, 0], sticks[k, 1], account.last_speed = forward, left, parting.speed
         account.last_turn = motion_in(motions, k).turn
         delayed(pending[k], forward, left)
@@ -307,11 +309,11 @@ def _obstacle_at(setting: Setting, at: Motion) -> int:
 
 
 @exact_part
-def _remember(setting: Setting, account: Account, slowed: float, steered: float) -> None:
+def _remember(setting: Setting, account: Account, slowed: bool, steered: float) -> None:
     tick = setting.chair.tick
-    if slowed == 0 and steered == 0:
+    if not slowed and steered == 0:
         account.cause = NO_CAUSE
-    held_up = slowed != 0 and account.cause >= 0
+    held_up = slowed and account.cause >= 0
     account.held_up = max(0.0, account.held_up + (tick if held_up else -tick))
     fading = account.side * math.exp(-tick / setting.tuning.dither_seconds)
     account.side = fading if steered == 0 else math.copysign(1.0, steered)

@@ -54,6 +54,7 @@ class Guards:
     def _open(self, k: int | slice) -> None:
         self.accounts[k] = 0
         self.accounts["allowance"][k], self.accounts["cause"][k] = self._allowance, NO_CAUSE
+        self.accounts["first_allowance"][k] = self._allowance
         self.pending[k] = 0.0
 
     def decide(self, scene: Scene, sticks: Floats) -> Floats:

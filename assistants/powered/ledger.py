@@ -22,18 +22,21 @@ from world.rooms.chair_figures import Dynamics
 ACCOUNT = np.dtype(
     [
         ("allowance", "f8"),
+        ("first_allowance", "f8"),
         ("held_up", "f8"),  # seconds for which people have slowed the chair of late
         ("side", "f8"),  # to which it has steered of late: 1 is left, and -1 right
         ("last_speed", "f8"),  # m/s, at which the last command was to find the chair
         ("last_turn", "f8"),  # rad/s, a tick ago
         ("people", "i8"),  # in the latest sighting
         ("seen_ago", "f8"),  # s
+        ("stalest", "f8"),  # the most that this has been
         ("risk", "f8"),  # of the last stick
         ("cause", "i8"),  # for which the last stick was changed
     ]
 )
 Account = Any  # one such record, in a kernel
 
+_YOUNGEST = 0.4  # s that a plan adds to the age of any sighting
 _ROUNDING = 1 - 2.0**-50  # so that no rounding adds to the allowance
 
 
@@ -58,10 +61,15 @@ def may_spend(
 ) -> float:
     """What this tick may take of the allowance, so that some is left for the rest of the way.
 
-    It is more at speed, as risk should buy progress; after a long wait; and in someone's lane.
+    It is more at speed, as risk should buy progress; after a long wait; and in someone's lane. It
+    is more as a sighting ages, since risk then grows, and the chair would else lurch at each one.
+    It is less as the allowance goes, so that a dense crowd does not use it up.
     """
     urge = tuning.pace * (tuning.at_a_stand + speed / chair.top_speed)
     urge *= 1 + tuning.impatience * account.held_up + tuning.out_of_lane * in_lane
+    age = (account.seen_ago + _YOUNGEST) / (account.stalest / 2 + _YOUNGEST)
+    left = account.allowance / max(account.first_allowance, 1e-300)
+    urge *= age**tuning.staleness * left**tuning.thrift
     share = urge * chair.tick / (seconds_to_exit + tuning.reserve_seconds)
     return account.allowance * min(min(share, tuning.most_at_once), 1.0)
 

@@ -72,12 +72,12 @@ class PoweredTrial:
         fleet = Fleet(self._room, self._movers, rounds, give_way=False)
         for k, (frame, start) in enumerate(zip(frames.tolist(), starts, strict=True)):
             fleet.place(k, stretch.seen.paths, frame, start)
-        guard = FleetGuard(fleet, stretch.forecast, allowance, self._tuning_for(driver))
+        guard = FleetGuard(fleet, stretch.forecast, allowance, self.tuning_for(driver))
         played = _play(fleet, guard, sticks, self.longest(driver))
         played["charged"] = allowance - guard.accounts["allowance"]
         return played
 
-    def _tuning_for(self, driver: Driver) -> Tuning:
+    def tuning_for(self, driver: Driver) -> Tuning:
         """The promise must hold whichever safe commands are taken. So those who are out to crash
         are not steered from people, and may spend in a short round what they would in a long one.
         """

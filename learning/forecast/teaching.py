@@ -32,7 +32,7 @@ _MOST_TO_CONFIRM = 5.0  # no larger margin is taken just to narrow an interval
 _CRASHES_BY_LUCK = 1  # in all of a driver's rounds, beyond what they were charged for
 _FOLDS = 3
 _FEWEST_SIGHTINGS, _FEWEST_FRAMES = 100, 3  # on the floor; and in each half of a stretch
-_MOST_ROUNDS = 6000
+_FEWEST_ROUNDS, _MOST_ROUNDS = 120, 6000
 _CRASHES_WANTED = 15  # a trial has so many rounds that the allowance comes to this, or its usual
 _FAR_FROM_CONFIRMED = 5  # times the allowance: if even no crash leaves that open, give no guard
 
@@ -86,8 +86,9 @@ def teach(
     """
     clock.tick("Learning how people walk")
     lessons, allowance = lessons_of(room, sighted, driven, trial.horizon), first_allowance(safety)
-    telling = min(_CRASHES_WANTED / max(allowance, 1e-9), 1.25 * driven.seconds / SECONDS_APART)
-    rounds = max(rounds or 0, trial.usual_rounds, round(min(telling, _MOST_ROUNDS)))
+    wanted = max(trial.usual_rounds, _CRASHES_WANTED / max(allowance, 1e-9))
+    telling = min(wanted, 1.25 * driven.seconds / SECONDS_APART)
+    rounds = max(rounds or 0, int(np.clip(telling, _FEWEST_ROUNDS, _MOST_ROUNDS)))
     lowest = crash_interval(np.empty(0, np.intp), rounds, len(driven.frames) - 1, driven.step)[1]
     if lowest > _FAR_FROM_CONFIRMED * allowance:
         raise NoAnswerError(too_thin(safety, 1 - lowest, driven.seconds))

@@ -21,7 +21,7 @@ def test_the_stored_guard_decides_as_it_did():
     promise = guard.description.promise
     assert (promise.chance, promise.any_keys, promise.proven) == (0.95, True, False)
     decision = guard.begin().decide("2,10", "right", PEOPLE)
-    assert decision == ("wait", pytest.approx(0.009495354), pytest.approx(0.05))
+    assert decision == ("right", pytest.approx(0.005247653), pytest.approx(0.044752347))
     assert len(guard.places.keys) > 100
 
 
