@@ -1,3 +1,3 @@
 """The release, for whatever prints it."""
 
-VERSION = "1.2.0"
+VERSION = "1.3.0"

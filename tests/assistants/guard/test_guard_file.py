@@ -107,3 +107,9 @@ def test_a_file_with_any_array_or_term_spoilt_is_refused_plainly():
             patch.setattr("assistants.sealed.Sealed.seals", lambda *_: True)
             decision = sharewheel.load_protocol("g.npz").begin().decide("1,0|3,1", "right")
             assert 0 <= decision.allowance <= 1
+
+
+def test_version_3_keeps_its_warning_of_stranding():
+    stored = sharewheel.load_protocol(FORMATS / "v4" / "guard.npz")
+    assert stored.terms.version == 3 and stored.terms.stranded_steps > 300
+    assert sharewheel.verify("kitchen", protocol=stored, storm=False)[0].holds
