@@ -11,7 +11,7 @@ import numpy as np
 
 from synthesis.guard.layout import Blocks, Edges
 from world.arrays import Floats, Ints, Mask
-from world.machine.compiled import bare_kernel
+from world.machine.compiled import bare_kernel, bare_part
 
 # How what can follow is summed up.
 MEAN = 0  # Average over the vacuums' moves, and over where one that comes into view may be.
@@ -66,35 +66,48 @@ def land(
             axis, inner = count - 1 - turn if blocks.doubt else turn, _at(wide)
             for later in range(axis + 1, count):
                 inner *= _at(blocks.vacuum_size[members[later]])
-            n, start = _at(blocks.vacuum_size[members[axis]]), blocks.vacuum_start[members[axis]]
-            to, anywhere, p = blocks.to[start:], blocks.anywhere[start:], blocks.odds[members[axis]]
-            p0, p1, p2, p3, p4 = p[0], p[1], p[2], p[3], p[4]
-            for outer in range(_at(size) // (n * inner)):
-                base = _at(outer) * n
-                for c in range(n):
-                    here = (base + c) * inner
-                    if how != LEAST:
-                        a0, a1 = (base + to[c, 0]) * inner, (base + to[c, 1]) * inner
-                        a2, a3 = (base + to[c, 2]) * inner, (base + to[c, 3]) * inner
-                        a4 = (base + to[c, 4]) * inner
-                        for i in range(inner):
-                            some = p0 * old[a0 + i] + p1 * old[a1 + i] + p2 * old[a2 + i]
-                            new[here + i] = some + p3 * old[a3 + i] + p4 * old[a4 + i]
-                    if doubt:
-                        a0, a1 = (base + anywhere[c, 0]) * inner, (base + anywhere[c, 1]) * inner
-                        a2, a3 = (base + anywhere[c, 2]) * inner, (base + anywhere[c, 3]) * inner
-                        a4 = (base + anywhere[c, 4]) * inner
-                        for i in range(inner):
-                            least = min(
-                                old[a0 + i], old[a1 + i], old[a2 + i], old[a3 + i], old[a4 + i]
-                            )
-                            doubted = (1 - doubt) * new[here + i] + doubt * least
-                            new[here + i] = least if how == LEAST else doubted
+            _move_vacuum(blocks, members[axis], old, new, _at(size), inner, how, doubt)
             old = new
         for state in range(first[node], first[node + 1]):
             if count == 0 or blocks.ended[state]:
                 for i in range(state * wide, state * wide + wide):
                     landed[_at(i)] = values[_at(i)]
+
+
+@bare_part
+def _move_vacuum(
+    blocks: Blocks,
+    vacuum: int,
+    old: Floats,
+    new: Floats,
+    size: np.uintp,
+    inner: np.uintp,
+    how: _Int,
+    doubt: float,
+) -> None:
+    """Set `new` to what `old` comes to over one vacuum's move, whose cells lie `inner` apart."""
+    n, start = _at(blocks.vacuum_size[vacuum]), blocks.vacuum_start[vacuum]
+    to, anywhere, p = blocks.to[start:], blocks.anywhere[start:], blocks.odds[vacuum]
+    p0, p1, p2, p3, p4 = p[0], p[1], p[2], p[3], p[4]
+    for outer in range(size // (n * inner)):
+        base = _at(outer) * n
+        for c in range(n):
+            here = (base + c) * inner
+            if how != LEAST:
+                a0, a1 = (base + to[c, 0]) * inner, (base + to[c, 1]) * inner
+                a2, a3 = (base + to[c, 2]) * inner, (base + to[c, 3]) * inner
+                a4 = (base + to[c, 4]) * inner
+                for i in range(inner):
+                    some = p0 * old[a0 + i] + p1 * old[a1 + i] + p2 * old[a2 + i]
+                    new[here + i] = some + p3 * old[a3 + i] + p4 * old[a4 + i]
+            if doubt:
+                a0, a1 = (base + anywhere[c, 0]) * inner, (base + anywhere[c, 1]) * inner
+                a2, a3 = (base + anywhere[c, 2]) * inner, (base + anywhere[c, 3]) * inner
+                a4 = (base + anywhere[c, 4]) * inner
+                for i in range(inner):
+                    least = min(old[a0 + i], old[a1 + i], old[a2 + i], old[a3 + i], old[a4 + i])
+                    doubted = (1 - doubt) * new[here + i] + doubt * least
+                    new[here + i] = least if how == LEAST else doubted
 
 
 @bare_kernel
