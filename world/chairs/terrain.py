@@ -17,7 +17,6 @@ from world.chairs.motion import Motion, between, moved, sweep
 from world.machine.compiled import exact_kernel, exact_part
 from world.rooms import map_text
 from world.rooms.chair_figures import ChairFigures, Dynamics
-from world.rooms.exits import exits_of
 from world.rooms.room import Room
 
 WALL, HAZARD, EXIT = 1, 2, 4  # kinds of cells and edges, which add up to sets of kinds
@@ -148,15 +147,6 @@ def kind_at(terrain: Terrain, x: float, y: float) -> int:
 def arrival_at(terrain: Terrain, x: float, y: float) -> int:
     """The number among the edges of the exit's centre at which a chair has arrived, or -1."""
     return nearest(terrain, x, y, 0.0, 0.0, EXIT + 0, ARRIVAL)[1]
-
-
-def exit_reached(room: Room, x: float, y: float) -> str | None:
-    """The name of the exit at which a chair has arrived, if it has."""
-    terrain = terrain_of(room)
-    if (edge := arrival_at(terrain, float(x), float(y))) < 0:
-        return None
-    cell = room.scale.cell_at(*terrain.edges[edge, :2])
-    return next((name for name, cells in exits_of(room).items() if cell in cells), None)
 
 
 @exact_kernel

@@ -9,7 +9,7 @@ from benchmarks.outside_chair import OutsideChair, gaps, powered_room, two_doors
 from tests.rolling import clutter
 from world.chairs.motion import Motion, delayed, moved
 from world.chairs.start import start_of
-from world.chairs.terrain import HAZARD, clearance, exit_reached, kind_at, roll, terrain_of
+from world.chairs.terrain import HAZARD, arrival_at, clearance, kind_at, roll, terrain_of
 from world.chairs.ways import ahead_on, bearing, metres_left, way_to
 from world.errors import InputError
 from world.rooms.chair_figures import ChairFigures
@@ -62,7 +62,7 @@ def test_a_thin_hazard_cannot_be_leapt():
 
 def test_it_has_arrived_near_the_centre_of_an_exit():
     room = powered_room(["S...T", "....."])
-    assert [exit_reached(room, x, 1.5) for x in (3.79, 3.81)] == [None, "4,1"]
+    assert [arrival_at(terrain_of(room), x, 1.5) >= 0 for x in (3.79, 3.81)] == [False, True]
 
 
 def test_in_the_open_the_way_is_straight():
