@@ -14,11 +14,12 @@ from pygame import FRect
 
 import sharewheel
 from driving.drive import Course, Drive
-from driving.recording import Recording
+from driving.recording import Episode, Recording
 from driving.session import Input
 from driving.settings import Settings
 from driving.sitting import Sitting, Tally
 from driving.viewing.playback import Playback
+from driving.viewing.powered_story import is_changed
 from game import sprites, theme
 from game.board import overview
 from game.canvas import HEIGHT, WIDTH, Canvas
@@ -31,6 +32,7 @@ from world.language.words import ENGLISH
 
 DOCS = Path(__file__).parent
 SCALE = 0.875  # pixels a unit
+GIF_TICKS = 560  # so that it stays under 1.5 MB
 ROUNDS, TRIED = 20, 1000  # that are recorded and drawn, and that a figure is taken from
 
 
@@ -122,16 +124,18 @@ def draw_rounds(canvas: Canvas, card: FRect, title: str, who: str, recording: Re
 
 
 def gif() -> None:
-    """The shortest of some rounds in which the guard often steps in for someone."""
+    """Of some short rounds, the one in which the guard steps in for the most people nearby."""
     room = as_room("market-hall", "powered")
     guard = sharewheel.guard(room, 0.95).protocol
-    run = sharewheel.simulate(room, "steady", 60, seed=1, protocol=guard).recording
-    lively = [
-        (len(episode.steps), index)
-        for index, episode in enumerate(run.episodes)
-        if episode.arrived and len({step.facts.get("cause") for step in episode.steps}) > 4
-    ]
-    write_gif(Playback(run, min(lively)[1]), DOCS / "powered.gif", only_this=True)
+    run = sharewheel.simulate(room, "steady", 150, seed=1, protocol=guard).recording
+
+    def liveliness(episode: Episode) -> int:
+        near = (step for step in episode.steps if is_changed(step) and (step.clearance or 0) < 1)
+        return len({step.facts.get("cause") for step in near})
+
+    short = [one for one in run.episodes if one.arrived and len(one.steps) < GIF_TICKS]
+    shown = replace(run, episodes=(max(short, key=liveliness),))
+    write_gif(Playback(shown), DOCS / "powered.gif")
 
 
 if __name__ == "__main__":

@@ -27,6 +27,7 @@ _RAIL = 0.035  # m wide
 _TRAIL_SECONDS, _TRAIL_DOTS, _TRAIL_DOT = 0.25, 60, 0.08  # between dots, how many, and m across
 _CAMERA_SECONDS, _CAMERA_SAMPLES = 1.2, 24  # that it takes the mean of
 _CAMERA_LEAD = 1.6  # seconds ahead of the chair at which it aims
+_IN_VIEW = 3.0  # m from the chair
 _ARROW = 0.45  # m across
 _SIDES = {"up": 0.0, "left": 1.1, "right": -1.1, "down": math.pi}  # radians from the heading
 _VACUUM, _SPOT = 0.46, 0.45  # m: the sides of a vacuum's picture, and of the ring on a wall
@@ -110,7 +111,7 @@ class PoweredMoment:
         return Scene(
             Mark("", self._camera(self.taken), before=self._camera(self.taken - 1)),
             under,
-            [self._trail(), *self._ways()],
+            [self._trail(), *self._ways(), *self._pointer()],
             signs.places(words, room),
             walkers if are_people else (),
             [*(() if are_people else map(_vacuum, walkers)), chair, *stars],
@@ -144,6 +145,13 @@ class PoweredMoment:
         states = map(self._state, range(0, self.taken + 1, every)[-_TRAIL_DOTS:])
         points = [(round(state.x, 2), round(state.y, 2)) for state in states]
         return Line(points, "trail", _TRAIL_DOT, dotted=True)
+
+    def _pointer(self) -> Iterator[Line]:
+        """A line to whoever is blamed, if they are so far that their ring may be out of view."""
+        here, people = self._state(self.taken)[:2], self.people[1]
+        there = people.get(self.blamed.who or "") if self.blamed else None
+        if there and math.dist(here, there) > _IN_VIEW:
+            yield Line([here, there], "danger", _RAIL / 2)
 
     def _ways(self) -> Iterator[Line]:
         """Two rails for the way that the chair is about to take, and dots for the one asked."""
