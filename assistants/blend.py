@@ -19,7 +19,7 @@ from assistants.stick.causes import NO_CAUSE
 from assistants.stick.luck import Luck
 from assistants.stick.plans import KEPT_CLEAR, in_the_way, kept_clear
 from assistants.stick.rule import Rule, StickAssistant
-from assistants.stick.watch import Scene
+from assistants.stick.watch import Outlook
 from world.arrays import Floats, Ints
 from world.chairs.following import along_the_way
 from world.chairs.motion import motion_in
@@ -77,10 +77,12 @@ class _Blending(Rule):
         self._luck.restart(k, rng)
         self._ticks[k], self._confidences[k] = 0, 1.0
 
-    def commands(self, scene: Scene, sticks: Floats) -> Floats:
-        self.belief.update(scene, sticks)
+    def commands(self, outlook: Outlook, sticks: Floats) -> Floats:
+        self.belief.update(outlook, sticks)
         autonomy, causes = sticks.copy(), np.full(len(sticks), NO_CAUSE)
-        self._weigh(*self._setting, scene, self.belief.chances, autonomy, self._confidences, causes)
+        self._weigh(
+            *self._setting, outlook, self.belief.chances, autonomy, self._confidences, causes
+        )
         weights = confidences = np.maximum(self._confidences, self._blend.least)
         if self._blend.mix == "random":
             weights = 1.0 * (self._luck.at(self._ticks // self._ticks_a_draw) < confidences)
@@ -92,15 +94,15 @@ class _Blending(Rule):
 @exact_kernel
 def _weigh(
     terrain: Terrain, chair: Dynamics, ways: Way, held: int, wobble: float, keep: float,
-    scene: Scene, chances: Floats, sticks: Floats, confidences: Floats, causes: Ints,
+    outlook: Outlook, chances: Floats, sticks: Floats, confidences: Floats, causes: Ints,
 ) -> None:  # fmt: skip
     """Update the confidences. Where one is below 1, the stick becomes the autonomy's."""
     for k in range(len(sticks)):
         forward, left, risk = sticks[k, 0], sticks[k, 1], 0.0
-        throw = max(abs(forward), abs(left)) if scene.live[k] else 0.0
+        throw = max(abs(forward), abs(left)) if outlook.live[k] else 0.0
         for ray in range(len(_FAN) if throw else 0):
             turned = max(-1.0, min(left + throw * wobble * _FAN[ray], 1.0))
-            cause = in_the_way(terrain, chair, scene, k, forward, turned, held, keep)
+            cause = in_the_way(terrain, chair, outlook, k, forward, turned, held, keep)
             if cause != NO_CAUSE:
                 risk, causes[k] = risk + 1 / len(_FAN), cause
         confidences[k] = max(0.0, min(1 - risk, confidences[k] + _RECOVERY * chair.tick))
@@ -111,7 +113,7 @@ def _weigh(
             any_exit += chances[k, exit]
             likeliest = exit if chances[k, exit] > chances[k, likeliest] else likeliest
         if any_exit > 0.5 and forward >= 0:
-            now = motion_in(scene.motions, k)
+            now = motion_in(outlook.motions, k)
             onward, turn = along_the_way(terrain, chair, one_of(ways, likeliest), now)
             forward, left = min(abs(onward), forward) * (onward > 0), throw * turn
-        sticks[k, 0], sticks[k, 1] = kept_clear(terrain, chair, scene, k, forward, left, keep)
+        sticks[k, 0], sticks[k, 1] = kept_clear(terrain, chair, outlook, k, forward, left, keep)

@@ -13,7 +13,7 @@ import numpy as np
 from assistants.inferring import number_option
 from assistants.stick.causes import BY_WALL, NO_CAUSE
 from assistants.stick.slowing import Slowing
-from assistants.stick.watch import Scene, closes_in, on_an_arc
+from assistants.stick.watch import Outlook, closes_in, on_an_arc
 from world.arrays import Floats, Ints
 from world.chairs.motion import Motion, motion_in
 from world.chairs.terrain import OBSTACLE, Terrain, clearance_from, terrain_of
@@ -55,23 +55,23 @@ class SlowDown(Slowing):
         )
         self._find_shares = with_fixed_types(_find_shares)
 
-    def find_shares(self, scene: Scene, sticks: Floats, shares: Floats, causes: Ints) -> None:
-        self._find_shares(*self._setting, scene, sticks, shares, causes)
+    def find_shares(self, outlook: Outlook, sticks: Floats, shares: Floats, causes: Ints) -> None:
+        self._find_shares(*self._setting, outlook, sticks, shares, causes)
 
 
 @exact_kernel
 def _find_shares(
     terrain: Terrain | None, chair: Dynamics, seconds: float, soonest: float, keep: float,
-    scene: Scene, sticks: Floats, shares: Floats, causes: Ints,
+    outlook: Outlook, sticks: Floats, shares: Floats, causes: Ints,
 ) -> None:  # fmt: skip
     for k in range(len(sticks)):
-        now, forward = motion_in(scene.motions, k), sticks[k, 0]
+        now, forward = motion_in(outlook.motions, k), sticks[k, 0]
         speed = forward * (chair.top_speed if forward >= 0 else chair.reverse_speed)
         at = Motion(now.x, now.y, now.heading, speed, sticks[k, 1] * chair.top_turn)
-        strides = math.ceil(seconds / _STRIDE) if scene.live[k] and (speed or at.turn) else 0
+        strides = math.ceil(seconds / _STRIDE) if outlook.live[k] and (speed or at.turn) else 0
         for stride in range(strides):
             at = on_an_arc(at, _STRIDE)
-            causes[k] = _met(chair, keep, scene.walkers[k, : scene.seen[k].people], now, at)
+            causes[k] = _met(chair, keep, outlook.walkers[k, : outlook.seen[k].people], now, at)
             if terrain is not None and clearance_from(terrain, chair, at, OBSTACLE, _STRIDE) < 0:
                 causes[k] = BY_WALL
             if causes[k] != NO_CAUSE:

@@ -19,7 +19,7 @@ from assistants.inferring import number_option
 from assistants.stick.causes import NO_CAUSE
 from assistants.stick.plans import in_the_way
 from assistants.stick.slowing import Slowing
-from assistants.stick.watch import Scene, steady_walk
+from assistants.stick.watch import Outlook, steady_walk
 from world.arrays import Floats, Ints
 from world.errors import InputError
 from world.machine.compiled import exact_kernel, with_fixed_types
@@ -54,8 +54,8 @@ class Stop(Slowing):
         self._setting = self.chair, self.committed, metres + room.movers.radius
         self._find_shares = with_fixed_types(_find_shares)
 
-    def find_shares(self, scene: Scene, sticks: Floats, shares: Floats, causes: Ints) -> None:
-        self._find_shares(*self._setting, scene, sticks, shares, causes)
+    def find_shares(self, outlook: Outlook, sticks: Floats, shares: Floats, causes: Ints) -> None:
+        self._find_shares(*self._setting, outlook, sticks, shares, causes)
 
 
 def conformal_distance(room: Room, coverage: float) -> float:
@@ -85,11 +85,11 @@ def conformal_distance(room: Room, coverage: float) -> float:
 @exact_kernel
 def _find_shares(
     chair: Dynamics, committed: int, keep: float,
-    scene: Scene, sticks: Floats, shares: Floats, causes: Ints,
+    outlook: Outlook, sticks: Floats, shares: Floats, causes: Ints,
 ) -> None:  # fmt: skip
     for k in range(len(sticks)):
-        if scene.live[k] and (sticks[k, 0] or sticks[k, 1]):
+        if outlook.live[k] and (sticks[k, 0] or sticks[k, 1]):
             causes[k] = in_the_way(
-                None, chair, scene, k, sticks[k, 0], sticks[k, 1], committed, keep
+                None, chair, outlook, k, sticks[k, 0], sticks[k, 1], committed, keep
             )
             shares[k] = causes[k] == NO_CAUSE

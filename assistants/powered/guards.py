@@ -12,7 +12,7 @@ from assistants.powered.plans import plan_rows
 from assistants.powered.risk import Nearby
 from assistants.powered.tuning import USUAL_TUNING, Tuning
 from assistants.stick.causes import NO_CAUSE
-from assistants.stick.watch import FleetWatch, Scene
+from assistants.stick.watch import FleetWatch, Outlook
 from world.arrays import Floats
 from world.chairs.fleet import Fleet
 from world.chairs.terrain import figures_in, terrain_of
@@ -27,7 +27,7 @@ class Guards:
     Attributes
     ----------
     accounts : (n,) of `ledger.ACCOUNT`
-    walkers : those of the last `Scene`. Round k has the first `accounts["people"][k]`
+    walkers : those of the last `Outlook`. Round k has the first `accounts["people"][k]`
     pending : (n, the longer lag, 2), the commands that may be on their way
     """
 
@@ -57,15 +57,15 @@ class Guards:
         self.accounts["first_allowance"][k] = self._allowance
         self.pending[k] = 0.0
 
-    def decide(self, scene: Scene, sticks: Floats) -> Floats:
+    def decide(self, outlook: Outlook, sticks: Floats) -> Floats:
         """The commands for some sticks, both (n, 2). They are taken as sent."""
         commands = np.array(sticks, np.float64, order="C").reshape(len(self.accounts), 2)
-        self.walkers, accounts = scene.walkers, self.accounts
-        accounts["people"], accounts["seen_ago"] = scene.seen["people"], scene.seen["seen_ago"]
+        self.walkers, accounts = outlook.walkers, self.accounts
+        accounts["people"], accounts["seen_ago"] = outlook.seen["people"], outlook.seen["seen_ago"]
         if self.walkers.shape[1] > len(self.desk.braking):
             self._furnish(2 * self.walkers.shape[1])
         kept = accounts, self.walkers, self.pending
-        self._guard_all(self.setting, self.desk, *kept, scene.motions, scene.live, commands)
+        self._guard_all(self.setting, self.desk, *kept, outlook.motions, outlook.live, commands)
         return commands
 
     def _furnish(self, people: int) -> None:

@@ -10,7 +10,7 @@ import numpy as np
 
 from assistants.stick.belief import StickBelief, one_of
 from assistants.stick.rule import Rule
-from assistants.stick.watch import Scene
+from assistants.stick.watch import Outlook
 from world.arrays import Floats
 from world.chairs.following import along_the_way
 from world.chairs.motion import motion_in
@@ -30,21 +30,26 @@ class Adding(Rule):
         self.belief, self.notes, self._weigh = StickBelief(room, rounds), {}, weigh
         self._room, self._add = room, with_fixed_types(_add)
 
-    def commands(self, scene: Scene, sticks: Floats) -> Floats:
-        self.belief.update(scene, sticks)
+    def commands(self, outlook: Outlook, sticks: Floats) -> Floats:
+        self.belief.update(outlook, sticks)
         chances, commands = self.belief.chances, sticks.copy()
         weights = self._weigh(chances / chances.sum(axis=1, keepdims=True))
         ground = terrain_of(self._room), figures_in(self._room).dynamics, self.belief.ways
-        self._add(*ground, scene, weights, commands)
+        self._add(*ground, outlook, weights, commands)
         return np.asarray(commands.clip(-1, 1))
 
 
 @exact_kernel
 def _add(
-    terrain: Terrain, chair: Dynamics, ways: Way, scene: Scene, weights: Floats, commands: Floats
+    terrain: Terrain,
+    chair: Dynamics,
+    ways: Way,
+    outlook: Outlook,
+    weights: Floats,
+    commands: Floats,
 ) -> None:
     for k in range(len(commands)):
-        for exit in range(weights.shape[1] if scene.live[k] else 0):
-            own = along_the_way(terrain, chair, one_of(ways, exit), motion_in(scene.motions, k))
+        for exit in range(weights.shape[1] if outlook.live[k] else 0):
+            own = along_the_way(terrain, chair, one_of(ways, exit), motion_in(outlook.motions, k))
             commands[k, 0] += weights[k, exit] * own[0]
             commands[k, 1] += weights[k, exit] * own[1]

@@ -14,7 +14,7 @@ from typing import Self
 import numpy as np
 
 from assistants.belief import NONE_OF_THESE
-from assistants.stick.watch import Scene
+from assistants.stick.watch import Outlook
 from world.arrays import Floats
 from world.chairs.motion import angle_to, motion_in
 from world.chairs.terrain import figures_in
@@ -62,9 +62,9 @@ class StickBelief:
     def restart(self, k: int) -> None:
         self.chances[k] = self._at_first
 
-    def update(self, scene: Scene, sticks: Floats) -> None:
+    def update(self, outlook: Outlook, sticks: Floats) -> None:
         """Take in one tick."""
-        self._update(self.ways, self._tick, self._at_first, scene, sticks, self.chances)
+        self._update(self.ways, self._tick, self._at_first, outlook, sticks, self.chances)
 
     @property
     def goals(self) -> dict[str, float]:
@@ -74,12 +74,12 @@ class StickBelief:
 
 @exact_kernel
 def _update(
-    ways: Way, tick: float, at_first: float, scene: Scene, sticks: Floats, chances: Floats
+    ways: Way, tick: float, at_first: float, outlook: Outlook, sticks: Floats, chances: Floats
 ) -> None:
     for k in range(len(sticks)):
-        now, forward, left = motion_in(scene.motions, k), sticks[k, 0], sticks[k, 1]
+        now, forward, left = motion_in(outlook.motions, k), sticks[k, 0], sticks[k, 1]
         seconds = tick * min(1.0, math.hypot(forward, left))
-        if not scene.live[k] or forward < 0 or not seconds:
+        if not outlook.live[k] or forward < 0 or not seconds:
             continue
         none, total, pointed = 1.0, 0.0, math.atan2(left, forward)
         for exit in range(chances.shape[1]):

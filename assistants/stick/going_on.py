@@ -13,7 +13,7 @@ from assistants.interface import Display, Reply
 from assistants.stick.belief import StickBelief, one_of
 from assistants.stick.plans import KEPT_CLEAR, kept_clear
 from assistants.stick.rule import Rule, RuleEpisode
-from assistants.stick.watch import LiveWatch, Scene
+from assistants.stick.watch import LiveWatch, Outlook
 from world.arrays import Floats, Ints
 from world.chairs.following import along_the_way
 from world.chairs.motion import Motion, angle_to
@@ -40,8 +40,8 @@ class _Listening(Rule):
     def __init__(self, room: Room):
         self.belief, self.notes = StickBelief(room, 1), {}
 
-    def commands(self, scene: Scene, sticks: Floats) -> Floats:
-        self.belief.update(scene, sticks)
+    def commands(self, outlook: Outlook, sticks: Floats) -> Floats:
+        self.belief.update(outlook, sticks)
         return sticks
 
 
@@ -94,8 +94,8 @@ class GoingOn(RuleEpisode):
         if to_go < self._nearest - _NEARER:
             self._nearest, self._stalled = to_go, 0.0
         keep = KEPT_CLEAR + self.room.movers.radius
-        scene = self.watch.look(now)
-        return Reply(Stick(*_cleared(*self._ground, scene, stick.forward, stick.left, keep)))
+        outlook = self.watch.look(now)
+        return Reply(Stick(*_cleared(*self._ground, outlook, stick.forward, stick.left, keep)))
 
     def display(self, state: Any) -> Display:
         now = as_chair_state(state)
@@ -127,6 +127,6 @@ def _along(terrain: Terrain, chair: Dynamics, way: Way, now: Motion) -> tuple[fl
 
 @exact_kernel
 def _cleared(
-    terrain: Terrain, chair: Dynamics, scene: Scene, forward: float, left: float, keep: float
+    terrain: Terrain, chair: Dynamics, outlook: Outlook, forward: float, left: float, keep: float
 ) -> tuple[float, float]:
-    return kept_clear(terrain, chair, scene, 0, forward, left, keep)
+    return kept_clear(terrain, chair, outlook, 0, forward, left, keep)

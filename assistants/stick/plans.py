@@ -8,7 +8,7 @@ from itertools import product
 import numpy as np
 
 from assistants.stick.causes import BY_WALL, NO_CAUSE
-from assistants.stick.watch import Scene, closes_in, steady_walk
+from assistants.stick.watch import Outlook, closes_in, steady_walk
 from world.chairs.motion import motion_in, moved
 from world.chairs.terrain import OBSTACLE, Terrain, clearance_from
 from world.machine.compiled import exact_part
@@ -29,14 +29,14 @@ _CHANGES = np.array(
 
 @exact_part
 def in_the_way(
-    terrain: Terrain | None, chair: Dynamics, scene: Scene, k: int,
+    terrain: Terrain | None, chair: Dynamics, outlook: Outlook, k: int,
     forward: float, left: float, held: int, keep: float,
 ) -> int:  # fmt: skip
     """The cause that round k meets first, with a stick that is `held` for so many ticks.
 
     Someone is met whose centre comes within `keep` metres. Without a terrain, walls are not.
     """
-    at = now = motion_in(scene.motions, k)
+    at = now = motion_in(outlook.motions, k)
     least, ticks = 0.0, 0
     if terrain is not None:
         least = clearance_from(terrain, chair, now, OBSTACLE, _OFF_WALLS)
@@ -47,15 +47,17 @@ def in_the_way(
             return NO_CAUSE
         if terrain is not None and clearance_from(terrain, chair, at, OBSTACLE, _OFF_WALLS) < least:
             return BY_WALL
-        for row in range(scene.seen[k].people):
-            x, y = steady_walk(scene.walkers[k, row], scene.seen[k].seen_ago + ticks * chair.tick)
+        for row in range(outlook.seen[k].people):
+            x, y = steady_walk(
+                outlook.walkers[k, row], outlook.seen[k].seen_ago + ticks * chair.tick
+            )
             if closes_in(chair, now, at, x, y, keep):
                 return row
 
 
 @exact_part
 def kept_clear(
-    terrain: Terrain, chair: Dynamics, scene: Scene, k: int,
+    terrain: Terrain, chair: Dynamics, outlook: Outlook, k: int,
     forward: float, left: float, keep: float,
 ) -> tuple[float, float]:  # fmt: skip
     """The least change of a stick that meets nothing, or else the stick at rest."""
@@ -63,6 +65,6 @@ def kept_clear(
     for change in range(len(_CHANGES)):
         slower = forward * _CHANGES[change, 0]
         turned = max(-1.0, min(left + _CHANGES[change, 1] * abs(forward), 1.0))
-        if in_the_way(terrain, chair, scene, k, slower, turned, held, keep) == NO_CAUSE:
+        if in_the_way(terrain, chair, outlook, k, slower, turned, held, keep) == NO_CAUSE:
             return slower, turned
     return 0.0, 0.0

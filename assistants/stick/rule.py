@@ -11,7 +11,7 @@ from assistants.inferring import facts_of_goals
 from assistants.interface import AssistedEpisode, Facts, Reply, RoomAssistant
 from assistants.stick.belief import StickBelief
 from assistants.stick.causes import cause_in_words
-from assistants.stick.watch import FleetWatch, LiveWatch, Scene
+from assistants.stick.watch import FleetWatch, LiveWatch, Outlook
 from world.arrays import Floats
 from world.chairs.fleet import Fleet
 from world.chairs.stick import Stick, as_chair_state, as_stick
@@ -39,7 +39,7 @@ class Rule(ABC):
             self.belief.restart(k)
 
     @abstractmethod
-    def commands(self, scene: Scene, sticks: Floats) -> Floats:
+    def commands(self, outlook: Outlook, sticks: Floats) -> Floats:
         """Take a tick. Both the sticks and the commands are (n, 2)."""
 
 

@@ -15,7 +15,7 @@ import numpy as np
 from assistants.interface import AssistedEpisode, Facts, Reply, as_action, as_state
 from assistants.stick.causes import NO_CAUSE
 from assistants.stick.rule import Rule, StickAssistant, facts_of
-from assistants.stick.watch import LiveWatch, Scene
+from assistants.stick.watch import LiveWatch, Outlook
 from world.arrays import Floats, Ints
 from world.chairs.stick import ChairState
 from world.errors import InputError
@@ -54,7 +54,7 @@ class Slowing(StickAssistant):
             raise InputError(f"{self.kind} holds the chair, and in {room.name} it cannot wait.")
 
     @abstractmethod
-    def find_shares(self, scene: Scene, sticks: Floats, shares: Floats, causes: Ints) -> None:
+    def find_shares(self, outlook: Outlook, sticks: Floats, shares: Floats, causes: Ints) -> None:
         """Lower each round's share from 1 where that is needed, and say for whom or what."""
 
     def rule(self, rounds: int) -> "_Scaling":
@@ -70,9 +70,9 @@ class _Scaling(Rule):
     def __init__(self, assistant: Slowing):
         self._assistant = assistant
 
-    def commands(self, scene: Scene, sticks: Floats) -> Floats:
+    def commands(self, outlook: Outlook, sticks: Floats) -> Floats:
         shares, causes = np.ones(len(sticks)), np.full(len(sticks), NO_CAUSE)
-        self._assistant.find_shares(scene, sticks, shares, causes)
+        self._assistant.find_shares(outlook, sticks, shares, causes)
         self.notes = {"cause": causes}
         return sticks * shares[:, None]
 
@@ -92,9 +92,9 @@ class _OnTheGrid(AssistedEpisode):
         now, action = as_state(room, state, people), as_action(room, key)
         seen = now.people or People.of(dict(enumerate(map(centre, now.vacuums))))
         heading = math.atan2(*action.offset[::-1])
-        scene = self._watch.look(ChairState(*centre(now.cell), heading, people=seen))
+        outlook = self._watch.look(ChairState(*centre(now.cell), heading, people=seen))
         stick = np.array([[float(action != Action.WAIT), 0.0]])
-        share = self._rule.commands(scene, stick).item(0)
+        share = self._rule.commands(outlook, stick).item(0)
         self._earned = self._earned + share if 0 < share < 1 else share
         if action == Action.WAIT or self._earned >= 1:
             self._earned, self._facts = self._earned % 1, Facts()

@@ -20,7 +20,7 @@ SEEN = np.dtype([("sightings", "i8"), ("people", "i8"), ("seen_ago", "f8")])
 _SOONEST_SIGHTING = 0.001  # s after the one before
 
 
-class Scene(NamedTuple):
+class Outlook(NamedTuple):
     """Arrays with a row for each round, as compiled code takes them."""
 
     motions: Floats  # (n, 5)
@@ -36,7 +36,7 @@ class LiveWatch:
         self._tick, self._now, self._seen_at, self._seen_ago = tick, 0.0, -math.inf, math.inf
         self._sighting, self._walkers = NOBODY_YET, np.zeros((1, 0), WALKER)
 
-    def look(self, state: ChairState, forecast: Forecast = BLANK) -> Scene:
+    def look(self, state: ChairState, forecast: Forecast = BLANK) -> Outlook:
         """A sighting is new if it differs from the last, or if that has not grown older."""
         people = People.of(state.people)
         if state.seen_ago <= self._seen_ago or people != self._sighting.people:
@@ -49,7 +49,7 @@ class LiveWatch:
             self._walkers = self._sighting.walkers[None]
         self._now, self._seen_ago = self._now + self._tick, state.seen_ago
         seen = np.array([(0, len(people), state.seen_ago)], SEEN)
-        return Scene(np.array([state.row], float), np.ones(1, bool), seen, self._walkers)
+        return Outlook(np.array([state.row], float), np.ones(1, bool), seen, self._walkers)
 
 
 class FleetWatch:
@@ -63,12 +63,12 @@ class FleetWatch:
     def restart(self, k: int) -> None:
         self._seen[k] = 0, 0, 0.0
 
-    def look(self, fleet: Fleet, forecast: Forecast = BLANK) -> Scene:
+    def look(self, fleet: Fleet, forecast: Forecast = BLANK) -> Outlook:
         if fleet.others.shape[1] > self._walkers.shape[1]:
             self._make_room_for(fleet.others.shape[1])
         traffic = fleet.clocks, fleet.others, fleet.sighting_step
         self._take_in(forecast, self._seen, self._walkers, *traffic, self._scratch)
-        return Scene(fleet.motions, fleet.live, self._seen, self._walkers)
+        return Outlook(fleet.motions, fleet.live, self._seen, self._walkers)
 
     def _make_room_for(self, people: int) -> None:
         before, self._walkers = self._walkers, np.zeros((len(self._seen), people), WALKER)

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from assistants.stick.watch import Scene, gap_to, on_an_arc, steady_walk
+from assistants.stick.watch import Outlook, gap_to, on_an_arc, steady_walk
 from learning.features import Feature
 from world.arrays import Floats, Ints
 from world.chairs.following import steered_for, way_as_seen
@@ -99,17 +99,23 @@ def nearest_positions(sticks: Floats) -> Ints:
 
 @exact_kernel
 def see(
-    terrain: Terrain, chair: Dynamics, way: Way, scene: Scene, k: int, eye: Floats, glance: Floats
+    terrain: Terrain,
+    chair: Dynamics,
+    way: Way,
+    outlook: Outlook,
+    k: int,
+    eye: Floats,
+    glance: Floats,
 ) -> None:
     """Fill `eye`, (positions, features), and the `glance` for round k."""
-    now = motion_in(scene.motions, k)
+    now = motion_in(outlook.motions, k)
     to_go = metres_left(way, now.x, now.y)
     gap = _gap(terrain, chair, now)
     glance[OFF], glance[ASTRAY], glance[SIGN] = way_as_seen(terrain, chair, way, now)
     stands = abs(now.speed) + chair.half_spine * abs(now.turn) < _STOPPED_SPEED
     glance[STOPPED] = is_stopped = stands and gap < _STOPPED_GAP
     ahead = on_an_arc(Motion(now.x, now.y, now.heading, _AHEAD, 0.0), 1.0)
-    someone_ahead = _nearness(chair, scene, k, ahead, 0.0)
+    someone_ahead = _nearness(chair, outlook, k, ahead, 0.0)
     for position in range(len(POSITIONS)):
         forward, left, row = POSITIONS[position, 0], POSITIONS[position, 1], eye[position]
         speed = forward * (chair.top_speed if forward >= 0 else chair.reverse_speed)
@@ -118,7 +124,7 @@ def see(
         saved = (to_go - metres_left(way, end.x, end.y)) / (chair.top_speed * _HOLD)
         end_gap = _gap(terrain, chair, end)
         row[0] = max(-1.5, min(saved, 1.5)) if math.isfinite(saved) else -1.5
-        row[1], row[2] = _nearness(chair, scene, k, end, _HOLD), forward * someone_ahead
+        row[1], row[2] = _nearness(chair, outlook, k, end, _HOLD), forward * someone_ahead
         row[3], row[4], row[5] = _tightness(end_gap), end_gap < 0, forward * _tightness(gap)
         row[6] = is_stopped and _gap(terrain, chair, on_an_arc(asked, BEAT)) <= min(gap, _TOUCH)
 
@@ -134,11 +140,11 @@ def _tightness(gap: float) -> float:
 
 
 @exact_part
-def _nearness(chair: Dynamics, scene: Scene, k: int, at: Motion, seconds: float) -> float:
+def _nearness(chair: Dynamics, outlook: Outlook, k: int, at: Motion, seconds: float) -> float:
     """From 0 to 1, of whoever is nearest to the body after so many seconds."""
     gap = math.inf
-    for row in range(scene.seen[k].people):
-        x, y = steady_walk(scene.walkers[k, row], scene.seen[k].seen_ago + seconds)
+    for row in range(outlook.seen[k].people):
+        x, y = steady_walk(outlook.walkers[k, row], outlook.seen[k].seen_ago + seconds)
         if (x - at.x) ** 2 + (y - at.y) ** 2 < _IN_VIEW**2:
             gap = min(gap, gap_to(chair, at, x, y))
     return math.exp(-max(0.0, gap) / _NEAR)

@@ -9,7 +9,7 @@ from pydantic import Field, field_validator
 from assistants.protocol.protocol import Source
 from assistants.steering import SteeringHuman
 from assistants.stick.luck import Luck
-from assistants.stick.watch import FleetWatch, LiveWatch, Scene
+from assistants.stick.watch import FleetWatch, LiveWatch, Outlook
 from learning.stick import features
 from learning.stick.features import (
     BEAT,
@@ -187,12 +187,12 @@ class _Hands:
     def sticks(self, fleet: Fleet) -> Floats:
         return self.sticks_in(self._watch.look(fleet))
 
-    def sticks_in(self, scene: Scene) -> Floats:
+    def sticks_in(self, outlook: Outlook) -> Floats:
         beats, within = np.divmod(self._ticks, self._ticks_a_beat)
-        is_due, luck = scene.live & (within == 0), self._luck.at(beats)
+        is_due, luck = outlook.live & (within == 0), self._luck.at(beats)
         for goal, way in enumerate(self._ways.values()):
             some = is_due & (self._goals == goal)
-            self._steer(*self._ground, *self._person, way, scene, some, beats, luck, self._minds)
+            self._steer(*self._ground, *self._person, way, outlook, some, beats, luck, self._minds)
         self._ticks += 1
         return self._minds.memories[:, : features.LEFT + 1].copy()
 
@@ -207,7 +207,7 @@ class _OneRound:
 
 @exact_kernel
 def _steer(
-    terrain: Terrain, chair: Dynamics, manner: Manner, weights: Floats, way: Way, scene: Scene,
+    terrain: Terrain, chair: Dynamics, manner: Manner, weights: Floats, way: Way, outlook: Outlook,
     some: Mask, beats: Ints, luck: Floats, minds: _Minds,
 ) -> None:  # fmt: skip
     memories, stuck, eyes, glances, hand, odds = minds
@@ -216,7 +216,7 @@ def _steer(
         if not some[k]:
             continue
         newest, seen = beats[k] % ring, max(0, beats[k] + 1 - ring) % ring
-        see(terrain, chair, way, scene, k, eyes[k, newest], glances[k, newest])
+        see(terrain, chair, way, outlook, k, eyes[k, newest], glances[k, newest])
         stuck[k] = stuck[k] + 1 if stuck[k] < 0 or glances[k, newest, STOPPED] else 0
         if stuck[k] < 0:
             continue

@@ -7,7 +7,6 @@ sticks themselves would not do: a hand that pulls left is mostly left of the way
 
 from collections.abc import Iterable, Sequence
 from itertools import product
-from typing import NamedTuple
 
 import numpy as np
 
@@ -24,14 +23,11 @@ _AHEAD = 3  # beats, over which a stray is foretold from the two before
 _FORWARD, _LEFT = 0, 1
 
 
-class Steering(NamedTuple):
-    manner: Manner
-    delay: float  # s
-    wobble: float  # the root mean square of their strays to the side
+def find_steering(parts: Sequence[Choices]) -> tuple[Manner, float, float]:
+    """The manner, the delay, and the wobble: the root mean square of the strays to the side.
 
-
-def find_steering(parts: Sequence[Choices]) -> Steering:
-    """The turn settles the delay and the gain, and the push then settles the rest."""
+    The turn settles the delay and the gain, and the push then settles the rest.
+    """
     sticks = np.concatenate([part.sticks for part in parts])
     seen = {d: np.concatenate([part.glances(d)[:, :STOPPED] for part in parts]).T for d in _DELAYS}
     has_backed = np.convolve(sticks[:, _FORWARD] < 0, np.ones(_AHEAD + 2))[: len(sticks)] > 0
@@ -46,9 +42,8 @@ def find_steering(parts: Sequence[Choices]) -> Steering:
     turning, delay = best(_LEFT, product((Manner(gain, 1.0, 1.0) for gain in _GAINS), _DELAYS))
     manners = (Manner(turning.gain, *rest) for rest in product(_STANDS_FROM, _SPEEDS))
     manner, _ = best(_FORWARD, product(manners, [delay]))
-    return Steering(
-        manner, delay, float(np.sqrt(np.mean(strays(_LEFT, manner, delay)[onward] ** 2)))
-    )
+    aside = strays(_LEFT, manner, delay)[onward if len(onward) else slice(None)]
+    return manner, delay, float(np.sqrt(np.mean(aside**2)))
 
 
 def _unforetold(strays: Floats, among: Ints) -> float:

@@ -1,6 +1,9 @@
 """Learning a stick, and simulating and blending whoever was learned."""
 
 import math
+import random
+from contextlib import suppress
+from pathlib import Path
 
 import pytest
 
@@ -8,6 +11,7 @@ import sharewheel
 from driving.luck import Party, generator
 from learning.stick.human import StickFile, StickHuman
 from tests.command import ROOT, refusal, run_json
+from tests.sharewheel.test_fuzzed_files import ROUNDS, SEED, damaged
 
 HALL = {"room": "market-hall", "chair": "powered", "goal": "station"}
 
@@ -59,6 +63,24 @@ def test_the_commands_learn_score_and_blend_and_keep_the_chairs_apart():
     assert "finite model" in refusal("score", "me.json", "keys")
     assert "drives only one" in refusal("learn", "stick", "keys", "--out", "both.json")
     assert "--chair powered" in refusal("simulate", "ward", "--human", "me.json", "--episodes", 1)
+
+
+def test_one_tick_is_enough_to_learn_from():
+    run = sharewheel.simulate(human="late", episodes=1, seed=1, max_steps=1, **HALL)
+    fit = sharewheel.learn(run.recording)
+    assert (fit.keys, fit.held_out_nats_per_key) == (1, None)
+
+
+def test_a_damaged_stick_is_refused_or_drives():
+    clean, rng = (
+        (ROOT / "tests" / "formats" / "v4" / "stick.json").read_bytes(),
+        random.Random(SEED),
+    )
+    for _ in range(ROUNDS):
+        Path("h.json").write_bytes(damaged(clean, rng))
+        with suppress(sharewheel.InputError):
+            run = sharewheel.simulate("apartment", "h.json", 1, chair="powered", max_steps=5)
+            assert run.mean_steps == 5
 
 
 def test_stored_humans_open_whole():
