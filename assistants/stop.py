@@ -2,7 +2,8 @@
 
 The chair's *plan* is the stick for as long as a command lasts, and then braking. It brakes now if
 that plan takes it toward someone, and within the distance of where they would be by then if they
-kept their velocity. It does not see walls.
+kept their velocity. Nor does it set off while someone walks right by, as they may be touching it.
+It does not see walls.
 
 The distance may be set by split conformal prediction. The steady walk has nothing to fit, so all of
 the room's evidence calibrates it. That covers one person at one moment, and not a round: it
@@ -19,15 +20,18 @@ from assistants.inferring import number_option
 from assistants.stick.causes import NO_CAUSE
 from assistants.stick.plans import in_the_way
 from assistants.stick.slowing import Slowing
-from assistants.stick.watch import Outlook, steady_walk
+from assistants.stick.watch import Outlook, gap_to, steady_walk
 from world.arrays import Floats, Ints
+from world.chairs.motion import motion_in
 from world.errors import InputError
-from world.machine.compiled import exact_kernel, with_fixed_types
+from world.machine.compiled import exact_kernel, exact_part, with_fixed_types
 from world.rooms.chair_figures import Dynamics
 from world.rooms.movers.kinds import movers_of
 from world.rooms.room import Room
 
 _CALIBRATION_STEPS = 2000  # of movers that are not recorded
+_CRAWL = 0.3  # m/s
+_RIGHT_BY = 0.8  # m from the chair's body to someone's centre
 
 
 class Stop(Slowing):
@@ -92,4 +96,18 @@ def _find_shares(
             causes[k] = in_the_way(
                 None, chair, outlook, k, sticks[k, 0], sticks[k, 1], committed, keep
             )
+            if causes[k] == NO_CAUSE:
+                causes[k] = _brushing_past(chair, outlook, k)
             shares[k] = causes[k] == NO_CAUSE
+
+
+@exact_part
+def _brushing_past(chair: Dynamics, outlook: Outlook, k: int) -> int:
+    """Who is walking right by a chair that has all but stopped, if anyone is."""
+    now = motion_in(outlook.motions, k)
+    for row in range(outlook.seen[k].people if abs(now.speed) < _CRAWL else 0):
+        walker = outlook.walkers[k, row]
+        x, y = steady_walk(walker, outlook.seen[k].seen_ago)
+        if walker.speed > _CRAWL and gap_to(chair, now, x, y) < _RIGHT_BY:
+            return row
+    return NO_CAUSE

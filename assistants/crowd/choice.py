@@ -31,7 +31,7 @@ from world.rooms.contact import USUAL_CAPSULE
 KEY_SHARE, OVERRIDE_SHARE = 1 / 3, 1 / 10  # of the first allowance: the most that one may risk
 _LEFT_SHARE = 1 / 2  # of what is left: the most that any command may risk
 
-_PACE = 6.0  # at first, a key is cheap at so many times its even share of the allowance
+_PACE = 9.0  # at first, a key is cheap at so many times its even share of the allowance
 _SPARE_STEPS = 8  # that are taken to be left beyond the shortest way
 _WANDERING = 0.25  # and so many more for each move made, so that a long way round is paid for too
 _OVERRIDE = 0.5  # steps that any override costs

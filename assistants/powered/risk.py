@@ -22,6 +22,7 @@ from world.rooms.chair_figures import Dynamics
 from world.rooms.contact import HARMLESS_SPEED, gain
 
 _X, _Y, _HEADING, _SPEED, _TURN = range(5)  # the columns of a plan
+_ROUNDING = 1e-9  # m/s
 
 
 class Nearby(NamedTuple):
@@ -124,11 +125,12 @@ def _trace(chair: Dynamics, plan: Floats, ticks: int, path: Path) -> int:
 def _is_spent(chair: Dynamics, plan: Floats, tick: int) -> bool:
     """Whether a plan's last tick can make no crash: it stands, or is braking and all but stands.
 
-    A tick that was commanded counts at any speed, so that nobody is crept into for nothing.
+    A tick that does not brake counts at any speed, so that nobody is crept into for nothing.
     """
-    speed, turn = plan[tick, _SPEED], plan[tick, _TURN]
+    speed, turn, before = plan[tick, _SPEED], plan[tick, _TURN], plan[tick - 1, _SPEED]
+    brakes = abs(speed) <= max(0.0, abs(before) - chair.braking * chair.tick) + _ROUNDING
     fastest = math.sqrt(speed * speed + (turn * chair.half_spine) ** 2)
-    return fastest == 0 or (tick > chair.lag + 1 and fastest <= HARMLESS_SPEED)
+    return brakes and fastest <= HARMLESS_SPEED and gain(turn, plan[tick - 1, _TURN]) == 0
 
 
 @bare_part

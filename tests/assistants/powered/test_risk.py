@@ -32,14 +32,14 @@ def plan_of(chair, speed, turn, command):
     return plan[: finish_plan(chair, plan, *command) + 1]
 
 
-def risk_of(forecast, chair, plan, now, velocity):
+def risk_of(forecast, chair, plan, now, velocity, seen_ago=SEEN_AGO):
     seen = NOBODY_YET
     for before in (2, 1, 0):
-        seen = sight(forecast, seen, People.of({"a": now - (before + SEEN_AGO) * velocity}), 1.0)
+        seen = sight(forecast, seen, People.of({"a": now - (before + seen_ago) * velocity}), 1.0)
     walkers, nearby, out = seen.walkers.view(np.recarray), Nearby.empty(1, len(plan)), [0.0]
     nearby = nearby._replace(path=nearby.path.view(np.recarray))
-    count = gather(forecast, chair, walkers, SEEN_AGO, 0.0, 0.0, 1.5, 1.2, nearby)
-    risks(forecast, chair, walkers, SEEN_AGO, nearby, count, plan, len(plan) - 1, out)
+    count = gather(forecast, chair, walkers, seen_ago, 0.0, 0.0, 1.5, 1.2, nearby)
+    risks(forecast, chair, walkers, seen_ago, nearby, count, plan, len(plan) - 1, out)
     return out[0]
 
 
@@ -96,3 +96,22 @@ def test_of_two_plans_that_are_both_sure_to_crash_the_longer_is_the_riskier():
         for command in ((0.0, 0.0), (1.0, 0.0))
     )
     assert going_on > braking + 0.02 > 1
+
+
+@pytest.mark.parametrize("speed", [0.15, 0.3])
+def test_the_charges_for_creeping_toward_someone_add_up_to_the_chance_of_a_crash(speed):
+    """Each tick is charged its plan less braking, so an error in either adds up over a second."""
+    rng, chair, forecast = np.random.default_rng(2), ChairFigures().dynamics, forecast_of(0.3)
+    going_on, braking = (plan_of(chair, speed, 0.0, (on, 0.0)) for on in (speed / 1.2, 0.0))
+    charged, stands = 0.0, np.zeros(2)
+    for tick in range(20):
+        now = np.array([1.3 + speed * (1 - tick * chair.tick), 0.0])
+        more, less = (
+            risk_of(forecast, chair, plan, now, stands, tick * chair.tick)
+            for plan in (going_on, braking)
+        )
+        charged += max(0.0, more - less)
+    whole = np.array([[speed * chair.tick * tick, 0, 0, speed, 0] for tick in range(21)])
+    at = np.array([1.3 + speed, 0.0])
+    true = np.mean([crashes(chair, whole, at, stray) for stray in rng.normal(0, 0.3, (1000, 2))])
+    assert true < charged < 3 * true
