@@ -23,6 +23,7 @@ import numpy as np
 from assistants.forecast.forecast import KNOTS, KNOTS_PER_ROOT, Forecast
 from assistants.forecast.walkers import Walker
 from world.machine.compiled import bare_part
+from world.rooms.chair_figures import Dynamics
 from world.rooms.contact import Capsule, from_chair
 
 # A path is an array of moments, of which the first is now. They are at most MOMENT_SECONDS apart.
@@ -62,7 +63,7 @@ def may_meet(
 @bare_part
 def path_risk(
     forecast: Forecast,
-    body: Capsule,
+    body: Capsule | Dynamics,
     walker: Walker,
     path: Path,
     x: float,
@@ -85,7 +86,7 @@ def path_risk(
 @bare_part
 def chances_at(
     forecast: Forecast,
-    body: Capsule,
+    body: Capsule | Dynamics,
     walker: Walker,
     moment: Any,
     x: float,
@@ -129,7 +130,7 @@ def chances_at(
 
 
 @bare_part
-def _from_spine(body: Capsule, ahead: float, left: float) -> tuple[float, float]:
+def _from_spine(body: Capsule | Dynamics, ahead: float, left: float) -> tuple[float, float]:
     return ahead - max(-body.half_spine, min(ahead, body.half_spine)), left
 
 

@@ -32,9 +32,9 @@ def ambushes_in(forecast: Forecast, seen: Watched, horizon: float) -> Floats:
     gone = (moves.ahead[-1] + 1j * moves.left[-1]) * (own.cos + 1j * own.sin) * horizon
     errors = np.column_stack([own.x, own.y, own.vx, own.vy, own.x + gone.real, own.y + gone.imag])
     alike = np.linalg.norm(errors[:, None] - errors, axis=2) < 2 * _ALIKE
-    weights, picked = -np.log(chances[worst] + 1e-6), []
+    weights, picked = -np.log(chances[worst] + 1e-6), list[int]()
     while len(picked) < _AMBUSHES and weights.any():
-        picked.append(np.argmax((alike * weights).sum(axis=1) * (weights > 0)))
+        picked.append(int(np.argmax((alike * weights).sum(axis=1) * (weights > 0))))
         weights[alike[picked[-1]]] = 0
     return errors[picked] if picked else np.zeros((1, 6))
 
@@ -49,8 +49,10 @@ class InSight(NamedTuple):
     def most_like(self, wanted: Floats, velocity_counts: float) -> tuple[Ints, Floats]:
         """For each round's x, y, vx and vy, the row of the likest walker or -1, and how unlike."""
         rows, apart = np.empty(len(wanted), np.intp), np.empty(len(wanted))
-        low, high, wanted = map(np.ascontiguousarray, (self.low, self.high, wanted))
-        _most_like(self.walkers, low, high, wanted, velocity_counts, rows, apart)
+        low, high = np.ascontiguousarray(self.low), np.ascontiguousarray(self.high)
+        _most_like(
+            self.walkers, low, high, np.ascontiguousarray(wanted), velocity_counts, rows, apart
+        )
         return rows, apart
 
     def prey(self, at: Floats, seconds: Floats | float) -> Floats:

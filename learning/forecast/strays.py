@@ -1,6 +1,6 @@
 """Recorded people as a guard would have seen them, and how they then strayed."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -16,7 +16,7 @@ class Watched(NamedTuple):
     """Recorded paths, with the walker that a guard would have made of each of their N rows."""
 
     paths: Paths
-    walkers: np.recarray  # (N,)
+    walkers: Any  # (N,), a record array of WALKER
 
     @property
     def steps(self) -> int:

@@ -166,3 +166,26 @@ def test_the_promise_among_simulated_people():
         assert played.crash_rate <= 0.05
         assert not played.unfinished
         assert sharewheel.monitor(played.recording)[0].agrees
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("among", ["people", "vacuums"])
+def test_the_powered_chair_gets_the_same_trial_and_is_monitored(among):
+    room = recorded_hall(900) if among == "people" else "living-room"
+    result = sharewheel.guard(room, 0.9, chair="powered")
+    assert result.status == "satisfied"
+    assert [one.driver for one in result.held_back] == ["steady", "uniform", "hunter", "lurker"]
+    assert result.held_back[2].charged > 0.02  # the hunter does get near
+    options = {"chair": "powered", "protocol": result.protocol, "seed": 0, "max_steps": 6000}
+    played = sharewheel.simulate(room, "shaky", 40, **options)
+    assert played.success_rate >= 0.9
+    (match,) = sharewheel.monitor(played.recording)
+    assert match.matches and match.among_people
+
+
+@pytest.mark.slow
+def test_the_monitor_warns_a_powered_chair_too_of_people_who_walk_otherwise(learned):
+    erratic = write_tracks("erratic.csv", 600, seed=5, noise=0.4, first=10**6)
+    options = {"chair": "powered", "safety": 0.9, "tracks": erratic, "seed": 0}
+    played = sharewheel.simulate(learned[0], "steady", 20, **options)
+    assert sharewheel.monitor(played.recording)[0].sign == STRAYING
