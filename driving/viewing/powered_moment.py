@@ -67,7 +67,10 @@ class PoweredMoment:
     def past(self, words: Words) -> str:
         """What has just happened, if anything."""
         if self.blamed:
-            return powered_story.told(words, self.blamed)
+            is_far = self._far_off and self.blamed.what == "person"
+            return powered_story.told(
+                words, self.blamed._replace(what="far") if is_far else self.blamed
+            )
         bumped = powered_story.has_bumped(self.steps, self.taken, self.figures.tick)
         return words("powered.bumped") if bumped else ""
 
@@ -107,11 +110,12 @@ class PoweredMoment:
                 self.blamed.what,
                 tuple(self._along(self._ahead(refused.state, refused.key), 0)),
             )
+        pointer = [Line([state[:2], self._far_off], "danger", _RAIL / 2)] if self._far_off else []
         are_people = room.movers.word == "people"
         return Scene(
             Mark("", self._camera(self.taken), before=self._camera(self.taken - 1)),
             under,
-            [self._trail(), *self._ways(), *self._pointer()],
+            [self._trail(), *self._ways(), *pointer],
             signs.places(words, room),
             walkers if are_people else (),
             [*(() if are_people else map(_vacuum, walkers)), chair, *stars],
@@ -146,12 +150,11 @@ class PoweredMoment:
         points = [(round(state.x, 2), round(state.y, 2)) for state in states]
         return Line(points, "trail", _TRAIL_DOT, dotted=True)
 
-    def _pointer(self) -> Iterator[Line]:
-        """A line to whoever is blamed, if they are so far that their ring may be out of view."""
-        here, people = self._state(self.taken)[:2], self.people[1]
-        there = people.get(self.blamed.who or "") if self.blamed else None
-        if there and math.dist(here, there) > _IN_VIEW:
-            yield Line([here, there], "danger", _RAIL / 2)
+    @cached_property
+    def _far_off(self) -> Point | None:
+        """Where whoever is blamed is, if that is so far that their ring may be out of view."""
+        there = self.people[1].get(self.blamed.who or "") if self.blamed else None
+        return there if there and math.dist(self._state(self.taken)[:2], there) > _IN_VIEW else None
 
     def _ways(self) -> Iterator[Line]:
         """Two rails for the way that the chair is about to take, and dots for the one asked."""

@@ -17,7 +17,7 @@ class Blame(NamedTuple):
     """A tick at which the stick was changed, and what for."""
 
     step: Step
-    what: str  # "wall", "hazard", "person", "robot", "vacuum", "late", or "" if it is not known
+    what: str  # such as "wall" or "person", for the words why.for_wall; "" if it is not known
     who: str | None = None  # the mover's id
 
 

@@ -12,11 +12,15 @@ from assistants.stack import Stack
 from driving.drive import Drive
 from driving.inputs import past_dead_zone
 from driving.sitting import Sitting
+from driving.steps import Step
 from driving.viewing.playback import Playback
+from driving.viewing.powered_moment import PoweredMoment
 from tests.sessions import Seat, texts_in
+from world.chairs.stick import ChairState
 from world.language.words import ENGLISH
 from world.rooms.chair_figures import ChairFigures
 from world.rooms.room import Room
+from world.rooms.seen_people import People
 
 LANE = Room(map=["#####T", "#####.", "#####.", "S....."]).with_chair(ChairFigures())
 HALL = Room(map=["." * 12, "S" + "." * 10 + "T", "." * 12], people={"simulated": 4})
@@ -116,6 +120,18 @@ def test_the_wall_that_it_slowed_for_is_ringed_in_play_and_in_the_replay():
     assert view.sticks.asked == (-1, 0) != view.sticks.done
     replayed = Playback(seat.drive.recording(), position=len(seat.drive.steps)).view(ENGLISH)
     assert (replayed.scene.over, replayed.caption) == (view.scene.over, view.caption)
+
+
+@pytest.mark.parametrize(("x", "said"), [(2.0, "in the ring"), (9.0, "along the red line")])
+def test_whom_it_slowed_for_is_ringed_and_pointed_to_if_far_off(x, said):
+    people, room = People.of({"7": (x, 1.5)}), HALL.with_chair(ChairFigures())
+    state = ChairState(0.6, 1.5, 0.0, people=people)
+    step = Step(state, (1, 0), (0.5, 0), state, facts={"cause": "person:7"})
+    moment = PoweredMoment(room, state, [step], 1, (people, people))
+    scene = moment.scene(ENGLISH, [])
+    assert moment.past(ENGLISH).startswith("Slowed down") and said in moment.past(ENGLISH)
+    assert [mark.at for mark in scene.under] == [(x, 1.5, 0)]
+    assert (scene.lines[-1].points[-1] == (x, 1.5)) == (x == 9)
 
 
 def test_a_blind_view_tells_nothing_of_the_help():
