@@ -13,11 +13,12 @@ from driving.errand import Errand
 from driving.steps import Step
 from driving.view import Counter, Line, Mark, Placing, Scene, Sticks, Walker
 from driving.viewing import bodies, powered_story, signs
-from driving.viewing.walkers import rings
+from driving.viewing.walkers import rings, to_millimetres
 from world.chairs.motion import Motion, moved
-from world.chairs.stick import AT_REST, ChairState
+from world.chairs.stick import AT_REST, ChairState, Stick
+from world.chairs.terrain import figures_in
 from world.language.words import Words
-from world.rooms.chair_figures import ChairFigures
+from world.rooms.chair_figures import ChairFigures, Dynamics
 from world.rooms.room import HAZARD, WALL, Room
 from world.rooms.scale import Point
 from world.rooms.seen_people import People
@@ -105,11 +106,7 @@ class PoweredMoment:
         if self.blamed:
             refused = self.blamed.step
             under += rings("danger", [self.blamed.who], before, after)
-            stars += _spot(
-                room,
-                self.blamed.what,
-                tuple(self._along(self._ahead(refused.state, refused.key), 0)),
-            )
+            stars += _spot(room, self.blamed.what, refused.state.row, refused.key)
         pointer = [Line([state[:2], self._far_off], "danger", _RAIL / 2)] if self._far_off else []
         are_people = room.movers.word == "people"
         return Scene(
@@ -147,8 +144,7 @@ class PoweredMoment:
     def _trail(self) -> Line:
         every = max(1, round(_TRAIL_SECONDS / self.figures.tick))
         states = map(self._state, range(0, self.taken + 1, every)[-_TRAIL_DOTS:])
-        points = [(round(state.x, 2), round(state.y, 2)) for state in states]
-        return Line(points, "trail", _TRAIL_DOT, dotted=True)
+        return Line(to_millimetres(state[:2] for state in states), "trail", _TRAIL_DOT, dotted=True)
 
     @cached_property
     def _far_off(self) -> Point | None:
@@ -160,45 +156,51 @@ class PoweredMoment:
         """Two rails for the way that the chair is about to take, and dots for the one asked."""
         if not (step := self.step) or step.outcome:
             return
+        room, now = self.room, step.after.row
         is_changed = self.shows_help and powered_story.is_changed(step)
         if is_changed:
-            yield Line(self._along(self._ahead(step.after, step.key), 0), "danger", 0.07, True)
-        way = self._ahead(step.after, step.command if self.shows_help else step.key)
+            yield Line(_along(room, _ahead(room, now, step.key), 0), "danger", 0.07, True)
+        way = _ahead(room, now, step.command if self.shows_help else step.key)
         for side in (1, -1):
-            rail = self._along(way, side * (self.figures.width - _RAIL) / 2)
+            rail = _along(room, way, side * (self.figures.width - _RAIL) / 2)
             yield Line(rail, "help_on_floor" if is_changed else "accent", _RAIL)
 
-    def _ahead(self, state: ChairState, stick: Sequence[float]) -> list[Motion]:
-        """Where the chair would go if it kept to a stick, up to the first wall."""
-        coarse, way = self.figures.dynamics._replace(tick=_WAY_TICK), [Motion(*state.row)]
-        at, cell_at = self.room.at, self.room.scale.cell_at
-        for _ in range(_WAY_TICKS):
-            x, y, heading, speed, _ = following = moved(coarse, way[-1], *stick)
-            lead = math.copysign(coarse.half_spine, speed)
-            if at(cell_at(x + lead * math.cos(heading), y + lead * math.sin(heading))) == WALL:
-                break
-            way.append(following)
-        return way
 
-    def _along(self, way: Sequence[Motion], aside: float) -> list[Point]:
-        """The line of a point so far to the left of the spine's leading end."""
-        lead, points = math.copysign(self.figures.dynamics.half_spine, way[-1].speed), []
-        for x, y, heading, _, _ in way:
-            cos, sin = math.cos(heading), math.sin(heading)
-            points.append(
-                (round(x + lead * cos - aside * sin, 3), round(y + lead * sin + aside * cos, 3))
-            )
-        return points
+def _ahead(room: Room, state: tuple[float, ...], stick: Sequence[float]) -> list[Motion]:
+    """Where the chair would go if it kept to a stick, up to the first wall."""
+    coarse, way = _coarse(figures_in(room)), [Motion(*state)]
+    at, cell_at = room.at, room.scale.cell_at
+    for _ in range(_WAY_TICKS):
+        x, y, heading, speed, _ = following = moved(coarse, way[-1], *stick)
+        lead = math.copysign(coarse.half_spine, speed)
+        if at(cell_at(x + lead * math.cos(heading), y + lead * math.sin(heading))) == WALL:
+            break
+        way.append(following)
+    return way
+
+
+@lru_cache(maxsize=32)
+def _coarse(figures: ChairFigures) -> Dynamics:
+    return figures.dynamics._replace(tick=_WAY_TICK)
+
+
+def _along(room: Room, way: Sequence[Motion], aside: float) -> list[Point]:
+    """The line of a point so far to the left of the spine's leading end."""
+    lead, points = math.copysign(_coarse(figures_in(room)).half_spine, way[-1].speed), []
+    for x, y, heading, _, _ in way:
+        cos, sin = math.cos(heading), math.sin(heading)
+        points.append((x + lead * cos - aside * sin, y + lead * sin + aside * cos))
+    return to_millimetres(points)
 
 
 @lru_cache(maxsize=256)
-def _spot(room: Room, what: str, asked: tuple[Point, ...]) -> list[Mark]:
-    """A ring on the point of a wall or a hazard that the way `asked` meets first."""
+def _spot(room: Room, what: str, state: tuple[float, ...], stick: Stick) -> list[Mark]:
+    """A ring on the point of a wall or a hazard that keeping to the stick would meet first."""
     if what not in ("wall", "hazard"):
         return []
     assert room.chair
     scale, radius = room.scale, room.chair.width / 2
-    way = np.array(asked)
+    way = np.array(_along(room, _ahead(room, state, stick), 0))
     low, high = scale.cell_at(*way.min(0) - 2 * radius), scale.cell_at(*way.max(0) + 2 * radius)
     letter = WALL if what == "wall" else HAZARD
     cells = product(range(low[0], high[0] + 1), range(low[1], high[1] + 1))

@@ -23,6 +23,7 @@ _WAYS = tuple(Action)[:4], tuple(Action)[3::-1]  # taken in turn, so that a way 
 _ONWARD_CELLS = 64  # farther than any screen shows
 
 
+@lru_cache(maxsize=32)
 def places(words: Words, room: Room, errand: Errand | None = None) -> list[Place]:
     """The errand's next place is framed, and so are those to keep out of."""
     errand, corner = errand or Errand(), room.scale.corner

@@ -2,9 +2,10 @@
 
 import math
 import zlib
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from driving.view import Mark, Walker
+from world.rooms.scale import Point
 from world.rooms.seen_people import People
 
 LOOKS = 8  # the pictures person-0 and onward
@@ -15,6 +16,11 @@ _TURNING = 7.0  # rad/s at which they are drawn to turn
 
 def is_robot(name: str) -> bool:
     return name.lower().startswith("robot")
+
+
+def to_millimetres(points: Iterable[Sequence[float]]) -> list[Point]:
+    """That halves a view's size as text. `round` would take a fifth of all its time."""
+    return [((1000 * x + 0.5) // 1 / 1000, (1000 * y + 0.5) // 1 / 1000) for x, y in points]
 
 
 class Headings:
@@ -38,8 +44,8 @@ class Headings:
                 turns[name] = turn
             picture = "robot" if is_robot(name) else f"person-{number % LOOKS}"
             facing = round(number % 7 if turn is None else turn, 2)
-            ends = round(x0, 3), round(y0, 3), round(x, 3), round(y, 3)
-            found.append(Walker(picture, *ends, name not in starts, facing))
+            start, end = to_millimetres(((x0, y0), (x, y)))
+            found.append(Walker(picture, *start, *end, name not in starts, facing))
         self._turns = turns
         return found
 

@@ -7,6 +7,7 @@ import sys
 import threading
 from concurrent.futures import Future, ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
+from contextlib import suppress
 
 from sharewheel.study.stage import Training
 from world.errors import log
@@ -18,19 +19,21 @@ class Trainers:
     """They start when first needed, and stay, as their imports take longer than a training."""
 
     def __init__(self) -> None:
-        self._pool, self._lock = _new_pool(), threading.Lock()
+        self._pool: ProcessPoolExecutor | None = None
+        self._lock = threading.Lock()
 
     def submit(self, work: Training) -> Future[None]:
         """If a process dies, as when memory runs out, the futures then waiting raise."""
         with self._lock:
-            try:
-                return self._pool.submit(_train, work)
-            except BrokenProcessPool:
-                self._pool = _new_pool()
-                return self._pool.submit(_train, work)
+            with suppress(BrokenProcessPool):
+                if self._pool:
+                    return self._pool.submit(_train, work)
+            self._pool = _new_pool()
+            return self._pool.submit(_train, work)
 
     def close(self) -> None:
-        self._pool.shutdown(wait=False, cancel_futures=True)
+        if self._pool:
+            self._pool.shutdown(wait=False, cancel_futures=True)
 
 
 def _new_pool() -> ProcessPoolExecutor:
