@@ -100,7 +100,8 @@ def _new_stretches(
         seen = map(_Seen, sightings.people, poses[steps, :2])
         for (before, after), wait in zip(pairwise(seen), np.diff(times), strict=False):
             moment = _moment(before.people, after.people)
-            if before.people and moment not in known and abs(wait - step) <= _ON_TIME * step:
+            is_new = moment not in known or header.room.movers.has_model  # a vacuum's moves recur
+            if before.people and is_new and abs(wait - step) <= _ON_TIME * step:
                 known.add(moment)
                 stretch += [after] if stretch else [before, after]
             elif stretch:

@@ -31,6 +31,7 @@ MARGINS = (2.0, 3.0, 5.0, 10.0, 20.0)  # the least leaves room for another hour'
 _MOST_TO_CONFIRM = 5.0  # no larger margin is taken just to narrow an interval
 _CRASHES_BY_LUCK = 1  # in all of a driver's rounds, beyond what they were charged for
 _FOLDS = 3
+_FORGETS = 30  # frames
 _FEWEST_SIGHTINGS, _FEWEST_FRAMES = 100, 3  # on the floor; and in each half of a stretch
 _FEWEST_ROUNDS, _MOST_ROUNDS = 120, 6000
 _CRASHES_WANTED = 15  # a trial has so many rounds that the allowance comes to this, or its usual
@@ -113,7 +114,8 @@ def teach(
 @lru_cache(maxsize=2)
 def lessons_of(room: Room, sighted: Evidence, driven: Evidence, horizon: float) -> Lessons:
     """Fit the four forecasts. The stretches hold equally many sightings."""
-    seen = watch(BLANK, Paths.of(room, *sighted))
+    paths = Paths.of(room, *sighted)
+    seen = watch(BLANK, _often_new(paths) if room.movers.has_model else paths)
     rows = np.linspace(0, len(driven.frames.person), 2 * _FOLDS + 1)
     cuts = np.searchsorted(driven.frames.starts, rows)
     cuts[-1] = len(driven.frames) - 1
@@ -135,6 +137,12 @@ def lessons_of(room: Room, sighted: Evidence, driven: Evidence, horizon: float) 
     speeds = paces(seen)[1]
     brisk = float(np.quantile(speeds, 0.95)) if len(speeds) else 0.0
     return Lessons(fit(seen, moves), brisk, stretches, halves)
+
+
+def _often_new(paths: Paths) -> Paths:
+    """Vacuums never leave, so they are seen afresh now and then, as at the start of a round."""
+    frame = np.repeat(np.arange(len(paths.starts) - 1), np.diff(paths.starts))
+    return paths._replace(earlier=np.where(frame % _FORGETS, paths.earlier, -1))
 
 
 def _require_enough(room: Room, seen: Watched, cuts: Ints) -> None:
