@@ -126,6 +126,7 @@ def test_a_real_drive_with_no_map_shows_no_exit_and_counts_no_bumps(window):
         assert (exits > 0, "0 bumps" in texts) == (has_map, has_map)
 
 
+@pytest.mark.slow
 @needs_desktop
 def test_a_held_key_drives_in_a_real_window():
     Path("lane.toml").write_text('map = "S..T"', encoding="utf-8")
