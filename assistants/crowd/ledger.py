@@ -58,7 +58,7 @@ def weigh(forecast: Forecast, grid: ExitGrid, walkers: Walkers, journeys: Journe
                 journey.risks[command] += grid.heading[command, move] * risk
 
 
-@bare_kernel
+@bare_part
 def move_risk(
     forecast: Forecast, grid: ExitGrid, walkers: Walkers, x: int, y: int, move: int
 ) -> tuple[float, int]:

@@ -30,11 +30,17 @@ def lessons_in(room, frames=None):
     return lessons_of(room, evidence, evidence, 1.0)
 
 
+def risk_of(forecast, room, walkers, x, y, move):
+    grid = grid_to(room)
+    grid = grid._replace(paths=grid.paths.view(np.recarray))  # for plain Python
+    return move_risk(forecast, grid, walkers, x, y, int(move))[0]
+
+
 def after_walking(forecast, way, seconds=1.0):
     seen = NOBODY_YET
     for place in way:
         seen = sight(forecast, seen, People.of({"a": place}), seconds)
-    return seen.walkers
+    return seen.walkers.view(np.recarray)
 
 
 def test_a_tail_is_clopper_and_pearsons_upper_limit_and_never_rules_out_a_stop():
@@ -62,7 +68,7 @@ def test_the_risks_hold_against_the_true_law_and_are_sharp(room):
             GridContacts((6.5, 6.5), People.of({"a": now}), 1.0).step(to, People.of({"a": end})).met
             for end in now + velocity + rng.normal(0, 0.15, (100, 2))
         ]
-        risk = move_risk(forecast, grid_to(room), walkers, 6, 6, int(move))[0]
+        risk = risk_of(forecast, room, walkers, 6, 6, move)
         pairs.append((risk, crashes.count("a") / 100))
     risks, truths = np.array(pairs).T
     for level in (0.001, 0.02, 0.2, 1):
@@ -73,11 +79,11 @@ def test_the_risks_hold_against_the_true_law_and_are_sharp(room):
 
 def test_the_forecast_knows_where_people_turn_and_that_they_do_not_elsewhere():
     hall = recorded_hall()
-    forecast, grid = lessons_in(hall).forecast, grid_to(hall)
+    forecast = lessons_in(hall).forecast
 
     def risk_beside(x):
         walkers = after_walking(forecast, [(x + 0.3 - 1.2 * n, 7.5) for n in range(3, -1, -1)])
-        return move_risk(forecast, grid, walkers, x, 10, int(Action.DOWN))[0]
+        return risk_of(forecast, hall, walkers, x, 10, Action.DOWN)
 
     assert risk_beside(10) > 0.3
     assert risk_beside(5) < 0.003
@@ -130,4 +136,4 @@ def test_someones_way_is_dangerous_at_speeds_that_the_evidence_lacks(speed):
     guard = guard_in(room_of(SQUARE))
     forecast, way = guard.taught.forecast, [(6.5 + speed * (n + 0.2), 6.5) for n in range(-9, 0)]
     walkers = after_walking(forecast, way)
-    assert move_risk(forecast, grid_to(guard.room), walkers, 6, 5, int(Action.UP))[0] > 0.25
+    assert risk_of(forecast, guard.room, walkers, 6, 5, Action.UP) > 0.25
