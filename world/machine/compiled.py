@@ -31,6 +31,7 @@ _UNCACHED = (
     "Set NUMBA_CACHE_DIR to a folder that you may write to."
 )
 
+_CONSTANTS = int, float, str, tuple, np.generic, np.dtype, np.ndarray
 _LIBRARIES = {"numba", "numpy", *sys.stdlib_module_names}
 
 CORES = max(1, numba.config.NUMBA_NUM_THREADS)
@@ -110,20 +111,22 @@ def is_yet_to_be_cached(compiled: Any) -> bool:
 
 
 def _stamp(function: Any) -> str:
-    """A digest of all that is compiled into a kernel: its parts' files, and their constants."""
-    parts, digest = [function], hashlib.sha256()
-    for part in parts:
-        for value in (*_globals_used(part), part.__defaults__):
-            value = getattr(value, "py_func", value)
-            if inspect.isfunction(value):
-                if value.__module__.partition(".")[0] not in _LIBRARIES and value not in parts:
-                    parts.append(value)
-            elif isinstance(value, int | float | str | tuple | np.generic | np.dtype | np.ndarray):
-                digest.update(
-                    repr(value.tolist() if isinstance(value, np.ndarray) else value).encode()
-                )
-    for file in sorted({part.__code__.co_filename for part in parts}):
-        digest.update(Path(file).read_bytes())
+    """A digest of all that is compiled into a kernel: its parts, constants and named tuples."""
+    used, digest = [function], hashlib.sha256()
+    for value in used:
+        if inspect.isfunction(value) and value.__module__.partition(".")[0] not in _LIBRARIES:
+            digest.update(Path(value.__code__.co_filename).read_bytes())
+            further = [*_globals_used(value), value.__defaults__, *value.__annotations__.values()]
+        elif isinstance(value, type) and (fields := getattr(value, "_fields", None)):
+            further = [fields, *value.__annotations__.values()]
+        else:
+            further = []
+            if isinstance(value, _CONSTANTS):
+                plain = value.tolist() if isinstance(value, np.ndarray) else value
+                digest.update(repr(plain).encode())
+        for one in (getattr(one, "py_func", one) for one in further):
+            if isinstance(one, _CONSTANTS) or not any(one is known for known in used):
+                used.append(one)
     return digest.hexdigest()
 
 

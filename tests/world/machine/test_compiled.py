@@ -3,6 +3,7 @@ import importlib
 import logging
 import runpy
 import sys
+from collections import namedtuple
 from pathlib import Path
 from types import ModuleType
 
@@ -87,3 +88,12 @@ def test_a_change_in_a_constant_of_another_file_is_noticed(start, monkeypatch, h
     start()
     limits.ONE = 2
     assert runpy.run_path("sums.py", run_name="sums")["odd"](3) == 8
+
+
+def test_a_change_in_the_order_of_a_tuples_fields_is_noticed(start, monkeypatch):
+    monkeypatch.setitem(sys.modules, "pairs", pairs := ModuleType("pairs"))
+    source = "from pairs import Pair\n" + SOURCE.replace("odd(x)", "odd(x: Pair)")
+    Path("sums.py").write_text(source, encoding="utf-8")
+    for fields in ("a b", "b a"):
+        pairs.Pair = namedtuple("Pair", fields)
+        assert start() and not start()
