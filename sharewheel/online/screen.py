@@ -9,11 +9,12 @@ from driving.session import Session
 from sharewheel.online.line import Line, Message
 from sharewheel.online.visit import Visit
 
+_WEIGHED_EVERY = 1000  # inputs and ticks
 _to_json = msgspec.json.Encoder(enc_hook=lambda array: array.tolist()).encode
 
 
 class Screen:
-    """It is used in the participant's thread."""
+    """It is worked by the participant's thread, or by the server's loop while it `is_quick`."""
 
     def __init__(self, visit: Visit, session: Session):
         self._visit, self._session = visit, session
@@ -21,10 +22,30 @@ class Screen:
         self._sent: dict[str, bytes] = {}  # each part of the view, as the page has it
         self._number = 0  # of the page's last input that has been acted on
         self._is_moving = False  # with no press
+        own = session.drive.header.assistant
+        self._is_built_in, self._taken = own is None or ":" not in own.name, 0
+
+    @property
+    def due(self) -> float:
+        return self._session.due
+
+    @property
+    def is_quick(self) -> bool:
+        """Whether all that can come next is a step with built-in help, which waits for no disk."""
+        session = self._session
+        is_under_way = session.result is None and not session.drive.outcome
+        has_kept_settings = session.settings is self._visit.settings
+        return self._is_built_in and is_under_way and has_kept_settings and not self.is_to_weigh
+
+    @property
+    def is_to_weigh(self) -> bool:
+        """At the start and now and then, the size of their files is to be checked."""
+        return self._taken % _WEIGHED_EVERY == 0
 
     def take(self, news: Message | Line | None) -> None:
         """Act on the news or on the time, and send what that has changed."""
         session, now = self._session, monotonic()
+        self._taken += 1
         is_new = isinstance(news, Line) and news is not self._line
         if isinstance(news, Line) and is_new:
             self._line, self._sent, self._number = news, {}, 0

@@ -17,7 +17,7 @@ from sharewheel.study.preparation import Progress, prepare
 from world.errors import InputError
 from world.files.storage import require_writable
 
-_SWITCH_SECONDS = 0.001  # that a thread with much to compute may keep the others waiting
+_SWITCH_SECONDS = 0.002  # that a thread with much to compute may keep the others waiting
 _FILES = MOST_CONNECTIONS + 4 * MOST_VISITS + 256  # open at once: sockets, locks and recordings
 
 

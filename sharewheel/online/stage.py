@@ -3,7 +3,6 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from itertools import count
 from pathlib import Path
 from time import monotonic
 from typing import Any
@@ -29,7 +28,6 @@ from world.language.typed import LONGEST_TEXT, typed_number
 from world.language.words import Words
 
 _POLL_SECONDS = 0.25
-_TURNS_A_WEIGHING = 1000  # inputs and ticks
 _TICKED = ("large_text", "high_contrast", "mute", "reduced_motion")
 _TYPED = ("switches", "scan_seconds", "step_seconds")
 
@@ -114,18 +112,17 @@ class WebStage:
         visit.moves_to(f"{sitting.title}: {drive.header.condition} in {drive.room.name}")
         visit.show(page)
         screen = Screen(visit, session)
-        for turn in count():
-            if session.result is not None:
-                break
-            if turn % _TURNS_A_WEIGHING == 0 and drive.path:
+        while session.result is None:
+            if screen.is_to_weigh and drive.path:
                 _require_space(drive.path.parent)
-            news = visit.wait(session.due)
+            is_lent = screen.is_quick
+            news = visit.lend(screen) if is_lent else visit.wait(screen.due)
             if isinstance(news, Mapping):
                 if "options" in news:
                     self._change_options(news)
                 session.settings = visit.settings
                 visit.show(page)
-            else:
+            elif news or not is_lent:
                 screen.take(news)
             if session.settings is not visit.settings:  # by the keys for the pace
                 self._keep({"step_seconds": session.settings.step_seconds})

@@ -1,7 +1,9 @@
 """A participant's stay on the server.
 
 The procedure runs in a thread of its own, as it does in the window, so that one person's slow disk
-or slow assistant holds up nobody else. The thread and the server's loop meet only here.
+or slow assistant holds up nobody else. Ordinary steps are quick, and the thread *lends* them to the
+server's loop: a change of thread for each would take twice as long as the step, and longer the
+busier the server is. The thread and the loop meet only here.
 """
 
 import asyncio
@@ -9,7 +11,7 @@ import queue
 from collections.abc import Callable
 from contextlib import suppress
 from time import monotonic
-from typing import Final
+from typing import Final, Protocol
 
 from driving.settings import Settings
 from sharewheel.online.limits import IDLE_SECONDS, REQUESTS, Rate
@@ -23,6 +25,18 @@ _LEAVE: Final = "leave"
 News = Form | Message | Line  # a Line has just opened or closed
 
 
+class Lent(Protocol):
+    """A screen, as the loop needs it."""
+
+    @property
+    def due(self) -> float: ...
+
+    @property
+    def is_quick(self) -> bool: ...
+
+    def take(self, news: Message | Line | None) -> None: ...
+
+
 class Visit:
     """Make one in the server's loop."""
 
@@ -33,7 +47,9 @@ class Visit:
         self.page: Page | None = None  # None while the procedure is at work
         self.late: Form = {}  # was sent for a page of an earlier visit, as before a restart
         self._loop, self._shown = asyncio.get_running_loop(), asyncio.Event()
-        self._news = queue.SimpleQueue[News | str]()
+        self._news = queue.SimpleQueue[News | str | Exception | None]()
+        self._lent: Lent | None = None
+        self._alarm: asyncio.TimerHandle | None = None
         self._line: Line | None = None
         self._heard = monotonic()
 
@@ -52,7 +68,7 @@ class Visit:
         if page and not page.ends and form.get("turn") == page.turn:
             self.page = None
             self._shown.clear()
-            self._news.put(form)
+            self._hand_back(form)
             await self.current_page()
 
     async def connect(self, line: Line) -> None:
@@ -62,15 +78,46 @@ class Visit:
             if self._line:
                 self._line.end(REPLACED)
             self._line = line
-            self._news.put(line)
+            self._deliver(line)
         else:
             line.end(MOVED_ON)
-        await line.run(self._news.put)
+        await line.run(self._deliver)
         if self._line is line:
-            self._news.put(line)
+            self._deliver(line)
 
     def end(self) -> None:
-        self._news.put(_LEAVE)
+        self._hand_back(_LEAVE)
+
+    async def _borrow(self, screen: Lent) -> None:
+        if self._news.empty():
+            self._lent = screen
+            self._set_alarm(screen.due)
+
+    def _deliver(self, news: Message | Line | None) -> None:
+        """None stands for the time that has passed."""
+        if (screen := self._lent) is None:
+            return self._hand_back(news)
+        if news:
+            self._heard = monotonic()
+        if monotonic() > self._heard + IDLE_SECONDS:
+            return self._hand_back(_LEAVE)
+        try:
+            screen.take(news)
+        except Exception as error:
+            return self._hand_back(error)
+        return self._set_alarm(screen.due) if screen.is_quick else self._hand_back(None)
+
+    def _set_alarm(self, due: float) -> None:
+        due = min(due, self._heard + IDLE_SECONDS)
+        if self._alarm:
+            self._alarm.cancel()
+        self._alarm = self._loop.call_later(due - monotonic(), self._deliver, None)
+
+    def _hand_back(self, news: News | str | Exception | None) -> None:
+        if self._alarm:
+            self._alarm.cancel()
+        self._lent = self._alarm = None
+        self._news.put(news)
 
     def _turn_to(self, page: Page) -> None:
         self.page = page
@@ -85,7 +132,16 @@ class Visit:
         self._loop.call_soon_threadsafe(self._turn_to, page)
 
     def send(self, line: Line, parts: dict[str, bytes], is_moving: bool) -> None:
-        self._loop.call_soon_threadsafe(line.offer, parts, is_moving)
+        """The loop may call this too, while it has the screen."""
+        if self._lent:
+            line.offer(parts, is_moving)
+        else:
+            self._loop.call_soon_threadsafe(line.offer, parts, is_moving)
+
+    def lend(self, screen: Lent) -> News | None:
+        """Let the loop work a screen while it is quick. Returns any news that ended that."""
+        asyncio.run_coroutine_threadsafe(self._borrow(screen), self._loop).result()
+        return self._opened(self._news.get())
 
     def wait(self, until: float) -> News | None:
         """What comes next, or None if nothing has come by that time. Raises ParticipantLeft."""
@@ -96,9 +152,15 @@ class Visit:
             if idle < until or idle < monotonic():
                 raise ParticipantLeft from None
             return None
+        return self._opened(news)
+
+    def _opened(self, news: News | str | Exception | None) -> News | None:
+        if isinstance(news, Exception):
+            raise news
         if isinstance(news, str):
             raise ParticipantLeft
-        self._heard = monotonic()
+        if news:
+            self._heard = monotonic()
         return news
 
     def keep_waiting(self) -> None:

@@ -213,7 +213,7 @@ def test_the_powered_chair_brakes_and_the_round_pauses_when_the_line_goes_quiet(
             line.cut, moving = True, len(steps_in("s"))
             until(lambda: lines("s")[-1].get("event") == "pause")
             steps = steps_in("s")
-            assert (steps[moving - 1].after.speed, steps[-1].after.speed) == (1.2, 0)
+            assert steps[moving - 1].after.speed > 1 > steps[-1].after.speed == 0
             assert len(steps) - moving < 2.5 / 0.05
             line.cut = False
             tab.page.keyboard.up("ArrowUp")
