@@ -1,5 +1,6 @@
 """A researcher's assistant that stops answering holds up neither its driver nor anyone else."""
 
+import time
 from pathlib import Path
 
 from tests.desktop import lines
@@ -29,6 +30,7 @@ def test_the_server_goes_on_and_the_chair_stands():
             with Guest(address, "one").to_the_wheel().driving() as wheel:
                 while len(lines("s")) < 10:
                     wheel.press("stick", stick=[1, 0])
+                    time.sleep(0.05)  # as a page does, or the line is closed for flooding
                 assert Guest(address, "two").page.status_code == 200
         finally:
             ticks = [line for line in lines("s") if "key" in line]
