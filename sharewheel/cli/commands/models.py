@@ -15,7 +15,9 @@ _SPEC_HELP = 'Such as \'P>=0.7 [!"crash" U "target"]\'. Repeatable.'
 _Goal = Annotated[
     list[str] | None, Option("--goal", metavar="EXIT", help="The exit that the human heads for.")
 ]
-_GridOnly = Annotated[str | None, Option("--chair", hidden=True)]  # to be refused by its cause
+_GridOnly = Annotated[
+    str | None, Option("--chair", hidden=True, help="Refused: this needs the grid's finite model.")
+]
 _STATUS = {"satisfied": 0, "already_satisfied": 0, "infeasible": 1, "unknown": 3}
 
 
