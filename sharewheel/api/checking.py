@@ -93,6 +93,38 @@ def verify(
     -------
     A `Verdict` for each specification or property, in their order, and for each goal.
 
+    Notes
+    -----
+    These are refused by name: mixing an unbounded `G` with an unbounded `F` or `U`; lower bounds
+    and intervals on steps; cost bounds in a nested formula, on a JANI reward that depends on the
+    destination, or where a DTMC's commands overlap; P or R inside a path; `R` over anything but `F`
+    and `C<=k`; `S`, `I`, `A`, `E`, `multi`, `quantile` and conditional probabilities.
+
+    With several initial states, a bound must hold in all, and `=?` gives their range. For one
+    number, write `filter(max, R=? [F "stable"], "init")`, or the older `{"init"}{max}`. Filters
+    take `min`, `max`, `avg`, `sum`, `first`, `state`, `forall`, `exists` and `count`, and outside
+    rooms any set of states. `synthesize` needs one initial state.
+
+    Storm does not check drift, and over all strategies it checks only PRISM and JANI models unless
+    `storm` is true. It gets 3 s and 1 s more for every 50,000 transitions, or then 20 times that.
+
+    From the strongest, the operators are: minus; `^`; `*` `/`; `+` `-`; `<` `<=` `>=` `>`; `=`
+    `!=`; `!`; `&`; `|`; `<=>`; `=>`; `? :`; `X` `F` `G`; and `U` `W` `R`. So `-3^2` is 9, and `F
+    "a" & F "b"` is `F ("a" & F "b")`. A chain of `U` or of `=>` needs brackets. The functions are
+    `min`, `max`, `floor`, `ceil`, `round`, `abs`, `pow`, `mod` and `log`. An expression means the
+    same in a specification, a property file and a model:
+
+    - Decimals and quotients are IEEE doubles, computed in the order written and compared exactly,
+      as in PRISM. So `3*0.1=0.3` is false, and `/` never rounds.
+    - Dividing by 0 gives an infinity, or *not a number*, which equals nothing.
+    - A remainder is never negative, `round` takes a half upward, and `log(x, b)` is ln x / ln b.
+    - A double may stand for an `int` wherever it is whole. PRISM is stricter.
+    - Logic evaluates only the parts that it needs.
+
+    These are errors in any reachable state where they are evaluated: a fraction for an `int`, `mod`
+    by 0, a whole number beyond 2⁵², an index outside a JANI array, and in PRISM `mod` by a negative
+    number or `pow` of whole numbers with a negative exponent.
+
     Examples
     --------
     >>> arrives = 'P>=0.9 [!"crash" U "target"]'

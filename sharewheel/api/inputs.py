@@ -153,6 +153,28 @@ def load_recordings(sources: RecordingsLike) -> list[Recording]:
     -------
     A list of `Recording`s: one for each sitting, with its `header` and its `episodes`.
 
+    Notes
+    -----
+    A file has a header, and then a line of JSON for each step, event or answer. Its fields are:
+
+    - The setting: `room`, with its `chair`; `seed`, `participant`, `condition`, `site`, `block`,
+      `enrolled`; `habit`, `tracks`, `give_way`, `crash_rule`; for real drives `imported_log` and
+      `mapless`.
+    - The help: `protocol` or `guard` (their terms) with `protocol_digest`; `assistant` with its
+      `name`, `options` and `source_digest`; `auto_wait`.
+    - An episode's first step: `started`, `goal`, `people_before`, and the `moment` of the tracks.
+    - Each step: `episode`, `step`, `before`, `key`, `command`, `after`, `outcome`; whom it `met`,
+      `bumped`, other `contacts` begun, `in_the_way`, and the `clearance` in metres.
+    - The input: `device`, `reaction` and a browser's `round_trip` in seconds; `automatic` if nobody
+      pressed.
+    - Its help: `confidence`, `trust`, `expected`, `risk`, `allowance`, `late`, and any other
+      `facts`.
+    - A new sighting: `people`, by id in metres, and their `seen_ago` at the step's end.
+
+    A field that is 0, false or unknown is left out. On the grid a state is the cells of the
+    wheelchair and the vacuums. On the powered chair a step is a tick, a state is `[x, y, heading,
+    speed, turn]`, a key is `[forward, left]`, and only the first step has `before`.
+
     Examples
     --------
     >>> run = sharewheel.simulate("ward", "hasty", 3, seed=1, out="rounds")

@@ -94,6 +94,24 @@ def synthesize(
     -------
     A `Result`. It has a `protocol` only if that is proven to meet the specifications.
 
+    Notes
+    -----
+    The methods are:
+
+    - `danger`, the default for a learned human.
+    - `exact`, for specifications that are settled in the same states, and optimal: dynamic
+      programs, with a root search on the deviation, or prices on overrides and costs.
+    - `lp`, the same up to a few thousand states: linear programs over expected visits, with
+      Clarabel.
+    - `nlp`, for anything up to a few thousand states, and locally optimal: the paper's bilinear
+      program, with IPOPT.
+    - `repair`, for anything whose matrix fits in memory, and not optimal: the paper's greedy
+      repair. It cannot cross a jump in the best value.
+
+    If none finds the fewest overrides, the least deviation is returned, marked as not optimal. With
+    a drift, only the least deviation under `linear` for one specification is optimal, and a large
+    drift may find nothing.
+
     Examples
     --------
     >>> result = sharewheel.synthesize("ward", "hasty", safety=0.7, storm=False)
