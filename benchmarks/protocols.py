@@ -18,7 +18,7 @@ from assistants.protocol.protocol import Protocol
 from benchmarks.by_storm import storm_seconds
 from benchmarks.measuring import print_table
 from benchmarks.route_driver import RouteDriver
-from driving.batches import draw_each
+from world.machine.draws import draw_each
 from world.models.room_model import RoomModel
 from world.rooms.room import Room
 

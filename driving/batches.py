@@ -10,7 +10,7 @@ import numpy as np
 
 from assistants.guard.causes import Overrides, RoundFacts
 from assistants.guard.guard import Guard
-from assistants.guard.rounds import ARRIVED, CRASHED, GOING, Rounds, most_at_once
+from assistants.guard.rounds import ARRIVED, CRASHED, GOING, Rounds, can_play, most_at_once
 from assistants.human import Human
 from assistants.protocol.protocol import Protocol
 from driving.drive import Drive
@@ -19,6 +19,7 @@ from driving.simulated_person import with_slips
 from driving.streams import Streams
 from world.arrays import Floats, Ints
 from world.chairs.columns import Columns
+from world.machine.draws import draw_each
 from world.models.ground import RoomGround
 from world.rooms.rules import Outcome
 from world.rooms.states import RoomStates
@@ -32,14 +33,10 @@ _Table = dict[str, np.ndarray]  # columns with a row for each step
 
 def can_batch(drive: Drive) -> bool:
     """Whether all that a drive asks for is within what `play_batches` does."""
-    room, helper, course = drive.room, drive.assistant, drive.course
-    blends = isinstance(helper, Protocol) and helper.terms.memory is None
-    return (
-        room.chair is None
-        and room.movers.has_model
-        and (helper is None or isinstance(helper, Guard) or blends)
-        and not (course.habit or drive.header.auto_wait or drive.steps)
-    )
+    helper = drive.assistant
+    blends = isinstance(helper, Protocol) and helper.terms.memory is None  # outside the rounds
+    is_plain = not (drive.course.habit or drive.header.auto_wait or drive.steps)
+    return is_plain and can_play(drive.room, None if blends else helper)
 
 
 def play_batches(drive: Drive, human: Human, count: int, key_errors: float, longest: int) -> None:
@@ -73,12 +70,6 @@ def heading_for(ground: RoomGround, human: Human, goals: Sequence[str | None]) -
         return odds
 
     return driver
-
-
-def draw_each(odds: Floats, luck: Floats) -> Ints:
-    """The index that a uniform number picks, for each column of (A, k) odds."""
-    shares = odds.cumsum(axis=0)
-    return np.count_nonzero(shares <= luck.ravel() * shares[-1], axis=0)
 
 
 def _streams(drive: Drive, party: Party, count: int) -> Streams:

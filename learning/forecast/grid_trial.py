@@ -23,8 +23,8 @@ from assistants.human import Human
 from learning.forecast.hunting import InSight, Lurkers
 from learning.forecast.trial import ARRIVED, CRASHED, CUT_OFF, ROUND, Driver, Rounds, Stretch
 from world.arrays import Floats, Ints
-from world.machine.compiled import bare_kernel, exact_kernel
-from world.machine.draws import drawn
+from world.machine.compiled import bare_kernel
+from world.machine.draws import draw_each
 from world.rooms.contact import CONTACT, CRASH, USUAL_CAPSULE, Glide, meet, touches
 from world.rooms.grid_contact import glide_to
 from world.rooms.movers.paths import Paths
@@ -128,15 +128,7 @@ def _any_keys(live: Ints, rng: np.random.Generator) -> Ints:
 
 def _drawn(odds: Floats, rng: np.random.Generator) -> Ints:
     """An index for each row of odds."""
-    picks = np.empty(len(odds), np.intp)
-    _draw_each(odds, rng.random(len(odds)), picks)
-    return picks
-
-
-@exact_kernel
-def _draw_each(odds: Floats, luck: Floats, picks: Ints) -> None:
-    for row in range(len(picks)):
-        picks[row] = drawn(odds[row], luck[row])
+    return draw_each(odds.T, rng.random(len(odds)))
 
 
 def play(

@@ -11,9 +11,10 @@ from assistants.guard.guard import Guard
 from assistants.guard.rounds import GOING, Rounds, most_at_once
 from assistants.human import Human
 from driving.batches import BatchDriver as Driver
-from driving.batches import draw_each, heading_for
+from driving.batches import heading_for
 from world.arrays import Ints
 from world.machine.clock import Clock
+from world.machine.draws import draw_each
 from world.models.ground import Ground, RoomGround
 from world.models.model import Model
 from world.models.nearby import FAILED, OPEN

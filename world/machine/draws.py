@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from world.arrays import Floats
+from world.arrays import Floats, Ints
 from world.machine.compiled import exact_part
 
 
@@ -19,3 +19,9 @@ def drawn(odds: Floats, luck: float) -> int:
 def draw(odds: Floats, rng: np.random.Generator) -> int:
     """An index drawn with the given odds."""
     return drawn(odds.tolist(), rng.random())  # a list is quicker here
+
+
+def draw_each(odds: Floats, luck: Floats) -> Ints:
+    """The index that a uniform number picks, for each column of (A, k) odds."""
+    shares = odds.cumsum(axis=0)
+    return np.count_nonzero(shares <= luck.ravel() * shares[-1], axis=0)
