@@ -27,6 +27,8 @@ from world.errors import InputError
 from world.machine.compiled import exact_kernel, exact_part, with_fixed_types
 from world.rooms.chair_figures import Dynamics
 from world.rooms.movers.kinds import movers_of
+from world.rooms.movers.paths import Paths
+from world.rooms.movers.stepping import Rates
 from world.rooms.room import Room
 
 _CALIBRATION_STEPS = 2000  # of movers that are not recorded
@@ -67,12 +69,15 @@ def conformal_distance(room: Room, coverage: float) -> float:
     if room.movers.has_model and not room.vacuum:
         return 0.0
     movers = movers_of(room)
-    paths = movers.paths_of(movers.sighted_evidence(_CALIBRATION_STEPS))
+    paths = Paths.of(room, movers.sighted_evidence(_CALIBRATION_STEPS), movers.evidence_step)
     walkers, earlier = np.zeros(len(paths.person), WALKER), paths.earlier.copy()
     for first, last in zip(paths.starts[:-1].tolist(), paths.starts[1:].tolist(), strict=True):
         rows = slice(first, last)
         follow(BLANK, walkers, earlier[rows], paths.position[rows], paths.step, walkers[rows])
-    ahead = 1 + round(room.chair.stopping_seconds / paths.step) if room.chair else 1  # sightings
+    if room.chair:  # so many sightings ahead
+        ahead = 1 + round(room.chair.stopping_seconds / paths.step)
+    else:
+        ahead = max(1, round(Rates(room.scale.step, paths.step).foresight / paths.step))
     later = np.arange(len(walkers))
     for _ in range(ahead):
         later = np.where(later < 0, -1, paths.onward[later])

@@ -26,6 +26,7 @@ from benchmarks.measuring import HUMAN, in_turn, print_machine, print_table, sec
 from benchmarks.places import PLACES, SAFETY, crash_cell, hunters_among_driven, place_room
 from learning.drivers import driver
 from learning.forecast.grid_trial import GridTrial
+from world.rooms.movers.crowds import crowd_of
 from world.rooms.room import Room
 
 ROUNDS, LOCAL_ROUNDS, LONGEST = 400, 100, 600
@@ -46,7 +47,8 @@ def rows_of(room: Room, drivers: dict[str, tuple[Any, int]]) -> Iterator[tuple[s
     for name, help_ in {"none": {}, "guard": {"protocol": guard}}.items():
         for who, (human, rounds) in drivers.items():
             yield room.name, name, who, *cells_of(room, human, rounds, **help_)
-    for one in hunters_among_driven(room, guard.taught, GridTrial(room, driver(HUMAN)), ROUNDS):
+    trial = GridTrial(room, driver(HUMAN), crowd_of(room).sighting_step)
+    for one in hunters_among_driven(room, guard.taught, trial, ROUNDS):
         crashes = f"{one.crashes:.3f} ({one.crashes_low:.3f} to {one.crashes_high:.3f})"
         yield room.name, "guard", one.driver, crashes, f"{one.contacts:.1f}", "", "", ""
 

@@ -15,7 +15,6 @@ from learning.forecast.strays import watch
 from learning.forecast.trial import Driver, Stretch, Trial, measure
 from world.rooms.movers.crowds import crowd_of
 from world.rooms.movers.paths import Paths
-from world.rooms.people.frames import Frames
 from world.rooms.room import Room
 
 SAFETY = 0.95
@@ -39,7 +38,7 @@ def crash_cell(run: sharewheel.Simulation) -> str:
     room, episodes = run.recording.header.room, run.recording.episodes
     crowd, crashed = crowd_of(room), [one for one in episodes if one.outcome == "crash"]
     step = crowd.sighting_step if room.chair else room.scale.step
-    frames = len(crowd.paths.starts) - 2 if room.chair else len(crowd.driven()) - 1
+    frames = round((len(crowd.driven()) - 1) * crowd.sighting_step / step)
     seconds = room.chair.tick if room.chair else room.scale.step
     if episodes[0].moment is None:  # each round has people of its own
         moments = np.array([one.number * frames // (len(episodes) + 1) for one in crashed], int)
@@ -56,10 +55,7 @@ def hunters_among_driven(
     them, and lies in wait in the other.
     """
     crowd, forecast = crowd_of(room), taught.forecast
-    frames, step = crowd.driven(), room.scale.step
-    if room.chair:
-        paths = crowd.paths
-        frames, step = Frames(paths.starts, paths.person, paths.position, ()), paths.step
+    frames, step = crowd.driven(), crowd.sighting_step
     halves = []
     for first, last in pairwise((0, len(frames) // 2, len(frames) - 1)):
         seen = watch(forecast, Paths.of(room, frames.part(first, last + 1), step))

@@ -153,8 +153,13 @@ class Drive:
         return rules_of(self.room)
 
     @property
+    def seen(self) -> Any:
+        """The state as help may know it. Of people it has only sightings that have been made."""
+        return self._ride.seen
+
+    @property
     def people_now(self) -> People:
-        """Where everyone truly is. The state has only their latest sighting."""
+        """Where everyone truly is, for a screen."""
         return self._ride.people_now()
 
     @property
@@ -184,14 +189,14 @@ class Drive:
     @property
     def display(self) -> Display:
         """What the assistant lets a screen show now."""
-        return self.help.display(self.state) if self.help and not self.outcome else Display()
+        return self.help.display(self.seen) if self.help and not self.outcome else Display()
 
     @property
     def open_keys(self) -> tuple[bool, ...]:
         """For each action, whether a guard would keep it now. With no guard, all are open."""
         if self.outcome or not (self.help and self._has_guard):
             return (True,) * len(self.chair.words)
-        return self.help.open_keys(self.state, self.chair.words)
+        return self.help.open_keys(self.seen, self.chair.words)
 
     @property
     def held_key(self) -> Any:
@@ -205,7 +210,7 @@ class Drive:
             return None
         if self._held is not None:
             return self._held
-        word = self.help.next_key(self.state)
+        word = self.help.next_key(self.seen)
         return None if word is None else self.chair.key(word)
 
     def press(
@@ -219,7 +224,7 @@ class Drive:
         if self.outcome:
             raise ValueError("the episode has ended")
         key = self.chair.key(key)
-        answer = self.help.decide(self.state, self.chair.spoken(key)) if self.help else None
+        answer = self.help.decide(self.seen, self.chair.spoken(key)) if self.help else None
         return self._step(key, answer, reaction=reaction, device=device, round_trip=round_trip)
 
     def go_on(self) -> Step:
@@ -227,8 +232,8 @@ class Drive:
         if (key := self.next_key) is None or self.help is None:
             raise ValueError("the chair does not go on by itself now")
         if self._held is None:
-            return self._step(key, self.help.go_on(self.state), may_hold=False, automatic=True)
-        answer = self.help.decide_unpressed(self.state, self.chair.spoken(key))
+            return self._step(key, self.help.go_on(self.seen), may_hold=False, automatic=True)
+        answer = self.help.decide_unpressed(self.seen, self.chair.spoken(key))
         return self._step(key, answer, automatic=True)
 
     def _step(self, key: Any, answer: HasCommand | None, may_hold: bool = True, **how: Any) -> Step:

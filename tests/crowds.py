@@ -44,11 +44,11 @@ def write_tracks(name, seconds, seed, noise=0.15, people=5, speed=1.0, first=0):
     return str(Path(name).absolute())
 
 
-def recorded_square(seconds=1200, noise=0.15, rows=SQUARE, slip=0.0):
+def recorded_square(seconds=1200, noise=0.15, rows=SQUARE, slip=0.0, step=1.0):
     """A room whose evidence and driven tracks follow the same law, but for the latter's `noise`."""
     evidence = write_tracks(f"evidence-{seconds}.csv", seconds, seed=1)
     tracks = write_tracks(f"tracks-{noise}.csv", 600, seed=2, noise=noise, first=10**5)
-    return room_of(rows, slip, tracks=tracks, evidence=evidence)
+    return room_of(rows, slip, tracks=tracks, evidence=evidence, step=step)
 
 
 def people_of_round(movers, rng, steps):

@@ -75,7 +75,7 @@ def hindrance_to(forecast: Forecast, grid: ExitGrid, walkers: Walkers, journey: 
     if walker.at_rest >= STANDING_SECONDS:
         x, y = cell_of(grid, walker.x, walker.y)
         return EXIT_TAKER if steps_at(grid, x, y) == 0 else OBSTACLE
-    return COMER if _lane(forecast, grid, walker, journey.x, journey.y) > _COMING else PASSER
+    return COMER if _lane(forecast, grid, walker, journey, WAIT) > _COMING else PASSER
 
 
 @bare_part
@@ -105,9 +105,10 @@ def _has_move(grid: ExitGrid, journey: Any, most: float) -> bool:
 
 
 @bare_part
-def _lane(forecast: Forecast, grid: ExitGrid, walker: Any, x: int, y: int) -> float:
-    east, north = centre_of(grid, x, y)
-    return in_lane(walker, east, north, USUAL_CAPSULE.radius + forecast.radius, 0.0)
+def _lane(forecast: Forecast, grid: ExitGrid, walker: Any, journey: Any, move: int) -> float:
+    """How surely someone walks into the cell that a move leads to."""
+    east, north = centre_of(grid, journey.x + DX[move], journey.y + DY[move])
+    return in_lane(walker, east, north, USUAL_CAPSULE.radius + forecast.radius, journey.seen_ago)
 
 
 @bare_part
@@ -148,7 +149,7 @@ def _choose(
             cost += _ASIDE + _AWAY * (there > here) + _BACK * back
         if hindrance == COMER:
             comer = walkers[journey.whose[key]]
-            cost += _IN_LANE * _lane(forecast, grid, comer, x + DX[move], y + DY[move])
+            cost += _IN_LANE * _lane(forecast, grid, comer, journey, move)
         if is_open and cost < least:
             best, least = move, cost
     return best

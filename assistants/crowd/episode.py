@@ -58,9 +58,19 @@ class _Step(NamedTuple):
     risk: float
 
 
+class _Look(NamedTuple):
+    """What the guard was told of the people in one step, and what it makes of them."""
+
+    told: State
+    sighting: Sighting  # the latest
+
+
+_NO_LOOK = _Look(State((0, 0), (), seen_ago=math.inf), NOBODY_YET)
+
+
 class CrowdEpisode(AssistedEpisode):
     """One episode. Call `decide` once in every step of the room, also while nobody presses a key:
-    the guard tells people's velocities from where it saw them the call before.
+    the guard tells people's velocities from where it saw them in earlier calls.
     """
 
     def __init__(self, setup: CrowdSetup, strict: bool):
@@ -69,8 +79,8 @@ class CrowdEpisode(AssistedEpisode):
         self._window = Window.for_cells_of(setup.room.scale.cell)
         self._belief = Belief(setup.room) if len(setup.grids) > 1 else None
         self._heard: Mapping[str, float] | None = None  # another assistant's belief
-        self._seen: Sighting = NOBODY_YET
-        self._asked: Sighting | None = None  # the next step's, as `preview` and `display` saw it
+        self._seen = _NO_LOOK
+        self._asked: _Look | None = None  # the next step's, as `preview` and `display` saw it
         self._last: _Step | None = None
 
     @property
@@ -93,6 +103,7 @@ class CrowdEpisode(AssistedEpisode):
         Parameters
         ----------
         state : the wheelchair's cell, as in "12,7", or a `State`, which holds its people
+            and the age of that sighting
         key : a word such as "right", or its number
         people : everyone in sight, by id, with x and y in metres. Needed with a cell's name
 
@@ -111,7 +122,7 @@ class CrowdEpisode(AssistedEpisode):
         self, state: State | str, key: str | int, people: Positions | None = None
     ) -> Decision:
         """The decision for a key, with no step taken."""
-        return copy.copy(self).decide(state, key, self._look(state, people).people)
+        return copy.copy(self).decide(state, key, self._look(state, people).told.people)
 
     def facts(self) -> Facts:
         if (last := self._last) is None:
@@ -124,10 +135,11 @@ class CrowdEpisode(AssistedEpisode):
         journey = self._weighed(self._grid(cell), cell, self._look(state, people))
         return Display(allowance=self.allowance, danger=tuple(journey["risks"][0].tolist()))
 
-    def _weighed(self, grid: ExitGrid, cell: Cell, seen: Sighting) -> Journeys:
-        journey = self._journey.copy()
-        journey["x"], journey["y"], journey["high"] = *cell, len(seen.walkers)
-        weigh(self._setup.forecast, grid, seen.walkers, journey)
+    def _weighed(self, grid: ExitGrid, cell: Cell, seen: _Look) -> Journeys:
+        journey, walkers = self._journey.copy(), seen.sighting.walkers
+        journey["x"], journey["y"], journey["high"] = *cell, len(walkers)
+        journey["seen_ago"] = seen.told.seen_ago
+        weigh(self._setup.forecast, grid, walkers, journey)
         return journey
 
     def _decide(
@@ -150,12 +162,12 @@ class CrowdEpisode(AssistedEpisode):
         grid = self._grid(cell)
         journey = self._journey = self._weighed(grid, cell, seen)
         journey["key"] = number
-        rule_on(self._setup.forecast, grid, seen.walkers, journey, self._window)
+        rule_on(self._setup.forecast, grid, seen.sighting.walkers, journey, self._window)
         command, risk = journey["command"].item(), min(journey["risks"].item(number), 1.0)
         self._seen, self._asked, self._last = seen, None, _Step(cell, number, command, risk)
         return Decision(_WORDS[command], risk, self.allowance)
 
-    def _look(self, state: State | str, people: Positions | None) -> Sighting:
+    def _look(self, state: State | str, people: Positions | None) -> _Look:
         """How everyone is moving, if this is the next step. Asking again costs nothing."""
         if people is None and getattr(state, "people", NOBODY) is NOBODY:
             raise InputError(
@@ -163,9 +175,15 @@ class CrowdEpisode(AssistedEpisode):
                 "in metres. Give people={} if nobody is."
             )
         now = People.of(state.people if people is None else people)  # type: ignore[union-attr]
-        if self._asked is None or self._asked.people is not now:
-            self._asked = sight(self._setup.forecast, self._seen, now, self._setup.room.scale.step)
-        return self._asked
+        told = (state if isinstance(state, State) else State((0, 0), ()))._replace(people=now)
+        if not 0 <= told.seen_ago < math.inf:
+            raise InputError(f"A state's seen_ago is 0 or more, and not {told.seen_ago}.")
+        asked, (before, sighting) = self._asked, self._seen
+        if asked is None or asked.told.people is not now or asked.told.seen_ago != told.seen_ago:
+            for seconds, seen in told.sightings_since(before, self._setup.room.scale.step):
+                sighting = sight(self._setup.forecast, sighting, seen, seconds)
+            asked = self._asked = _Look(told, sighting)
+        return asked
 
     def _cell(self, state: State | str) -> Cell:
         if not isinstance(state, State):
@@ -211,8 +229,9 @@ class CrowdEpisode(AssistedEpisode):
         move = int(parts.argmax())
         if (row := self._journey["whose"].item(move)) < 0:
             return {"cause": "hazard:{},{}".format(*self._rules.floor.moved(step.cell, move))}
-        causes = {"cause": f"person:{self._seen.people.ids[row]}"}
-        free = _free_cell(self._setup.room, self._seen.walkers, row, step.cell)
+        people, walkers = self._seen.sighting
+        causes = {"cause": f"person:{people.ids[row]}"}
+        free = _free_cell(self._setup.room, walkers, row, step.cell)
         return causes | {"free_cell": "{},{}".format(*free)} if free else causes
 
 

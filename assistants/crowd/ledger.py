@@ -26,6 +26,7 @@ JOURNEY = np.dtype(
         *((name, "i8") for name in ("key", "command", "moves")),
         *((name, "i8") for name in ("held_here", "here_x", "here_y")),  # see `choice.py`
         *((name, "f8") for name in ("first_allowance", "allowance")),
+        ("seen_ago", "f8"),  # seconds since the walkers were sighted
         ("risks", "f8", WAIT + 1),  # of each command, over the moves that it can slip to
         ("move_risks", "f8", WAIT),
         ("whose", "i8", WAIT),  # the walker with the largest part in each of those, or -1
@@ -47,11 +48,12 @@ def weigh(forecast: Forecast, grid: ExitGrid, walkers: Walkers, journeys: Journe
     """Fill in each journey's risks, for its cell and its walkers."""
     for n in range(len(journeys)):
         journey = journeys[n]
+        seen = walkers[journey.low : journey.high]
         for command in range(WAIT):
             journey.risks[command] = 0
         for move in range(WAIT):
             risk, journey.whose[move] = move_risk(
-                forecast, grid, walkers[journey.low : journey.high], journey.x, journey.y, move
+                forecast, grid, seen, journey.seen_ago, journey.x, journey.y, move
             )
             journey.move_risks[move] = risk
             for command in range(WAIT):
@@ -60,7 +62,7 @@ def weigh(forecast: Forecast, grid: ExitGrid, walkers: Walkers, journeys: Journe
 
 @bare_part
 def move_risk(
-    forecast: Forecast, grid: ExitGrid, walkers: Walkers, x: int, y: int, move: int
+    forecast: Forecast, grid: ExitGrid, walkers: Walkers, seen_ago: float, x: int, y: int, move: int
 ) -> tuple[float, int]:
     """The risk of a move from cell (x, y), and which of the walkers has the largest part in it."""
     there = steps_at(grid, x + DX[move], y + DY[move])
@@ -69,9 +71,9 @@ def move_risk(
     (east, north), total, largest, whose = centre_of(grid, x, y), 0.0, 0.0, -1
     metres = grid.scale.cell + USUAL_CAPSULE.half_spine + USUAL_CAPSULE.radius
     for row in range(len(walkers)):
-        if may_meet(forecast, walkers[row], east, north, metres, grid.scale.step):
+        if may_meet(forecast, walkers[row], east, north, metres, seen_ago + grid.scale.step):
             path = grid.paths[move]
-            risk = path_risk(forecast, USUAL_CAPSULE, walkers[row], path, east, north, 0.0)
+            risk = path_risk(forecast, USUAL_CAPSULE, walkers[row], path, east, north, seen_ago)
             total += risk
             if risk > largest:
                 largest, whose = risk, row

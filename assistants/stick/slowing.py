@@ -92,7 +92,8 @@ class _OnTheGrid(AssistedEpisode):
         now, action = as_state(room, state, people), as_action(room, key)
         seen = now.people or People.of(dict(enumerate(map(centre, now.vacuums))))
         heading = math.atan2(*action.offset[::-1])
-        outlook = self._watch.look(ChairState(*centre(now.cell), heading, people=seen))
+        chair = ChairState(*centre(now.cell), heading, people=seen, seen_ago=now.seen_ago)
+        outlook = self._watch.look(chair)
         stick = np.array([[float(action != Action.WAIT), 0.0]])
         share = self._rule.commands(outlook, stick).item(0)
         self._earned = self._earned + share if 0 < share < 1 else share

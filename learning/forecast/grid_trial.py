@@ -23,13 +23,15 @@ from assistants.human import Human
 from learning.forecast.hunting import InSight, Lurkers
 from learning.forecast.trial import ARRIVED, CRASHED, CUT_OFF, ROUND, Driver, Rounds, Stretch
 from world.arrays import Floats, Ints
-from world.machine.compiled import bare_kernel
+from world.machine.compiled import bare_kernel, bare_part
 from world.machine.draws import draw_each
 from world.rooms.contact import CONTACT, CRASH, USUAL_CAPSULE, Glide, meet, touches
 from world.rooms.grid_contact import glide_to
-from world.rooms.movers.paths import Paths
+from world.rooms.movers.paths import Paths, on_the_way
+from world.rooms.movers.stepping import Rates
 from world.rooms.room import Action, Room
 from world.rooms.rules import State, rules_of
+from world.rooms.seen_people import SAME_TIME
 
 _LONGEST, _LONGEST_PER_CELL = 600, 5  # steps, for a driver who heads for the exit
 _ROAMING = 300  # steps, for one who does not
@@ -40,13 +42,17 @@ Keys = Callable[[Ints, Journeys, int], Ints]
 
 
 class GridTrial:
-    """A `Trial` of the grid's guard, in which a `human` is the ordinary driver."""
+    """A `Trial` of the grid's guard, in which a `human` is the ordinary driver.
+
+    People are sighted every `sighting_step` seconds, whatever the room's own step.
+    """
 
     usual_rounds = 600
 
-    def __init__(self, room: Room, human: Human):
+    def __init__(self, room: Room, human: Human, sighting_step: float):
         self._room, self._grid = room, grid_to(room)
-        self.ordinary, self.horizon = human.name, max(room.scale.step, 1.0)
+        self.ordinary = human.name
+        self.horizon = max(Rates(room.scale.step, sighting_step).foresight, 1.0)
         cells = rules_of(room).floor.cells
         odds = human.in_room(room)([State((x, y), ()) for x, y in cells.tolist()])
         self._odds = np.zeros((room.width, room.height, len(Action)))
@@ -144,8 +150,11 @@ def play(
     paths, walkers = stretch.seen.paths, np.asarray(stretch.seen.walkers)
     rounds, window = np.zeros(len(journeys), ROUND), Window.for_cells_of(grid.scale.cell)
     live, last_moves = np.arange(len(journeys)), np.tile([1.0, 0.0, 0.0], (len(journeys), 1))
+    rates = Rates(grid.scale.step, paths.step)
     for step in range(longest):
-        now = (frames[live] + step) % stretch.seen.steps
+        (latest, age), (then, age_then) = rates.latest(step), rates.latest(step + 1)
+        now = (frames[live] + latest) % stretch.seen.steps
+        journeys["seen_ago"], ends = age, (then - latest, age_then)
         journeys["low"], journeys["high"] = paths.starts[now], paths.starts[now + 1]
         weigh(stretch.forecast, grid, walkers, journeys)
         journeys["key"] = keys(live, journeys, step)
@@ -153,7 +162,7 @@ def play(
         moves = journeys["command"].copy()
         if grid.heading[0, 0] < 1:
             moves = _drawn(grid.heading[moves], rng)
-        _take_steps(grid, paths, walkers, journeys, moves, live, last_moves, rounds)
+        _take_steps(grid, paths, walkers, journeys, ends, moves, live, last_moves, rounds)
         rounds["last_frame"][live] = now
         if not (goes_on := rounds["outcome"][live] == CUT_OFF).all():
             live, journeys = live[goes_on], journeys[goes_on]
@@ -168,12 +177,17 @@ def _take_steps(
     paths: Paths,
     walkers: Walkers,
     journeys: Journeys,
+    ends: tuple[int, float],
     moves: Ints,
     live: Ints,
     last_moves: Floats,
     rounds: Rounds,
 ) -> None:
-    """Try each live round's move, and note what comes of it. A last move is cos, sin and speed."""
+    """Try each live round's move, and note what comes of it.
+
+    The step `ends` so many sightings later, and so many seconds after that one. A last move is
+    cos, sin and speed.
+    """
     for k in range(len(live)):
         journey, own, n = journeys[k], rounds[live[k]], live[k]
         x, y = centre_of(grid, journey.x, journey.y)
@@ -186,13 +200,15 @@ def _take_steps(
         there, touched = grid.steps[journey.x, journey.y], False
         own.outcome = CRASHED if there == HAZARD else ARRIVED if there == 0 else CUT_OFF
         for row in range(journey.low, journey.high):
-            one, onward = walkers[row], paths.onward[row]
-            if onward < 0:
+            is_there, start = _position(paths, row, 0, journey.seen_ago)
+            stays, end = _position(paths, row, *ends)
+            if not (is_there and stays):
                 continue
-            in_sight = math.inf if one.in_sight >= own.steps * grid.scale.step else one.in_sight
-            at_once = touches(USUAL_CAPSULE, last, paths.radius, one.x, one.y)
-            walk = one.x, one.y, walkers[onward].x, walkers[onward].y
-            was_touching = at_once and one.in_sight > 0 and own.steps > 0
+            # As in a drive, their time in sight counts from the first step that they are there for.
+            known = int((walkers[row].in_sight + journey.seen_ago + SAME_TIME) / grid.scale.step)
+            in_sight = math.inf if known >= own.steps else known * grid.scale.step
+            at_once, walk = touches(USUAL_CAPSULE, last, paths.radius, *start), start + end
+            was_touching = at_once and known > 0 and own.steps > 0
             came = meet(USUAL_CAPSULE, glide, paths.radius, *walk, in_sight, was_touching)[0]
             own.outcome = CRASHED if came == CRASH else own.outcome
             own.contacts += came == CONTACT
@@ -202,3 +218,16 @@ def _take_steps(
         own.wait = 0 if glide.speed else own.wait + 1
         own.longest_wait = max(own.longest_wait, own.wait)
         own.charged = journey.first_allowance - journey.allowance
+
+
+@bare_part
+def _position(
+    paths: Paths, row: int, sightings: int, seconds: float
+) -> tuple[bool, tuple[float, float]]:
+    """Whether a row's person is still there so many sightings and seconds later, and where."""
+    for _ in range(sightings):
+        row = paths.onward[row] if row >= 0 else row
+    if row < 0 or (seconds > 0 and paths.onward[row] < 0):
+        return False, (0.0, 0.0)
+    x, y, _, _ = on_the_way(paths, row, seconds)
+    return True, (np.rint(x * 1000) / 1000, np.rint(y * 1000) / 1000)  # as a drive has them

@@ -19,7 +19,6 @@ from synthesis.guard.result import GuardResult
 from synthesis.verdicts import Verdict
 from world.errors import InputError, NoAnswerError, log
 from world.machine.clock import Clock, TimeLimitError
-from world.rooms.movers.crowds import evidence_of
 from world.rooms.movers.kinds import movers_of
 from world.rooms.room import Room
 
@@ -103,10 +102,9 @@ def _teach_grid(
 ) -> Taught:
     from learning.forecast.grid_trial import GridTrial  # each chair's is slow to load
 
-    driven = sighted = _sighted_evidence(room, safety)
-    if sighted.step != room.scale.step:
-        driven = Evidence(evidence_of(room), room.scale.step)
-    return teach(room, sighted, driven, GridTrial(room, human), safety, rounds, clock)
+    sighted = _sighted_evidence(room, safety)
+    trial = GridTrial(room, human, sighted.step)
+    return teach(room, sighted, sighted, trial, safety, rounds, clock)
 
 
 def _teach_powered(
@@ -127,7 +125,7 @@ def _sighted_evidence(room: Room, safety: float) -> Evidence:
     movers, count = movers_of(room), len(room.vacuum) or (room.people and room.people.simulated)
     seconds = max(_AN_HOUR, _SECONDS_TIMES_ALLOWANCE / max(1 - safety, 1e-9))
     steps = min(seconds / room.scale.step, _MOST_SIGHTINGS / (count or 1))
-    return Evidence(movers.sighted_evidence(int(steps)), movers.sighting_step)
+    return Evidence(movers.sighted_evidence(int(steps)), movers.evidence_step)
 
 
 def _result_with(room: Room, taught: Taught, result: CrowdGuardResult) -> CrowdGuardResult:

@@ -144,8 +144,8 @@ def import_tracks(
     recordings = [each.at(step) for each in sighted]
     if (own := max(each.step for each in sighted)) > step:
         notes.append(
-            f"People were seen every {own:g} s, so on the grid their steps of {step:g} s are "
-            f"straighter than they walked, and easier to forecast. --step {own:g} keeps them true."
+            f"People were seen every {own:g} s, so at most steps of {step:g} s help has only an "
+            f"old sighting, and keeps a wider berth. With --step {own:g} each step has a new one."
         )
     if evidence_files:
         taught = recordings[1]

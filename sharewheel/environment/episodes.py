@@ -59,8 +59,15 @@ class DrivenEpisodes(ABC):
 
 class GridEpisodes(DrivenEpisodes):
     def _observe(self, step: Step | None) -> np.ndarray:
-        drive = self._drive
-        return views.observe(drive.room, drive.state, step.state if step else drive.state)
+        room, seen = self._drive.room, self._drive.seen
+        if step is None:
+            self._before, self._seconds = NOBODY, room.scale.step
+        else:
+            latest = self._seen.people
+            for seconds, people in seen.sightings_since(self._seen, room.scale.step):
+                self._before, self._seconds, latest = latest, seconds, people
+        self._seen: State = seen
+        return views.observe(room, seen, self._before, self._seconds)
 
     def _about_now(self, step: Step | None) -> Info:
         info: Info = {"action_mask": self.open_keys().astype(np.int8)}

@@ -10,6 +10,7 @@ from world.chairs.stick import ChairState
 from world.errors import InputError, suggest
 from world.rooms.room import Room
 from world.rooms.rules import State
+from world.rooms.seen_people import People
 
 RENDER_MODES = ["ansi", "rgb_array"]
 REWARDS = {"target": 1.0, "crash": -1.0, None: 0.0}
@@ -27,22 +28,25 @@ def observation_space(room: Room) -> spaces.Space:
     return spaces.Box(np.array(low, np.float32), np.array(high, np.float32))
 
 
-def observe(room: Room, state: State, before: State) -> np.ndarray:
+def observe(room: Room, state: State, before: People, seconds: float) -> np.ndarray:
     """x and y of the wheelchair, and then of each vacuum.
 
     Among people it is the wheelchair's, and then five numbers for each of the nearest people: 1,
     their offset from the wheelchair, and their last step, in cells. An empty slot is all 0.
+    The step is at their velocity since the sighting of so many `seconds` `before`, and carries them
+    on for as long as the latest sighting is old.
     """
     if room.movers.has_model:
         return np.array([state.cell, *state.vacuums], dtype=np.int64).ravel()
     scale, people, slots = room.scale, state.people, np.zeros((NEAREST_PEOPLE, PER_PERSON))
+    earlier = np.reshape([before.get(person) or at for person, at in people.items()], (-1, 2))
+    steps = (people.positions - earlier) / scale.cell * (scale.step / seconds)
     offsets = (people.positions - scale.centre(state.cell)) / scale.cell
+    offsets += steps * (state.seen_ago / scale.step)
     in_sight = np.flatnonzero(np.abs(offsets).max(axis=1, initial=0) <= _SIGHT)
     nearest = in_sight[np.argsort(np.hypot(*offsets[in_sight].T), kind="stable")]
     for slot, row in zip(slots, nearest.tolist(), strict=False):
-        now = people.positions[row]
-        step = (now - before.people.get(people.ids[row], now)) / scale.cell
-        slot[:] = 1.0, *offsets[row], *step.clip(-_SIGHT, _SIGHT)
+        slot[:] = 1.0, *offsets[row], *steps[row].clip(-_SIGHT, _SIGHT)
     return np.concatenate([state.cell, slots.ravel()]).astype(np.float32)
 
 

@@ -31,15 +31,20 @@ class Move(NamedTuple):
 class Ride(ABC):
     """One episode of a chair among its movers."""
 
-    state: Any  # all that a driver or an assistant may know
-    moment: int | None = None  # among recorded people, the frame at which it began
+    state: Any  # as a driver has it, and as it is recorded
+    moment: int | None = None  # among recorded people, the sighting or the grid's step it began at
+
+    @property
+    def seen(self) -> Any:
+        """The state as help may know it. Of people it has only sightings that have been made."""
+        return self.state
 
     @abstractmethod
     def step(self, command: Any, rng: np.random.Generator) -> Move:
         """Execute a command. `rng` is for the chair's own luck, and never the movers'."""
 
     def people_now(self) -> People:
-        """Where everyone truly is, for a screen. A state has only the latest sighting."""
+        """Where everyone truly is, for a screen."""
         people: People = self.state.people
         return people
 

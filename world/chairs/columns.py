@@ -8,10 +8,7 @@ import numpy as np
 
 from world.arrays import Floats, Ints, Mask
 from world.rooms.rules import Outcome
-from world.rooms.seen_people import People
-
-SAME_TIME = 1e-6  # seconds within which two times are one
-AGE_DECIMALS = 9  # of a second. Ticks add up with some rounding, which is no part of an age
+from world.rooms.seen_people import AGE_DECIMALS, SAME_TIME, People
 
 
 class Sightings(NamedTuple):

@@ -142,6 +142,10 @@ class _GridRide(Ride):
         start = self._scale.centre(self.state.cell)
         self._contacts = GridContacts(start, passing.people, self._scale.step)
 
+    @property
+    def seen(self) -> State:
+        return self._passing.as_seen(self.state)
+
     def people_soon(self) -> People:
         return self._passing.soon
 

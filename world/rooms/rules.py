@@ -11,7 +11,7 @@ import numpy as np
 from world.arrays import Floats, Ints, Mask
 from world.errors import InputError
 from world.rooms.room import HAZARD, TARGET, WALL, Action, Cell, Rectangle, Room
-from world.rooms.seen_people import NOBODY, People
+from world.rooms.seen_people import AGE_DECIMALS, NOBODY, SAME_TIME, People
 
 Outcome = Literal["crash", "target"]
 
@@ -32,11 +32,21 @@ class State(NamedTuple):
     last: Action | None = None  # the last command executed
     people: People = NOBODY  # everyone in sight, by id, in metres
     met: str | None = None  # the person whom the wheelchair has just crashed into
+    # As help is given it, `people` is the latest sighting:
+    seen_ago: float = 0.0  # its age, in seconds
+    seen_earlier: tuple[tuple[float, People], ...] = ()  # others of the last step, with their ages
 
-    @property
-    def seen_ago(self) -> float:
-        """On the grid, everyone is seen at each step."""
-        return 0.0
+    def sightings_since(self, before: "State", step: float) -> list[tuple[float, People]]:
+        """Those that are new since the state of `step` seconds ago, in the order of their making.
+
+        Each comes with the seconds since the one before it.
+        """
+        new, was = [], before.seen_ago + step
+        for age, people in (*self.seen_earlier, (self.seen_ago, self.people)):
+            if age < was - SAME_TIME or people != before.people:
+                new.append((max(SAME_TIME, round(was - age, AGE_DECIMALS)), people))
+                was = age
+        return new
 
     @property
     def row(self) -> tuple[int, ...]:

@@ -21,6 +21,8 @@ from world.rooms.mover_facts import PERSON_RADIUS, MoverFacts
 from world.rooms.scale import Point, Scaled
 
 MAX_SIMULATED = 2000
+SAME_TIME = 1e-6  # seconds within which two times are one
+AGE_DECIMALS = 9  # of a second. Ticks add up with some rounding, which is no part of an age
 
 
 class People(Mapping[str, Point]):

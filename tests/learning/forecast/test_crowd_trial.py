@@ -13,8 +13,7 @@ from learning.forecast.strays import watch
 from learning.forecast.teaching import Evidence, lessons_of
 from learning.forecast.trial import ARRIVED, CRASHED, CUT_OFF, Driver, Stretch, measure
 from tests.crowds import SQUARE, guard_in, recorded_hall, recorded_square
-from world.rooms.movers.crowds import crowd_of, evidence_of
-from world.rooms.movers.paths import Paths
+from world.rooms.movers.crowds import crowd_of
 from world.rooms.room import Action
 
 ODDS = np.array([0.125, 0.125, 0.125, 0.5, 0.125])
@@ -23,17 +22,17 @@ OUTCOMES = {"target": ARRIVED, "crash": CRASHED, "unfinished": CUT_OFF}
 
 def played(guard, frames, keys, rounds, longest):
     room, forecast = guard.room, guard.taught.forecast
-    stretch = Stretch(watch(forecast, Paths.of(room, frames, 1.0)), forecast, 0, None)
+    stretch = Stretch(watch(forecast, crowd_of(room).paths_of(frames)), forecast, 0, None)
     journeys, starts = begin_journeys(rounds, guard.terms.allowance), np.zeros(rounds, int)
     journeys["x"], journeys["y"] = room.start
     return play(grid_to(room), stretch, journeys, starts, keys, longest, np.random.default_rng(0))
 
 
+@pytest.mark.parametrize("step", [1.0, 0.25, 0.7, 2.5])
 @pytest.mark.parametrize("margin", [2, 1e-3])
-def test_the_trial_plays_the_rounds_of_the_plain_loop(margin):
-    room = recorded_square(
-        noise=0.3, rows=["...#..X..#..", *SQUARE[1:4], "....X#......", *SQUARE[5:]]
-    )
+def test_the_trial_plays_the_rounds_of_the_plain_loop(margin, step):
+    rows = ["...#..X..#..", *SQUARE[1:4], "....X#......", *SQUARE[5:]]
+    room = recorded_square(noise=0.3, rows=rows, step=step)
     guard, longest, outcomes = guard_in(room, margin=margin), 60, set()
     keys, driven = (
         np.random.default_rng(0).choice(5, (40, longest), p=ODDS),
@@ -42,15 +41,17 @@ def test_the_trial_plays_the_rounds_of_the_plain_loop(margin):
     with Drive(room, "test", "simulated", assistant=guard, seed=0) as plain:
         for own in map(iter, keys):
             play_episode(plain, lambda *_, own=own: Action(next(own)), longest)
+    firsts = {driven.people(n).positions.tobytes(): n for n in range(len(driven))}
     for own, episode in zip(keys, plain.recording().episodes, strict=True):
-        frames = driven.part(episode.moment, episode.moment + longest + 1)
-        if len(frames) > longest:
+        first = firsts[episode.steps[0].state.people.positions.tobytes()]
+        frames = driven.part(first, first + int(longest * step) + 3)
+        if episode.steps[0].state.people and len(frames) > longest * step + 2:
             (got,) = played(guard, frames, lambda _, __, step, own=own: own[step], 1, longest)
             waits = "".join("w" if s.after.cell == s.state.cell else " " for s in episode.steps)
             waits = waits.split(" ")
             assert got.item() == (
                 OUTCOMES[episode.outcome],
-                len(episode.steps) - 1,
+                int((len(episode.steps) - 1) * step + 1e-6),
                 len(episode.steps),
                 episode.overrides,
                 episode.contacts,
@@ -60,7 +61,7 @@ def test_the_trial_plays_the_rounds_of_the_plain_loop(margin):
                 guard.terms.allowance - episode.steps[-1].allowance,
             )
             outcomes.add(episode.outcome)
-    assert outcomes >= {"target", "unfinished" if margin == 2 else "crash"}
+    assert outcomes >= ({"unfinished"} if margin == 2 else {"target", "crash"})
 
 
 def test_slipping_into_a_hazard_is_as_frequent_as_charged():
@@ -79,7 +80,10 @@ def test_slipping_into_a_hazard_is_as_frequent_as_charged():
 
 def test_the_lurker_beats_a_forecast_that_does_not_know_the_place_and_no_other():
     room = recorded_hall()
-    evidence, trial = Evidence(evidence_of(room), 1.0), GridTrial(room, driver("uniform"))
+    evidence, trial = (
+        Evidence(crowd_of(room).sighted_evidence(), 1.0),
+        GridTrial(room, driver("uniform"), 1.0),
+    )
     knowing = lessons_of(room, evidence, evidence, 1.0).halves
     blind = []
     for own, other in zip(knowing, (knowing[n ^ 1] for n in range(6)), strict=True):

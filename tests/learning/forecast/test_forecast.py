@@ -13,7 +13,7 @@ from learning.forecast.intervals import crash_interval
 from learning.forecast.teaching import Evidence, lessons_of
 from tests.crowds import SQUARE, guard_in, recorded_hall, recorded_square, room_of
 from world.rooms.grid_contact import GridContacts
-from world.rooms.movers.crowds import evidence_of
+from world.rooms.movers.crowds import crowd_of
 from world.rooms.people.frames import Frames
 from world.rooms.room import Action
 from world.rooms.seen_people import People
@@ -26,14 +26,14 @@ def room(tmp_path_factory):
 
 
 def lessons_in(room, frames=None):
-    evidence = Evidence(frames or evidence_of(room), 1.0)
+    evidence = Evidence(frames or crowd_of(room).sighted_evidence(), 1.0)
     return lessons_of(room, evidence, evidence, 1.0)
 
 
 def risk_of(forecast, room, walkers, x, y, move):
     grid = grid_to(room)
     grid = grid._replace(paths=grid.paths.view(np.recarray))  # for plain Python
-    return move_risk(forecast, grid, walkers, x, y, int(move))[0]
+    return move_risk(forecast, grid, walkers, 0.0, x, y, int(move))[0]
 
 
 def after_walking(forecast, way, seconds=1.0):
@@ -100,7 +100,7 @@ def test_the_rate_of_sightings_hardly_changes_the_forecast(room):
 
 
 def test_a_held_back_stretch_does_not_teach_its_own_forecast(room):
-    frames = evidence_of(room)
+    frames = crowd_of(room).sighted_evidence()
     lessons = lessons_in(room, frames)
     last = frames.starts[lessons.stretches[2].first_frame + 1]
     nudged = frames.position.copy()

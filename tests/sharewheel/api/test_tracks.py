@@ -13,7 +13,7 @@ from sharewheel.api.tracks import import_tracks
 from tests.command import refusal, run, run_json
 from tests.sharewheel.test_fuzzed_files import ROUNDS, SEED, damaged
 from tests.tracks import as_lists, read, saved, sightings
-from world.rooms.movers.crowds import crowd_of, evidence_of
+from world.rooms.movers.crowds import crowd_of
 from world.rooms.people.tracks import track_files
 
 
@@ -54,7 +54,7 @@ def test_the_floor_is_where_several_people_walked():
 
 def test_from_tracks_to_a_drive_with_the_raw_files_gone():
     raw = saved(sightings(40), "tuesday.csv"), saved(sightings(40, seed=1), "monday.csv")
-    wanted = [as_lists(read(path)) for path in raw]
+    wanted = [as_lists(read(path, step=0.4)) for path in raw]
     ends = ("--from", "0.5,3", "--to", "11.5,3", "--to", "6, 5")
     said = run("import-tracks", raw[0], "--evidence", raw[1], "--out", "a/hall.toml", *ends).stdout
     assert "From 0.5,3.5 to 11.5,3.5 or 6.5,5.5 it is 8 steps" in said
@@ -62,7 +62,10 @@ def test_from_tracks_to_a_drive_with_the_raw_files_gone():
         path.unlink()
     Path("a").rename("b")
     room = sharewheel.load_room("b/hall.toml")
-    assert [as_lists(crowd_of(room).driven()), as_lists(evidence_of(room))] == wanted
+    assert [
+        as_lists(crowd_of(room).driven()),
+        as_lists(crowd_of(room).sighted_evidence()),
+    ] == wanted
     assert Image.open("b/hall-check.png").width > 800
     drive = ("simulate", "b/hall.toml", "--human", "direct:3", "--episodes", 100, "--seed", 0)
     assert 0.1 < run_json(*drive)["crash_rate"] < 0.9
@@ -73,7 +76,10 @@ def test_long_tracks_are_packed_and_the_progress_only_grows(monkeypatch):
     shares = []
     made = import_tracks(saved(sightings()), "hall.toml", progress=shares.append)
     assert made.tracks == Path("hall-tracks.npz")
-    assert as_lists(evidence_of(made.room)) == as_lists(read(Path("tracks.csv")))[:27]
+    assert (
+        as_lists(crowd_of(made.room).sighted_evidence())
+        == as_lists(read(Path("tracks.csv"), step=0.4))[:68]
+    )
     assert shares == sorted(shares) and shares[-1] == 1
 
 

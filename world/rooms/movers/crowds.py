@@ -2,7 +2,7 @@
 
 import math
 from abc import abstractmethod
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from contextlib import suppress
 from functools import cached_property, lru_cache
 from itertools import chain, islice
@@ -17,28 +17,18 @@ from world.rooms.chair_figures import ChairFigures
 from world.rooms.map_text import WALL
 from world.rooms.movers.interface import EVIDENCE_SEED, SAMPLE_SEED, Movers, Passing, sample_steps
 from world.rooms.movers.paths import Paths
+from world.rooms.movers.stepping import Rates, Walking
 from world.rooms.people.frames import Frames
 from world.rooms.people.simulated.stream import Stream, walker_name
 from world.rooms.people.simulated.walkways import walkways_of
 from world.rooms.people.tracks.evidence import halves, unseen_part
 from world.rooms.people.tracks.layout import Hints
 from world.rooms.people.tracks.track_files import Sighted, read_sighted
-from world.rooms.room import Cell, Room
-from world.rooms.seen_people import People, PeopleSettings
+from world.rooms.room import Room
+from world.rooms.seen_people import PeopleSettings
 
 _ELBOW_ROOM = 0.3  # metres round the chair that are clear when a round begins
 _TRIES = 100  # at finding such a moment
-
-
-class _Walking(Passing):
-    """People on the grid walk on, whatever the wheelchair does."""
-
-    def __init__(self, steps: Iterator[People], moment: int | None = None):
-        self._steps, self.moment, self.people = steps, moment, next(steps)
-        self.soon = next(steps)
-
-    def step(self, chair: Cell, rng: np.random.Generator) -> None:
-        self.people, self.soon = self.soon, next(self._steps)
 
 
 class Crowd(Movers):
@@ -46,11 +36,7 @@ class Crowd(Movers):
 
     @abstractmethod
     def driven(self) -> Frames:
-        """The frames that rounds are played in; of simulated people, a sample like them."""
-
-    @abstractmethod
-    def evidence(self, steps: int | None = None) -> Frames:
-        """What may teach the grid's guard. No moment of it is ever driven."""
+        """The sightings that rounds are played among; of simulated people, a sample like them."""
 
     def _start_is_clear(self, positions: Floats) -> bool:
         chair = self.room.chair or ChairFigures()
@@ -71,60 +57,60 @@ class RecordedCrowd(Crowd):
     def __init__(self, room: Room, own: "_File | None", evidence: "_File | None", driven: "_File"):
         super().__init__(room)
         self._own, self._evidence, self._driven = own, evidence, driven
-        self._frames = self._driven_at(room.scale.step, notes := list[str]())
+        self._frames = self._unseen(notes := list[str]())
         _require_on_floor(room, self._frames, driven.path)
         for note in notes:
             log.warning(note)
 
     def begin(self, rng: np.random.Generator) -> Passing:
-        first = self._random_frame(self._frames, rng)
-        return _Walking(self._frames.endless(first), first)
+        first, rates = self._random_frame(rng), Rates(self.room.scale.step, self.sighting_step)
+        moment = round(first * rates.sighting / rates.step)
+        return Walking(self._frames.endless(first), rates, moment)
 
     def driven(self) -> Frames:
         return self._frames
 
-    def evidence(self, steps: int | None = None) -> Frames:
-        return self._evidence_at(self.room.scale.step)
-
     def course(self, rng: np.random.Generator, seconds: float) -> tuple[Paths, int]:
-        return self.paths, self._random_frame(self._sighted, rng)
+        return self.paths, self._random_frame(rng)
 
     @cached_property
     def paths(self) -> Paths:
-        return self.paths_of(self._sighted)
+        return self.paths_of(self._frames)
 
     @cached_property
     def sighting_step(self) -> float:
-        return _read(self.room, self._evidence or self._own or self._driven).step
+        return _read(self.room, self._driven).step
+
+    @property
+    def evidence_step(self) -> float:
+        file = self._evidence or self._own
+        return _read(self.room, file).step if file else super().evidence_step
 
     def sighted_evidence(self, steps: int | None = None) -> Frames:
-        return self._evidence_at(self.sighting_step)
+        if self._evidence or self._own:
+            return self._evidence_at(self.evidence_step)
+        return _simulated_crowd(self.room).sighted_evidence(steps)
 
     def name(self, person: int) -> str:
-        return self._sighted.names[person]
+        return self._frames.names[person]
 
-    @cached_property
-    def _sighted(self) -> Frames:
-        is_same = self.sighting_step == self.room.scale.step
-        return self._frames if is_same else self._driven_at(self.sighting_step, [])
+    def _random_frame(self, rng: np.random.Generator) -> int:
+        tried = rng.integers(len(self._frames) - 1, size=_TRIES).tolist()
+        return self._clear_frame(self._frames, tried)
 
-    def _random_frame(self, frames: Frames, rng: np.random.Generator) -> int:
-        return self._clear_frame(frames, rng.integers(len(frames) - 1, size=_TRIES).tolist())
-
-    def _driven_at(self, step: float, notes: list[str]) -> Frames:
-        frames, path = _read(self.room, self._driven).at(step), self._driven.path
+    def _unseen(self, notes: list[str]) -> Frames:
+        frames, path = _read(self.room, self._driven).frames, self._driven.path
         if self._driven == self._own and not self._evidence:
             return halves(frames, path)[1]
         if self._own or self._evidence:
-            return unseen_part(frames, self._evidence_at(step), path, notes)
+            return unseen_part(frames, self._evidence_at(self.sighting_step), path, notes)
         return frames
 
     def _evidence_at(self, step: float) -> Frames:
         if self._evidence:
             return _read(self.room, self._evidence).at(step)
-        if self._own:
-            return halves(_read(self.room, self._own).at(step), self._own.path)[0]
-        return _simulated_crowd(self.room).evidence()
+        assert self._own is not None
+        return halves(_read(self.room, self._own).at(step), self._own.path)[0]
 
 
 class SimulatedCrowd(Crowd):
@@ -138,14 +124,21 @@ class SimulatedCrowd(Crowd):
     def begin(self, rng: np.random.Generator) -> Passing:
         steps = iter(Stream(self._walkways, self._settings, int(rng.integers(2**63))))
         clear = (each for each in islice(steps, _TRIES) if self._start_is_clear(each.positions))
-        return _Walking(chain(islice(clear, 1), steps))
+        return Walking(
+            chain(islice(clear, 1), steps), Rates(self.sighting_step, self.sighting_step)
+        )
 
     def driven(self) -> Frames:
         return self._sample
 
-    def evidence(self, steps: int | None = None) -> Frames:
+    @property
+    def evidence_step(self) -> float:
+        file = _files(self.room)[1]
+        return _read(self.room, file).step if file else super().evidence_step
+
+    def sighted_evidence(self, steps: int | None = None) -> Frames:
         if file := _files(self.room)[1]:
-            return _read(self.room, file).at(self.sighting_step)
+            return _read(self.room, file).frames
         return self._frames(EVIDENCE_SEED, steps)
 
     def course(self, rng: np.random.Generator, seconds: float) -> tuple[Paths, int]:
@@ -156,9 +149,6 @@ class SimulatedCrowd(Crowd):
     @cached_property
     def paths(self) -> Paths:
         return self.paths_of(self._sample)
-
-    def sighted_evidence(self, steps: int | None = None) -> Frames:
-        return self.evidence(steps)
 
     def name(self, person: int) -> str:
         return walker_name(self._count, person)
@@ -181,14 +171,6 @@ def crowd_of(room: Room, tracks: Path | str | None = None) -> Crowd:
     if not (tracks or own):
         return _simulated_crowd(room)
     return _recorded_crowd(room, own, evidence, _File.at(Path(tracks)) if tracks else own)
-
-
-def evidence_of(room: Room, steps: int | None = None) -> Frames:
-    """What may teach a room's guard. No moment of it is ever driven.
-
-    Of simulated people, so many `steps` are made. Recorded evidence is always given whole.
-    """
-    return crowd_of(room).evidence(steps)
 
 
 class _File(NamedTuple):

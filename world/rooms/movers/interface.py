@@ -8,6 +8,7 @@ from world.rooms.movers.paths import Paths
 from world.rooms.movers.traffic import Traffic
 from world.rooms.people.frames import Frames
 from world.rooms.room import Cell, Room
+from world.rooms.rules import State
 from world.rooms.seen_people import NOBODY, People
 
 EVIDENCE_SEED, SAMPLE_SEED = 2**63 + 1, 2**63 + 2  # those of rounds are below 2⁶³
@@ -20,18 +21,22 @@ class Passing(ABC):
     vacuums: tuple[Cell, ...] = ()
     people: People = NOBODY
     soon: People = NOBODY  # after the next step
-    moment: int | None = None  # among recorded people, the frame at which the round began
+    moment: int | None = None  # among recorded people, how many steps into their tracks it began
 
     @abstractmethod
     def step(self, chair: Cell, rng: np.random.Generator) -> None:
         """Take one step, after the wheelchair has come to a cell."""
+
+    def as_seen(self, state: State) -> State:
+        """The state of this step as help may know it: with sightings in place of the truth."""
+        return state
 
 
 class Movers(ABC):
     """A room's vacuums, recorded people or simulated people.
 
     The grid's chair meets them step by step, with `begin`. The powered chair meets them in
-    continuous time, on a `course`. They are then sighted every `sighting_step` seconds.
+    continuous time, on a `course`. They are sighted every `sighting_step` seconds.
     """
 
     def __init__(self, room: Room):
@@ -58,12 +63,20 @@ class Movers(ABC):
     def sighting_step(self) -> float:
         return self.room.scale.step
 
+    @property
+    def evidence_step(self) -> float:
+        """The seconds between two sightings of the evidence, which may have a rate of its own."""
+        return self.room.scale.step
+
     @abstractmethod
     def sighted_evidence(self, steps: int | None = None) -> Frames:
-        """What may teach a forecast. So many `steps` are made, of movers that are not recorded."""
+        """What may teach a forecast. No moment of it is ever driven.
+
+        So many `steps` are made, of movers that are not recorded. A recording is given whole.
+        """
 
     def paths_of(self, frames: Frames) -> Paths:
-        """The paths of frames that are `sighting_step` apart, such as the evidence."""
+        """The paths of frames that are `sighting_step` apart."""
         return Paths.of(self.room, frames, self.sighting_step)
 
     @abstractmethod

@@ -10,7 +10,7 @@ from tests.command import ROOT
 from tests.crowds import people_of_round
 from tests.tracks import as_lists, read, saved, sightings
 from world.errors import InputError
-from world.rooms.movers.crowds import crowd_of, evidence_of
+from world.rooms.movers.crowds import crowd_of
 from world.rooms.room import load_room
 from world.rooms.writing import save_room
 
@@ -28,21 +28,24 @@ def spots(frames):
 
 
 def test_without_evidence_the_first_half_teaches_and_is_not_driven():
-    whole = as_lists(read(saved(sightings())))
-    assert as_lists(evidence_of(hall())) == whole[:27]
+    whole = as_lists(read(saved(sightings(rate=1))))
+    assert as_lists(crowd_of(hall()).sighted_evidence()) == whole[:27]
     assert as_lists(crowd_of(hall()).driven()) == whole[27:]
     copy = saved(sightings(rate=5), "copy.csv")
-    assert as_lists(crowd_of(hall(), copy).driven()) == whole[27:]
+    assert as_lists(crowd_of(hall(), copy).driven())[::5] == whole[27:]
 
 
 @pytest.mark.parametrize("since", [0, 5000], ids=["on one clock", "on another"])
 def test_what_the_evidence_holds_too_is_not_driven(since, caplog):
-    saved(sightings(30))
-    saved([row for row in sightings(30, since=since) if 40 <= row[0] - since <= 80], "taught.csv")
+    saved(sightings(30, rate=1))
+    saved(
+        [row for row in sightings(30, rate=1, since=since) if 40 <= row[0] - since <= 80],
+        "taught.csv",
+    )
     room = hall('tracks = "tracks.csv"\nevidence = "taught.csv"')
     driven = crowd_of(room).driven()
     assert len(driven) == 127 - 41 - 1
-    assert not spots(driven) & spots(evidence_of(room))
+    assert not spots(driven) & spots(crowd_of(room).sighted_evidence())
     assert "is also evidence, and is not driven" in caplog.text
     with pytest.raises(InputError, match="must not be tested on what taught it"):
         crowd_of(room, "taught.csv")
@@ -51,7 +54,7 @@ def test_what_the_evidence_holds_too_is_not_driven(since, caplog):
 def test_other_people_at_the_same_times_are_all_driven():
     saved(sightings())
     other = saved(sightings(seed=1), "other.csv")
-    assert as_lists(crowd_of(hall(), other).driven()) == as_lists(read(other))
+    assert as_lists(crowd_of(hall(), other).driven()) == as_lists(read(other, step=0.4))
 
 
 def test_other_tracks_are_read_as_the_rooms_own_and_again_when_they_change():
@@ -62,7 +65,7 @@ def test_other_tracks_are_read_as_the_rooms_own_and_again_when_they_change():
     raw("tracks.csv", 0)
     room = hall('tracks = "tracks.csv"\nunit = "cm"\ncolumns = "id,frame,x,y"\nframe_seconds = 0.1')
     for seed in (1, 2):
-        wanted = read(saved(sightings(seed=seed), "plain.csv"))
+        wanted = read(saved(sightings(seed=seed), "plain.csv"), step=0.4)
         assert np.allclose(
             crowd_of(room, raw("other.csv", seed)).driven().position, wanted.position, atol=1.1e-3
         )
@@ -93,7 +96,7 @@ def test_when_the_tracks_run_out_no_step_is_empty_and_nobody_leaps():
 
 def test_a_round_begins_with_nobody_on_the_start_if_it_can():
     stands = [(t, "stands", 0.5, 0.5) for t in range(46)]
-    saved(sightings() + stands)
+    saved(sightings(rate=1) + stands)
     crowd, rng = crowd_of(hall()), np.random.default_rng(0)
     rounds = [crowd.begin(rng) for _ in range(50)]
     assert len({each.moment for each in rounds}) > 4
@@ -113,7 +116,7 @@ def test_a_stored_room_with_people_opens_and_is_written_back():
         "cm",
     )
     assert as_lists(crowd_of(room).driven())[1] == {"ann": (-0.75, 1.5), "robot": (0.5, 2.25)}
-    assert as_lists(evidence_of(room))[2] == {"7": (0.5, 2.5)}
+    assert as_lists(crowd_of(room).sighted_evidence())[1] == {"7": (0.5, 2.5)}
     packed = read(ROOT / "tests" / "formats" / "v3" / "room-tracks.npz", step=0.5)
     assert as_lists(packed) == as_lists(crowd_of(room).driven())
     save_room(room, "again.toml")

@@ -5,7 +5,7 @@ import pytest
 
 from tests.crowds import people_of_round
 from world.rooms.floor_plans.walked import moves_in
-from world.rooms.movers.crowds import crowd_of, evidence_of
+from world.rooms.movers.crowds import crowd_of
 from world.rooms.room import Room, load_room
 from world.rooms.seen_people import PeopleSettings
 
@@ -30,7 +30,7 @@ def tracks_of(frames):
 
 def test_a_seed_decides_a_round_and_the_evidence_is_none_of_them():
     assert one_round(HALL, 1) == one_round(HALL, 1) != one_round(HALL, 2)
-    taught, driven = evidence_of(HALL, 100), crowd_of(HALL).driven()
+    taught, driven = crowd_of(HALL).sighted_evidence(100), crowd_of(HALL).driven()
     assert len(taught) == 100 and taught.people(0) != driven.people(0)
 
 
@@ -39,7 +39,7 @@ def test_a_stored_seed_keeps_its_people():
 
 
 def test_they_walk_at_a_walking_pace_in_all_directions_and_pause():
-    moves = moves_in([evidence_of(HALL, 2000)])
+    moves = moves_in([crowd_of(HALL).sighted_evidence(2000)])
     steps = moves.last - moves.first
     speed = np.hypot(*steps.T)
     assert speed.max() < 2 and 0.9 < np.median(speed[speed > 0.5]) < 1.4
@@ -49,7 +49,7 @@ def test_they_walk_at_a_walking_pace_in_all_directions_and_pause():
 
 
 def test_they_come_and_go_by_doors_some_in_pairs_and_robots_roam_everywhere():
-    frames = evidence_of(HALL, 3000)
+    frames = crowd_of(HALL).sighted_evidence(3000)
     tracks = {name: track for name, track in tracks_of(frames).items() if len(track)}
     assert 14 < len(frames.person) / len(frames) <= 16
     ends = np.array([track[0] for name, track in tracks.items() if name not in frames.people(0)])
@@ -70,7 +70,7 @@ def test_rounds_begin_as_crowded_in_each_part_as_the_evidence_is():
         return np.histogram2d(*positions.T, (4, 2), box)[0] / len(positions)
 
     begun = np.concatenate([one_round(HALL, seed, 1)[0].positions for seed in range(300)])
-    assert np.abs(shares(begun) - shares(evidence_of(HALL).position)).max() < 0.03
+    assert np.abs(shares(begun) - shares(crowd_of(HALL).sighted_evidence().position)).max() < 0.03
 
 
 @pytest.mark.parametrize(
@@ -85,7 +85,7 @@ def test_rounds_begin_as_crowded_in_each_part_as_the_evidence_is():
 def test_nobody_is_in_a_wall_or_stuck_in_an_odd_room(rows, cell, step):
     people = PeopleSettings(origin=(-7.3, 2), cell=cell, step=step, simulated=7)
     room = Room(map=rows, people=people)
-    frames = evidence_of(room, round(1500 / step))
+    frames = crowd_of(room).sighted_evidence(round(1500 / step))
     assert on_floor(room, frames.position).all()
     stayed = set(frames.people(len(frames) // 2)) & set(frames.people(len(frames) - 1))
     assert stayed == {"robot1"}
