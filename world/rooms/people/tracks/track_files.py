@@ -16,12 +16,11 @@ from world.rooms.people.tracks.layout import OWN_HEADER, Hints
 from world.rooms.people.tracks.resampling import MAX_ROWS, resample
 from world.rooms.people.tracks.rows import Progress
 from world.rooms.people.tracks.sightings import SortedTracks, merged, read_sightings
+from world.rooms.people.tracks.timing import on_the_beat, usual_step
 
 _MOST_ROWS_AS_TEXT = 500_000  # more would keep a player waiting
 _VERSION = 1  # of the .npz form
 _QUICKEST = 0.19  # seconds between sightings that are kept as they were made
-_ALIKE = 0.1  # as a share: sightings about a step apart are taken to be a step apart
-_IN_PHASE = 0.7  # of 1, where every sighting is a whole number of steps from every other
 _READING = 0.8  # its share of the work, beside resampling
 
 
@@ -86,22 +85,12 @@ def read_sighted(
     seen = merged(files, notes)
     files.clear()
     if seen.interval >= _QUICKEST:
-        step = step if abs(seen.interval / step - 1) < _ALIKE else round(seen.interval, 2)
-        seen = seen if keep_clock else _in_phase(seen, step)
+        step = usual_step(seen, step)
+        if not keep_clock:
+            seen, step = on_the_beat(seen, step)
     frames = resample(seen, step, paths[0], notes)
     progress(1.0)
     return Sighted(frames, step, paths[0])
-
-
-def _in_phase(seen: SortedTracks, step: float) -> SortedTracks:
-    """Where all are seen at once, shift the clock so that frames fall on those sightings.
-
-    A frame between two sightings would be smoother than people are, and give the next one away.
-    """
-    sample = seen.time[:: 1 + len(seen.time) // 100_000]
-    phase = np.exp(2j * np.pi * (sample % step) / step).mean()
-    shift = round(np.angle(phase) / (2 * np.pi) * step, 3)
-    return seen._replace(time=seen.time - shift) if abs(phase) > _IN_PHASE else seen
 
 
 def suffix_for(frames: Frames) -> str:
