@@ -35,23 +35,22 @@ def _segment(
 def point_on(
     curves: np.ndarray, successors: Ints, chances: Floats, allowance: float, guess: int
 ) -> tuple[int, float, float, float]:
-    """Where an allowance lies on the mean curve. The search starts at the level `guess`.
+    """Where an allowance lies on the mean curve. The search follows its slope from `guess`.
 
     Return its level, the part of the way to the next, J there, and what it has beyond the curve.
     The part is negative for an allowance below 0, so that digging into the reserve is dear.
     """
-    lowest, highest, level, leap = 0, curves.shape[1] // 2 - 2, guess, 1
+    lowest, highest, level = 0, curves.shape[1] // 2 - 2, guess
     while True:
         low_u, high_u, low_j, high_j = _segment(curves, level, successors, chances)
         if allowance < low_u and level > lowest:
             highest = level - 1
-            level = max(level - leap, (lowest + highest) // 2)
         elif allowance >= high_u and level < highest:
             lowest = level + 1
-            level = min(level + leap, (lowest + highest + 1) // 2)
         else:
             break
-        leap *= 2
+        if_straight = level + (allowance - low_u) / max(high_u - low_u, 1e-300)
+        level = int(min(if_straight, highest) if if_straight > lowest else lowest)
     part = min(1.0, (allowance - low_u) / (high_u - low_u)) if high_u > low_u else 1.0
     return level, part, low_j + part * (high_j - low_j), max(0.0, allowance - high_u)
 

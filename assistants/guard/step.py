@@ -13,7 +13,13 @@ from assistants.guard.choice import best_command, level_claims, point_on, set_cl
 from assistants.guard.leading import Trouble, Ways, goal_to_lead_to, lead, no_trouble, note_key
 from assistants.guard.ledger import Ledger, first_allowance, handed_on, left_after, risk_of
 from assistants.guard.preferences import Preferences
-from assistants.guard.successors import Successors, list_successors, state_at
+from assistants.guard.successors import (
+    Listing,
+    Successors,
+    blank_listing,
+    list_successors,
+    state_at,
+)
 from world.arrays import Floats, Ints, Mask
 from world.machine.compiled import exact_kernel, exact_part
 from world.models.nearby import OPEN
@@ -88,13 +94,12 @@ class Accounts(NamedTuple):
 
 
 class Scratch(NamedTuple):
-    """Room for one episode's successors, command by command."""
+    """Room for the work on one episode, and the risks that were worked out before."""
 
-    counts: Ints  # (A,)
-    states: Ints  # (A, most successors)
-    chances: Floats  # (A, most successors)
+    listing: Listing
     values: Floats  # (most successors,)
     to_come: Floats  # (A,): what each command costs from here on, or what it is worth
+    known: Floats  # (slots, A + 1): a state's risks and then its number, or -1
 
 
 def open_accounts(count: int, nodes: int, width: int, vacuums: int, goals: int) -> Accounts:
@@ -111,10 +116,9 @@ def open_accounts(count: int, nodes: int, width: int, vacuums: int, goals: int) 
     )
 
 
-def make_scratch(width: int, most_successors: int) -> Scratch:
-    shape = width, most_successors
-    counts, states = np.zeros(width, np.intp), np.zeros(shape, np.intp)
-    return Scratch(counts, states, np.zeros(shape), np.zeros(most_successors), np.zeros(width))
+def make_scratch(width: int, most_successors: int, slots: int) -> Scratch:
+    listing, known = blank_listing(width, most_successors), np.full((slots, width + 1), -1.0)
+    return Scratch(listing, np.zeros(most_successors), np.zeros(width), known)
 
 
 @exact_kernel
@@ -128,6 +132,8 @@ def arrive(guard: Tables, accounts: Accounts, scratch: Scratch, turn: Turn) -> N
             continue
         node = paid["memory"] * guard.cost_table.shape[1] + spot
         state, curves = state_at(guard.successors, node, positions[n]), guard.curves[likeliest]
+        risks, answers = accounts.risks[n], accounts.answers[n]
+        is_known = _recall(scratch, state, risks)  # early, as it waits for memory
         allowance, reserve, level = paid["left"], paid["reserve"], paid["level"]
         if paid["command"] == BEGUN:
             allowance, reserve = first_allowance(guard.ledger, state), wishes.reserve
@@ -140,15 +146,21 @@ def arrive(guard: Tables, accounts: Accounts, scratch: Scratch, turn: Turn) -> N
         now["node"], now["verdict"], now["level"] = node, guard.verdict[state], level
         now["allowance"], now["reserve"] = allowance, reserve
         now["spent"], now["led_to"] = allowance <= _SPENT * wishes.reserve, -1
-        risks, answers = accounts.risks[n], accounts.answers[n]
+        is_open, is_risky = now["verdict"] == OPEN, False
         for key in range(len(risks)):
-            risks[key], answers[key] = 0.0, key
-        if now["verdict"] != OPEN:
+            risks[key], answers[key] = risks[key] if is_open else 0.0, key
+            is_risky |= _is_risky(wishes, reserve, risks[key])
+        goal = goal_to_lead_to(ways, accounts.trouble, n, spot, likeliest, now["spent"])
+        if not is_open or (is_known and not is_risky and goal < 0):
             continue
-        _set_risks(guard, node, positions[n], state, scratch, risks)
+        tables, commands = guard.successors, range(len(risks))
+        keeps_view = list_successors(tables, node, positions[n], commands, scratch.listing)
+        if not is_known:
+            _set_risks(guard, node, positions[n], state, scratch, risks)
+            if keeps_view:  # or else the risks depend on more than the state
+                _remember(scratch, state, risks)
         costs = guard.costs[guard.cost_table[likeliest, spot]]
         _set_answers(wishes, now, risks, curves, costs, accounts.tried[n, node], scratch, answers)
-        goal = goal_to_lead_to(ways, accounts.trouble, n, spot, likeliest, now["spent"])
         if goal >= 0:
             now["led_to"], need = goal, _need(guard, goal, state)
             _set_worth(ways.worth[goal], scratch)
@@ -175,10 +187,12 @@ def _inherited(
     A state that cannot follow gets none.
     """
     tables, left, reserve = guard.successors, paid["left"], paid["reserve"]
-    row, chances = paid["command"] * len(guard.memory_after) + paid["node"], scratch.chances[0]
-    count = list_successors(tables, row, positions, scratch.states[0], chances)
-    states, claims, own = scratch.states[0, :count], scratch.values[:count], -1
-    curve, even = curves[paid["command"] if len(curves) > 1 else 0], reserve * guard.wishes.ceiling
+    command, listing = paid["command"], scratch.listing
+    list_successors(tables, paid["node"], positions, range(command, command + 1), listing)
+    row, count = command * len(guard.memory_after) + paid["node"], listing.counts[command]
+    states, chances = listing.states[command, :count], listing.chances[command]
+    claims, own = scratch.values[:count], -1
+    curve, even = curves[command if len(curves) > 1 else 0], reserve * guard.wishes.ceiling
     spare = max(0.0, left - reserve)
     level, part, _, beyond = point_on(curve, states, chances, spare, paid["level"])
     set_claims(curve, states, level, part, beyond + (reserve - even), claims)
@@ -201,16 +215,37 @@ def _inherited(
 def _set_risks(
     guard: Tables, node: int, positions: Ints, state: int, scratch: Scratch, risks: Floats
 ) -> None:
-    """Also leave each command's successors in the scratch."""
-    ledger, tables = guard.ledger, guard.successors
+    """Work out each command's risk, from its successors as they are listed."""
+    ledger, tables, listing = guard.ledger, guard.successors, scratch.listing
     for command in range(len(risks)):
-        row = command * len(guard.memory_after) + node
-        states, chances = scratch.states[command], scratch.chances[command]
-        count = list_successors(tables, row, positions, states, chances)
-        risk = risk_of(
-            ledger, tables, row, positions, state, states[:count], chances, scratch.values
-        )
-        scratch.counts[command], risks[command] = count, risk if count else np.inf
+        row, count = command * len(guard.memory_after) + node, listing.counts[command]
+        states, chances = listing.states[command, :count], listing.chances[command]
+        risk = risk_of(ledger, tables, row, positions, state, states, chances, scratch.values)
+        risks[command] = risk if count else np.inf
+
+
+@exact_part
+def _remember(scratch: Scratch, state: int, risks: Floats) -> None:
+    """Keep a state's risks, in place of those that had its slot."""
+    slot = scratch.known[state % len(scratch.known)]
+    slot[-1] = state
+    for command in range(len(risks)):
+        slot[command] = risks[command]
+
+
+@exact_part
+def _recall(scratch: Scratch, state: int, risks: Floats) -> bool:
+    """Copy the risks in a state's slot, and return whether they are its own."""
+    slot = scratch.known[state % len(scratch.known)]
+    for command in range(len(risks)):
+        risks[command] = slot[command]
+    return slot[-1] == state
+
+
+@exact_part
+def _is_risky(wishes: Preferences, reserve: float, risk: float) -> bool:
+    """Whether a key's risk is more than a crumb of the reserve. Any other key is kept."""
+    return (risk > reserve * (0.002 if wishes.ceiling else 0.02)) & (risk < np.inf)
 
 
 @exact_part
@@ -224,22 +259,21 @@ def _set_answers(
     scratch: Scratch,
     answers: Ints,
 ) -> None:
-    """Replace the answers to the keys whose risk is more than a crumb of the reserve."""
+    """Replace the answers to the risky keys."""
     allowance, reserve, level = now["allowance"], now["reserve"], now["level"]
-    to_come = scratch.to_come
-    crumb, priced = reserve * (0.002 if wishes.ceiling else 0.02), False
+    listing, to_come, priced = scratch.listing, scratch.to_come, False
     # Whoever has little but a ceiling's reserve left may plan with half of it.
     spare = max(allowance - reserve, reserve / 2 if wishes.ceiling else 0.0)
     untouched = max(reserve / 2, min(allowance, wishes.last_reserve))
     most_risk = min(allowance - untouched, wishes.most_risk)
     for key in range(len(risks)):
-        if risks[key] <= crumb or risks[key] == np.inf:
+        if not _is_risky(wishes, reserve, risks[key]):
             continue
         for command in range(0 if priced else len(risks)):
             if risks[command] <= most_risk:
                 curve, left = curves[command if len(curves) > 1 else 0], spare - risks[command]
-                states = scratch.states[command, : scratch.counts[command]]
-                to_come[command] = point_on(curve, states, scratch.chances[command], left, level)[2]
+                states = listing.states[command, : listing.counts[command]]
+                to_come[command] = point_on(curve, states, listing.chances[command], left, level)[2]
         priced = True
         answers[key] = best_command(wishes, key, most_risk, risks, to_come, costs[key], tried)
 
@@ -247,10 +281,11 @@ def _set_answers(
 @exact_part
 def _set_worth(worth: np.ndarray, scratch: Scratch) -> None:
     """Put each command's mean of a table over states in place of its cost to come."""
-    for command in range(len(scratch.counts)):
+    listing = scratch.listing
+    for command in range(len(listing.counts)):
         total = 0.0
-        for n in range(scratch.counts[command]):
-            total += scratch.chances[command, n] * worth[scratch.states[command, n]]
+        for n in range(listing.counts[command]):
+            total += listing.chances[command, n] * worth[listing.states[command, n]]
         scratch.to_come[command] = total
 
 

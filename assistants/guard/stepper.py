@@ -16,6 +16,8 @@ from world.machine.compiled import with_fixed_types
 from world.models.ground import RoomGround
 from world.models.nearby import Nearby
 
+_KNOWN_STATES = 512  # whose risks are kept, for each episode that is played at once
+
 
 class Stepper:
     """One guard's tables, which all its episodes share."""
@@ -75,7 +77,9 @@ class Books:
             count, nearby.nodes, nearby.width, len(ground.movers), len(stepper.tables.ways.worth)
         )
         self.turn: Turn = step.blank_turn(count, len(ground.movers))
-        self._scratch: Scratch = step.make_scratch(nearby.width, stepper.most_successors)
+        self._scratch: Scratch = step.make_scratch(
+            nearby.width, stepper.most_successors, min(nearby.count, _KNOWN_STATES * count)
+        )
         if stepper.belief:
             self.chances: Floats = np.tile(stepper.belief.chances, (count, 1))
 

@@ -25,6 +25,7 @@ class Successors(NamedTuple):
     edge_node: Ints  # the node that each edge lands on
     edge_chance: Floats
     first_state: Ints  # (N + 1,): where each node's block starts
+    view_of: Ints  # (N,): the number of each node's view
     first_tracked: Ints  # (N + 1,): where each node's view starts in `tracked`
     tracked: Ints  # numbers of vacuums
     stride: Ints  # for each of those, what one position more adds to a state's number
@@ -47,6 +48,7 @@ def successors_of(nearby: Nearby) -> Successors:
         edge_node=leads.indices.astype(np.intp),
         edge_chance=leads.data.astype(np.float64),
         first_state=nearby.first,
+        view_of=nearby.view,
         first_tracked=np.cumsum([0, *map(len, views)], dtype=np.intp),
         tracked=np.array([vacuum for view in views for vacuum in view], dtype=np.intp),
         stride=np.array([n for view in nearby.view.tolist() for n in strides[view]], dtype=np.intp),
@@ -72,8 +74,23 @@ def _merged(mover: Mover) -> tuple[Ints, Ints, Floats]:
     return is_first.sum(axis=1, dtype=np.intp), landings, odds
 
 
+class Listing(NamedTuple):
+    """Room for what can follow one state, command by command. `list_successors` fills it in."""
+
+    counts: Ints  # (A,)
+    states: Ints  # (A, most successors)
+    chances: Floats  # (A, most successors)
+    places: Ints  # (most successors,): where in a block the vacuums' moves can lead
+    odds: Floats  # (most successors,): and their chances
+
+
+def blank_listing(width: int, most: int) -> Listing:
+    states, chances = np.zeros((width + 1, most), np.intp), np.zeros((width + 1, most))
+    return Listing(np.zeros(width, np.intp), states[1:], chances[1:], states[0], chances[0])
+
+
 def most_successors(tables: Successors) -> int:
-    """The most states that `list_successors` can list."""
+    """The most states that `list_successors` can list for one command."""
     moves = np.zeros(0, np.intp)
     if len(tables.landing_count):
         moves = np.maximum.reduceat(tables.landing_count, tables.first_position[:-1])
@@ -95,31 +112,51 @@ def state_at(tables: Successors, node: int, positions: Ints) -> int:
 
 @exact_part
 def list_successors(
-    tables: Successors, row: int, positions: Ints, states: Ints, chances: Floats
-) -> int:
-    """Fill in the states that can follow a row, and their chances by the file. Return how many.
+    tables: Successors, node: int, positions: Ints, commands: range, listing: Listing
+) -> bool:
+    """List the states that can follow each of some commands, and their chances by the file.
 
-    They come landing by landing, and for each in C order of the vacuums' moves.
+    They come landing by landing, and for each in C order of the vacuums' moves. Return whether
+    every landing has the node's own view, so that no vacuum outside it mattered.
     """
-    start = 0
-    for edge in range(_at(tables.first_edge[row]), _at(tables.first_edge[row + 1])):
-        node, count = tables.edge_node[edge], 1
-        unmoved = state_at(tables, node, positions)
-        states[_at(start)], chances[_at(start)] = unmoved, tables.edge_chance[edge]
-        low, high = tables.first_tracked[_at(node)], tables.first_tracked[_at(node + 1)]
-        for slot in range(_at(low), _at(low if tables.ended[_at(unmoved)] else high)):
-            vacuum, stride = _at(tables.tracked[slot]), tables.stride[slot]
-            at = _at(tables.first_position[vacuum] + positions[vacuum])
-            moves, before = tables.landing_count[at], positions[vacuum] * stride
-            for old in range(count - 1, -1, -1):  # backward, as the list grows in place
-                state, chance = states[_at(start + old)] - before, chances[_at(start + old)]
-                for move in range(moves):
-                    new = _at(start + old * moves + move)
-                    states[new] = state + tables.landings[at, _at(move)] * stride
-                    chances[new] = chance * tables.odds[at, _at(move)]
-            count *= moves
-        start += count
-    return start
+    view, unmoved, moves, keeps_view = -1, 0, 0, True
+    for command in commands:
+        row, count = _at(command * len(tables.view_of) + node), 0
+        states, chances = listing.states[_at(command)], listing.chances[_at(command)]
+        for edge in range(_at(tables.first_edge[row]), _at(tables.first_edge[row + _at(1)])):
+            landing, chance = tables.edge_node[edge], tables.edge_chance[edge]
+            first, its_view = tables.first_state[_at(landing)], tables.view_of[_at(landing)]
+            if its_view != view:
+                view, unmoved = its_view, state_at(tables, landing, positions) - first
+                moves = _list_moves(tables, landing, positions, listing.places, listing.odds)
+                keeps_view &= view == tables.view_of[node]
+            if tables.ended[_at(first + unmoved)]:
+                states[_at(count)], chances[_at(count)], count = first + unmoved, chance, count + 1
+                continue
+            for move in range(moves):
+                states[_at(count + move)] = first + listing.places[move]
+                chances[_at(count + move)] = chance * listing.odds[move]
+            count += moves
+        listing.counts[command] = count
+    return keeps_view
+
+
+@exact_part
+def _list_moves(tables: Successors, node: int, positions: Ints, places: Ints, odds: Floats) -> int:
+    """List where in a node's block the vacuums can move to, and the chances. Return how many."""
+    places[0], odds[0], count = 0, 1.0, 1
+    for slot in range(_at(tables.first_tracked[node]), _at(tables.first_tracked[node + 1])):
+        vacuum, stride = _at(tables.tracked[slot]), tables.stride[slot]
+        at = _at(tables.first_position[vacuum] + positions[vacuum])
+        moves = tables.landing_count[at]
+        for old in range(count - 1, -1, -1):  # backward, as the list grows in place
+            place, chance = places[_at(old)], odds[_at(old)]
+            for move in range(moves):
+                new = _at(old * moves + move)
+                places[new] = place + tables.landings[at, _at(move)] * stride
+                odds[new] = chance * tables.odds[at, _at(move)]
+        count *= moves
+    return count
 
 
 @exact_part

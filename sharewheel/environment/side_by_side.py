@@ -62,11 +62,11 @@ class RoomVectorEnv(VectorEnv):
         """Act in each room. The action for a room that is being reset is passed over."""
         over, playing = self._over, ~self._over
         rewards, told = self._act(actions, playing)
-        if over.any():
+        self._steps += 1
+        if len(begun := over.nonzero()[0]):
             self._begin(over)
-            for values in (rewards, *told.values()):
-                values[over] = 0
-        self._steps = (self._steps + 1) * playing
+            for values in (self._steps, rewards, *told.values()):
+                values[begun] = 0
         ended, cut_off = rewards != 0, self._steps >= self._longest
         self._over = ended | cut_off
         info = _with_masks(self._about_now(), self._everywhere) | _with_masks(told, playing)
@@ -111,7 +111,7 @@ class GridRooms(RoomVectorEnv):
     def action_masks(self) -> Mask:
         """(rooms, keys): whether a guard would keep each key now."""
         masks = self._rounds.open_keys
-        masks[np.flatnonzero(self._rounds.outcomes)] = True
+        masks[self._rounds.outcomes.nonzero()[0]] = True
         return masks
 
     def _begin(self, which: Mask) -> None:

@@ -11,8 +11,8 @@ def drawn(odds: Floats, luck: float) -> int:
     """The index that a uniform number picks. One with odds of 0 is never picked."""
     picked = 0
     for index in range(len(odds)):
-        if odds[index] > 0 and luck >= 0:
-            picked, luck = index, luck - odds[index]
+        picked = index if (odds[index] > 0) & (luck >= 0) else picked  # no branch to mispredict
+        luck -= odds[index]
     return picked
 
 

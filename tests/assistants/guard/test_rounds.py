@@ -6,6 +6,7 @@ import pytest
 import sharewheel
 from assistants.guard.rounds import ARRIVED, CRASHED, GOING, Rounds, can_play
 from assistants.guard.step import arrive, pay
+from assistants.guard.stepper import Stepper, supposing
 from driving.luck import Party, generator
 from synthesis.guard.warming import take_one_step
 from tests.command import CASES, ROOT
@@ -59,6 +60,19 @@ def test_a_round_is_step_for_step_that_of_the_plain_loop(name, options):
             assert np.array_equal(rounds.states[:, :2], [room.start, step.after.cell, room.start])
             assert np.array_equal(rounds.states[1, 2:].reshape(-1, 2), step.after.vacuums)
             assert rounds.bumped[1] == step.bumped
+
+
+@pytest.mark.parametrize("name", ["ward", "floor"])
+def test_a_risk_that_was_remembered_is_the_one_worked_out_afresh(name):
+    """On the floor, a vacuum that a state does not track can come into view with the next step."""
+    guard, rng = guard_of(name, 0.9), np.random.default_rng(0)
+    nearby, uneven = guard.nearby, rng.random(guard.nearby.count)
+    stepper = Stepper(guard.terms, nearby, uneven, guard.plans, guard.ways)
+    nodes = np.repeat(rng.choice(np.flatnonzero(nearby.live), 100), 10)
+    positions = np.column_stack([rng.integers(len(one), size=1000) for one in nearby.ground.movers])
+    together = supposing(stepper, nodes, positions).risks
+    alone = [supposing(stepper, nodes[[n]], positions[[n]]).risks[0] for n in range(1000)]
+    assert together.any() and np.array_equal(together, alone)
 
 
 def test_an_ended_round_stands_still_until_it_is_reset():
