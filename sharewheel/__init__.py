@@ -4,13 +4,15 @@ The public API is the names in `__all__`, and for Gymnasium those of `sharewheel
 Each is imported on first use, so that the game and `--help` start without the solvers.
 """
 
+import ast
 from importlib import import_module
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from sharewheel.registration import register_with_gymnasium
 from sharewheel.version import VERSION
 
-if TYPE_CHECKING:  # the same names as below, for editors and type checkers
+if TYPE_CHECKING:  # the one list of public names: `_MODULE_OF` reads it from this file
     from assistants.belief import Belief
     from assistants.guard.episode import Decision
     from assistants.guard.guard import Guard
@@ -40,37 +42,14 @@ if TYPE_CHECKING:  # the same names as below, for editors and type checkers
     from world.models.mdp_file import mdp_from_arrays
     from world.rooms.room import load_room
 
-_NAMES_BY_MODULE = {
-    "learning.fit": ["Fit"],
-    "learning.scoring": ["Score"],
-    "assistants.belief": ["Belief"],
-    "learning.monitor": ["Match"],
-    "learning.weighted": ["save_human"],
-    "sharewheel.api.assistants": ["assistant"],
-    "sharewheel.api.checking": ["export_model", "verify"],
-    "sharewheel.api.floors": ["ImportedMap", "import_map"],
-    "sharewheel.api.guarding": ["guard"],
-    "sharewheel.api.inputs": ["load_human", "load_model", "load_recordings"],
-    "sharewheel.api.people": ["learn", "monitor", "predict", "score"],
-    "sharewheel.api.prediction": ["Prediction"],
-    "sharewheel.api.real_drives": ["ImportedDrives", "import_drives"],
-    "sharewheel.api.simulation": ["Simulation", "simulate"],
-    "sharewheel.api.solving": ["synthesize"],
-    "sharewheel.api.tracks": ["ImportedTracks", "import_tracks"],
-    "sharewheel.report.power": ["PairPower", "Power", "power"],
-    "synthesis.guard.result": ["GuardResult"],
-    "synthesis.result": ["Result"],
-    "synthesis.verdicts": ["Verdict"],
-    "assistants.guard.episode": ["Decision"],
-    "assistants.guard.guard": ["Guard"],
-    "assistants.interface": ["Assistant"],
-    "assistants.stored": ["load_protocol", "save_protocol"],
-    "world.chairs.stick": ["ChairState"],
-    "world.errors": ["InputError", "NoAnswerError", "SharewheelError", "StorageError"],
-    "world.models.mdp_file": ["mdp_from_arrays"],
-    "world.rooms.room": ["load_room"],
+_MODULE_OF = {
+    alias.name: str(line.module)
+    for block in ast.parse(Path(__file__).read_bytes()).body
+    if isinstance(block, ast.If)
+    for line in block.body
+    if isinstance(line, ast.ImportFrom)
+    for alias in line.names
 }
-_MODULE_OF = {name: module for module, names in _NAMES_BY_MODULE.items() for name in names}
 
 __all__ = sorted(_MODULE_OF)
 __version__ = VERSION
@@ -81,12 +60,7 @@ register_with_gymnasium()
 def __getattr__(name: str) -> Any:
     if name not in _MODULE_OF:
         raise AttributeError(f"module 'sharewheel' has no attribute {name!r}")
-    import world
-
-    # A wheel nests `world` and its siblings in this package; a checkout has them beside it.
-    module = _MODULE_OF[name]
-    nesting = "" if module.startswith("sharewheel.") else world.__name__.removesuffix("world")
-    return getattr(import_module(nesting + module), name)
+    return getattr(import_module(_MODULE_OF[name]), name)
 
 
 def __dir__() -> list[str]:
