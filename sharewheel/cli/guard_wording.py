@@ -4,14 +4,13 @@ from decimal import Decimal
 from typing import TYPE_CHECKING, cast
 
 from sharewheel.cli.console import out
-from sharewheel.cli.wording import checkers
+from sharewheel.cli.crowd_wording import print_crowd_guard
+from sharewheel.cli.wording import HEADLINES, checkers
 
 if TYPE_CHECKING:
     from assistants.guard.guard import Guard
     from sharewheel.api.crowds import CrowdGuardResult
     from synthesis.guard.result import GuardResult
-
-_HEADLINES = {"satisfied": "Satisfied", "infeasible": "Infeasible", "unknown": "No answer"}
 
 
 def large(number: int) -> str:
@@ -21,7 +20,6 @@ def large(number: int) -> str:
 def print_guard(result: "GuardResult", model: str) -> None:
     """What building a guard came to. `model` is the name or the file that the user gave."""
     from assistants.guard.terms import doubt_in_words, rounded_down
-    from sharewheel.cli.crowd_wording import print_crowd_guard
 
     if result.summary().get("among_people"):
         print_crowd_guard(cast("CrowdGuardResult", result))
@@ -32,14 +30,13 @@ def print_guard(result: "GuardResult", model: str) -> None:
         return
     tracked = f", {large(result.tracked_states)} tracked" if result.radius else ""
     how = f"{large(result.states)} states{tracked}, {sum(result.seconds.values()):.2f} s"
-    out.print(f"{_HEADLINES[result.status]} ({how}).")
+    out.print(f"{HEADLINES[result.status]} ({how}).")
     if guard := result.protocol:
         out.print(f"For any keys, {_promise(guard)}.")
         if result.doubt:
             out.print(f"That holds {doubt_in_words(result.doubt)}.")
-        out.print(
-            f"The best driving reaches a safety of at least {rounded_down(guard.terms.best)}."
-        )
+        best = rounded_down(guard.terms.best)
+        out.print(f"The best driving reaches a safety of at least {best}.")
         overrides = _estimate(result.overrides_per_episode, result.overrides_standard_error, 2)
         steps = _estimate(result.expected_steps, result.steps_standard_error, 1)
         out.print(

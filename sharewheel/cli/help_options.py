@@ -28,9 +28,6 @@ Goals = Annotated[
     list[str] | None,
     Option("--goal", metavar="EXIT", help="The exit to reach. Several share the episodes evenly."),
 ]
-Tracks = Annotated[
-    Path | None, Option(metavar="FILE", help="Other people's tracks than the room's own.")
-]
 
 
 @dataclass(frozen=True)
@@ -38,7 +35,7 @@ class ChairOptions:
     """Which chair drives, and among whom."""
 
     chair: ChairName = None
-    tracks: Tracks = None
+    tracks: Annotated[Path | None, Option(help="Other people's tracks than the room's own.")] = None
     give_way: Annotated[
         bool | None,
         Option(
@@ -85,8 +82,8 @@ class HelpOptions:
         str | None,
         Option(
             metavar="NAME",
-            help="shield, predictive, hindsight, keep-going, or your own FILE.py:Class or "
-            "module:Class. With --safety, the guard stands behind it.",
+            help="slow-down, stop, blend, keep-going, shield, predictive, hindsight, or your own "
+            "FILE.py:Class or module:Class. With --safety, the guard stands behind it.",
         ),
     ] = None
     options: Annotated[

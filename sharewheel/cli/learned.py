@@ -1,19 +1,17 @@
 """A learned human and its predictions, in plain words."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
+from learning.features import FEATURES
+from learning.fit import Fit
+from learning.weighted import HumanFile
+from sharewheel.api.prediction import Prediction
 from sharewheel.cli.console import count, out, print_table
 
-if TYPE_CHECKING:
-    from learning.fit import Fit
-    from sharewheel.api.prediction import Prediction
 
-
-def print_fit(fit: "Fit", predictions: Sequence["Prediction"], bound: dict[str, Any]) -> None:
+def print_fit(fit: Fit, predictions: Sequence[Prediction], bound: dict[str, Any]) -> None:
     """What `learn` says. The `bound` is Hoeffding's, as `sample_size` gives it."""
-    from learning.features import FEATURES
-    from learning.weighted import HumanFile
 
     file, features = fit.human.file, list(FEATURES)
     if not isinstance(file, HumanFile):
@@ -30,9 +28,8 @@ def print_fit(fit: "Fit", predictions: Sequence["Prediction"], bound: dict[str, 
             weight, error = file.weights[name], file.errors[name]
             clear = "likes" if weight > 0 else "avoids"
             verb = clear if abs(weight) > 2 * error else "no clear view on"
-            rows.append(
-                (name, weight, error, f"{'not seen:' if name in fit.unseen else verb} {doing}")
-            )
+            verb = "not seen:" if name in fit.unseen else verb
+            rows.append((name, weight, error, f"{verb} {doing}"))
     print_table(("feature", "weight", "standard error", "meaning"), rows, digits=2)
     if isinstance(file, HumanFile):
         ahead = count(round(1 / (1 - file.foresight)), "step")
@@ -69,7 +66,7 @@ def _print_bound(bound: dict[str, Any]) -> None:
     )
 
 
-def print_predictions(predictions: Sequence["Prediction"]) -> None:
+def print_predictions(predictions: Sequence[Prediction]) -> None:
     is_powered = any(each.predicted_seconds for each in predictions)
     figures = ("success", "seconds", "bumps") if is_powered else ("success", "steps")
     titles = [title for name in figures for title in (f"{name} predicted", "observed")]

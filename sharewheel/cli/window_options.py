@@ -1,4 +1,4 @@
-"""The options of the commands that open the game's window. Each group adds to the one before."""
+"""The options of the commands that open the game's window."""
 
 from dataclasses import dataclass
 from pathlib import Path
@@ -6,13 +6,19 @@ from typing import Annotated, Any
 
 from typer import Option
 
-from driving.settings import FASTEST_SCAN, FASTEST_STEP, SLOWEST_SCAN, SLOWEST_STEP
+from driving.settings import (
+    FASTEST_SCAN,
+    FASTEST_STEP,
+    LONGEST_DEBOUNCE,
+    SLOWEST_SCAN,
+    SLOWEST_STEP,
+)
 
 _Flag = bool | None
 
 
 @dataclass(frozen=True)
-class AccessOptions:
+class _ScreenOptions:
     """How someone works the window and sees it. None leaves their own setting as it is."""
 
     switches: Annotated[
@@ -27,15 +33,11 @@ class AccessOptions:
     ] = None
     debounce_seconds: Annotated[
         float | None,
-        Option(min=0, max=2, metavar="SECONDS", help="Ignore a press this soon after a release."),
-    ] = None
-    step_seconds: Annotated[
-        float | None,
         Option(
-            min=FASTEST_STEP,
-            max=SLOWEST_STEP,
+            min=0,
+            max=LONGEST_DEBOUNCE,
             metavar="SECONDS",
-            help="How long a step takes when the chair waits or drives by itself.",
+            help="Ignore a press this soon after a release.",
         ),
     ] = None
     reduced_motion: Annotated[_Flag, Option("--reduced-motion", help="No animation.")] = None
@@ -50,7 +52,22 @@ class AccessOptions:
 
 
 @dataclass(frozen=True)
-class WindowOptions(AccessOptions):
+class AccessOptions(_ScreenOptions):
+    """Also the pace, for someone who drives."""
+
+    step_seconds: Annotated[
+        float | None,
+        Option(
+            min=FASTEST_STEP,
+            max=SLOWEST_STEP,
+            metavar="SECONDS",
+            help="How long a step takes when the chair waits or drives by itself.",
+        ),
+    ] = None
+
+
+@dataclass(frozen=True)
+class WindowOptions(_ScreenOptions):
     """Also its language, which in a study is the plan's."""
 
     words: Annotated[
@@ -68,7 +85,7 @@ class WindowOptions(AccessOptions):
 
 
 @dataclass(frozen=True)
-class DrivingOptions(WindowOptions):
+class DrivingOptions(WindowOptions, AccessOptions):
     """Also how a guard shows itself, which in a study is the plan's too."""
 
     open_moves: Annotated[

@@ -1,20 +1,42 @@
 """Results in plain words."""
 
-from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, NoReturn
 
-from sharewheel.cli.console import count, out, print_table
+from typer import Exit
+
+from sharewheel.cli.console import count, out, print_json, print_table
 
 if TYPE_CHECKING:
+    from synthesis.guard.result import GuardResult
     from synthesis.result import Result
     from synthesis.verdicts import Verdict
 
-_HEADLINES = {
+HEADLINES = {
     "satisfied": "Satisfied",
     "already_satisfied": "Already satisfied, so no help is given",
     "infeasible": "Infeasible",
     "unknown": "No answer",
 }
+
+
+def conclude(
+    result: "Result | GuardResult",
+    tell: Callable[[], None],
+    what: str,
+    path: Path | None,
+    as_json: bool,
+) -> NoReturn:
+    """End a command that has built a protocol or a guard, and has saved it if there is a `path`."""
+    if as_json:
+        print_json(result.summary())
+    else:
+        tell()
+        if result.protocol:
+            hint = f"Add --out {what.upper()}.npz to save the {what}."
+            out.print(f"Saved in {path}" if path else hint)
+    raise Exit({"infeasible": 1, "unknown": 3}.get(result.status, 0))
 
 
 def checkers(checked_by: Sequence[str], model: object) -> str:
@@ -26,7 +48,7 @@ def checkers(checked_by: Sequence[str], model: object) -> str:
 
 def print_result(result: "Result", model: object = None) -> None:
     how = f"method {result.method}, {count(result.states, 'state')}"
-    out.print(f"{_HEADLINES[result.status]} ({how}, {sum(result.seconds.values()):.2f} s).")
+    out.print(f"{HEADLINES[result.status]} ({how}, {sum(result.seconds.values()):.2f} s).")
     names = ("human", "autonomy", "blended", "worst", "best")
     _print_columns(result.specs, {name: name for name in names} | {"worst": "worst in the drift"})
     if protocol := result.protocol:

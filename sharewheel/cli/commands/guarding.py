@@ -1,18 +1,18 @@
 """The `guard` command."""
 
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
-from typer import Exit, Option
+from typer import Option
 
 import sharewheel
 from sharewheel.cli import options as o
-from sharewheel.cli.console import out, print_json, progress
+from sharewheel.cli.console import progress
 from sharewheel.cli.guard_wording import print_guard
 from sharewheel.cli.help_options import Doubt, Objective
 from sharewheel.cli.registry import command
-
-_STATUS = {"satisfied": 0, "infeasible": 1, "unknown": 3}
+from sharewheel.cli.wording import conclude
 
 
 @command("Help with a guarantee", "living-room --safety 0.9 --out guard.npz")
@@ -63,10 +63,4 @@ def guard(
         if result.protocol and path:
             show("Saving the guard")
             sharewheel.save_protocol(result.protocol, path)
-    if as_json:
-        print_json(result.summary())
-    else:
-        print_guard(result, model)
-        if result.protocol:
-            out.print(f"Saved in {path}" if path else "Add --out GUARD.npz to save the guard.")
-    raise Exit(_STATUS[result.status])
+    conclude(result, partial(print_guard, result, model), "guard", path, as_json)

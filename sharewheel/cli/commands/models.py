@@ -1,6 +1,7 @@
 """The commands about models: synthesize, verify and export-model."""
 
 import json
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
@@ -10,6 +11,7 @@ import sharewheel
 from sharewheel.cli import options as o
 from sharewheel.cli.console import err, out, print_json, progress
 from sharewheel.cli.registry import command
+from sharewheel.cli.wording import conclude, print_result, print_verdicts
 
 _SPEC_HELP = 'Such as \'P>=0.7 [!"crash" U "target"]\'. Repeatable.'
 _Goal = Annotated[
@@ -18,7 +20,6 @@ _Goal = Annotated[
 _GridOnly = Annotated[
     str | None, Option("--chair", hidden=True, help="Refused: this needs the grid's finite model.")
 ]
-_STATUS = {"satisfied": 0, "already_satisfied": 0, "infeasible": 1, "unknown": 3}
 
 
 @command("Help with a guarantee", "ward --human hasty --safety 0.7 --out help.npz")
@@ -79,7 +80,6 @@ def synthesize(
     """
     _start_storm(storm)
     from assistants.strategy_tables import protocol_tables
-    from sharewheel.cli.wording import print_result
     from world.files.storage import require_name, write_text
 
     for file, suffix in ((path, ".npz"), (strategies, ".json")):
@@ -100,15 +100,7 @@ def synthesize(
         if result.protocol and strategies:
             built = sharewheel.load_model(model, const, result.protocol.terms.momentum)
             write_text(strategies, json.dumps(protocol_tables(built, result.protocol), indent=1))
-    if as_json:
-        print_json(result.summary())
-    else:
-        print_result(result, model)
-        if result.protocol:
-            out.print(
-                f"Saved in {path}" if path else "Add --out PROTOCOL.npz to save the protocol."
-            )
-    raise Exit(_STATUS[result.status])
+    conclude(result, partial(print_result, result, model), "protocol", path, as_json)
 
 
 @command("Help with a guarantee", "ward --protocol help.npz")
@@ -140,7 +132,6 @@ def verify(
     They are checked for a human, for a protocol, or with neither, for all strategies.
     """
     _start_storm(storm)
-    from sharewheel.cli.wording import print_verdicts
 
     with progress("Checking") as show:
         verdicts = sharewheel.verify(
