@@ -38,13 +38,9 @@ class OwnFiles:
         return self._path(f"guard-{zlib.crc32(people.encode()):x}" if people else "guard")
 
     @property
-    def protocol_path(self) -> Path:
-        return self._path("assistant")
-
-    @property
     def blend_path(self) -> Path:
         """What blending needs: a protocol, or on the powered chair the person's learned stick."""
-        return self._path("stick", ".json") if self.room.chair else self.protocol_path
+        return self._path("stick", ".json") if self.room.chair else self._path("assistant")
 
     @property
     def is_trained(self) -> bool:

@@ -15,7 +15,7 @@ from driving.recording import Recording
 from driving.recording_file import recording_files
 from driving.sitting import Sitting
 from driving.viewing.playback import Playback
-from game.menu import Menu
+from game.menu import Menu, Work
 from game.own_files import OwnFiles
 from game.screens.driving import drive_in
 from game.screens.message import Message
@@ -24,10 +24,9 @@ from game.screens.results import Results
 from game.screens.training import meanwhile
 from game.window import Window, WindowClosed, open_window
 from learning.monitor import monitor
-from sharewheel.api import stick_training, training
+from sharewheel.api import training
 from sharewheel.api.assistants import assistant
 from sharewheel.api.background import BackgroundJob
-from sharewheel.api.training import Guarding
 from world.errors import SharewheelError
 from world.files.storage import file_name, participant_id, require_writable
 from world.rooms.chair_figures import ChairFigures
@@ -40,36 +39,25 @@ _RESULTS_SECONDS, _TROUBLE_SECONDS = 3.0, 6.0  # after which `play` goes back to
 class InBackground:
     """The start screen's `Services`, with all that is slow done in another process."""
 
-    def offers(self, room: Room, safeties: Sequence[float]) -> BackgroundJob[Offers]:
+    def offers(self, room: Room, safeties: Sequence[float]) -> Work[Offers]:
         return BackgroundJob(training.find_offers, room, safeties)
 
-    def guard(
-        self, files: OwnFiles, recordings: list[Path], safety: float
-    ) -> BackgroundJob[Trained]:
-        if files.room.chair:
-            return BackgroundJob(stick_training.guard_chair, files.room, safety, files.guard_path)
-        guarding = Guarding.fitting(files.room, safety)
-        return BackgroundJob(training.train, files.room, recordings, guarding, files.guard_path)
+    def guard(self, files: OwnFiles, recordings: list[Path], safety: float) -> Work[Trained]:
+        return BackgroundJob(training.train_guard, files.room, recordings, safety, files.guard_path)
 
-    def train(
-        self, files: OwnFiles, recordings: list[Path], safety: float
-    ) -> BackgroundJob[Trained]:
+    def train(self, files: OwnFiles, recordings: list[Path], safety: float) -> Work[Trained]:
+        paths = files.guard_path, files.blend_path
         if files.room.chair:
-            saved = files.guard_path, files.blend_path
-            return BackgroundJob(stick_training.train_stick, files.room, recordings, *saved)
-        guarding, paths = (
-            Guarding.fitting(files.room, safety),
-            (files.guard_path, files.protocol_path),
-        )
-        return BackgroundJob(training.train_both, files.room, recordings, guarding, paths)
+            return BackgroundJob(training.train_stick, files.room, recordings, paths)
+        return BackgroundJob(training.train_both, files.room, recordings, safety, paths)
 
     def can_blend(self, room: Room) -> bool:
-        return room.chair is not None or training.can_blend(room)
+        return training.can_blend(room)
 
     def blended(self, files: OwnFiles) -> Assistant:
         if not files.room.chair:
-            return load_protocol(files.protocol_path)
-        return stick_training.blended(files.room, files.blend_path, load_protocol(files.guard_path))
+            return load_protocol(files.blend_path)
+        return training.blended(files.room, files.blend_path, load_protocol(files.guard_path))
 
     def keep_going(self, room: Room, guard: Assistant) -> Assistant:
         return Stack(assistant("keep-going", room), guard)
@@ -126,10 +114,8 @@ def play(
         )
         try:
             course = course._replace(auto_wait=window.settings.auto_wait)
-            drive = meanwhile(
-                window, partial(begin, assistant=helper, folder=folder, course=course)
-            )
-            with drive:
+            begin = partial(begin, assistant=helper, folder=folder, course=course)
+            with meanwhile(window, begin) as drive:
                 complete = drive_in(window, drive, sitting)
         except SharewheelError as error:
             _tell_of(window, error)

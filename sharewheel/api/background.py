@@ -21,7 +21,7 @@ class _News(NamedTuple):
 class BackgroundJob(Generic[T]):
     """Runs `work(*arguments, tell)`, which must not return None. Leaving the block ends it.
 
-    with BackgroundJob(train, room, recordings, Guarding(0.9), path) as job:
+    with BackgroundJob(train_guard, room, recordings, 0.9, path) as job:
         while (trained := job.poll()) is None:
             draw_a_bar(job.share)
     """

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from typing import Any, NamedTuple, cast, get_args
+from typing import Any, cast, get_args
 
 from assistants.guard.guard import Guard
 from assistants.guard.terms import GuardTerms, Objective
@@ -12,7 +12,6 @@ from sharewheel.api.guard_checking import room_or_model
 from sharewheel.api.inputs import (
     HumanLike,
     ModelLike,
-    RoomLike,
     in_chair,
     load_human,
     names_in,
@@ -173,30 +172,6 @@ def require_guard(room: ModelLike, safety: float, **options: Any) -> Guard:
     if result.long_waits and isinstance(result.protocol, Guard):  # among people it has warned
         log.warning("%s", result.protocol.terms.wait_warning)
     return result.protocol
-
-
-class Allowed(NamedTuple):
-    """What a room allows, for choosing a safety."""
-
-    best: float  # the highest safety that is proven possible
-    long_waits: dict[float, int]  # the safeties that need a warning, each with its wait in steps
-
-
-def what_room_allows(room: RoomLike, safeties: Sequence[float]) -> Allowed:
-    """The best safety in a room with no people, and which of some safeties mean long waits.
-
-    They are tried from the highest down, until one needs no warning.
-    """
-    best, long_waits = None, {}
-    for safety in sorted(safeties, reverse=True):
-        if best is None or safety <= best:
-            result = guard(room, safety, episodes=20, storm=False)
-            best = max(best or 0.0, result.best or 0.0)
-            if result.wait_to_warn_of:
-                long_waits[safety] = result.wait_to_warn_of
-            elif result.protocol:
-                break
-    return Allowed(best or 0.0, long_waits)
 
 
 def rebuilt(room: Room, terms: GuardTerms) -> Guard | None:

@@ -17,7 +17,7 @@ from game.own_files import OwnFiles
 from game.screens.training import changes
 from game.window import WindowClosed
 from sharewheel.api.background import BackgroundJob
-from sharewheel.api.training import Guarding, find_offers, train
+from sharewheel.api.training import find_offers, train_guard
 from sharewheel.playing import InBackground
 from tests.command import ROOT
 from tests.game.events import YARD, post, read_out, typed
@@ -136,7 +136,7 @@ def test_kept_offers_open_and_damaged_ones_are_found_again():
 
 
 def test_a_failure_in_the_background_reaches_the_window():
-    job = BackgroundJob(train, ICE, [], Guarding(0.9), Path("g.npz"))
+    job = BackgroundJob(train_guard, ICE, [], 0.9, Path("g.npz"))
     with pytest.raises(InfeasibleError, match="No guard"), job:
         while job.poll() is None:
             pygame.time.wait(20)

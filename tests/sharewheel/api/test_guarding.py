@@ -5,7 +5,8 @@ import pytest
 
 import sharewheel
 from driving.drive import Drive
-from sharewheel.api.guarding import trade_off, try_guard, what_room_allows
+from sharewheel.api.guarding import trade_off, try_guard
+from sharewheel.api.training import find_offers
 from synthesis.storm import second_check
 from tests.command import CASES, SAFE, refusal, run, run_json
 from tests.drivers import hunter, outcomes
@@ -65,9 +66,9 @@ def test_the_printed_figures_are_good_to_a_tenth(room, safety):
 
 
 def test_long_waits_are_known_before_a_safety_is_chosen():
-    allowed = what_room_allows("ward", [0.7, 0.9, 0.97, 0.99])
-    assert allowed.best == pytest.approx(0.976634, abs=1e-6)
-    assert 0.7 not in allowed.long_waits and allowed.long_waits[0.97] > 60
+    offers = find_offers(sharewheel.load_room("ward"), [0.7, 0.9, 0.99], lambda *_: None).levels
+    assert [offer.safety for offer in offers] == [0.7, 0.9, 0.97]  # the best is 0.976634
+    assert offers[0].long_wait is None and offers[-1].long_wait > 60
     said = run("guard", "ward", "--safety", 0.97, "--episodes", 20, "--no-storm").stdout
     assert "means long waits" in said
 
