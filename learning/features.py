@@ -126,7 +126,6 @@ def of_people(rules: Rules, states: Sequence[State]) -> np.ndarray | None:
             aimed = floor.moves[: len(bands), here]
             offsets = scale.in_cells(state.people.positions) - (floor.cells[aimed, None] + 0.5)
             nearest = np.hypot(offsets[..., 0], offsets[..., 1]).min(axis=1)
-            bands[:, column] = np.where(aimed == here, np.inf, nearest / band).clip(
-                max=len(OF_PERSON)
-            )
+            nearest[aimed == here] = np.inf
+            bands[:, column] = np.minimum(nearest / band, len(OF_PERSON))
     return bands

@@ -42,11 +42,8 @@ def rooms_with_named_goals(runs: Sequence[RecordedRun]) -> set[Room]:
 
 def rooms_with_a_choice(runs: Sequence[RecordedRun]) -> set[Room]:
     """The rooms that have several exits, which are not just the cells of one wide door."""
-    return {
-        room
-        for room in by_room(runs)
-        if len(names := list(exits_of(room))) > 1 and not _one_wide_door(room, names)
-    }
+    several = (room for room in by_room(runs) if len(exits_of(room)) > 1)
+    return {room for room in several if not _one_wide_door(room, list(exits_of(room)))}
 
 
 def shows_goals(seeking: Human, nearest: Human, runs: Sequence[RecordedRun], room: Room) -> bool:

@@ -58,9 +58,8 @@ class Sight:
         """A pair for each vacuum in sight of each cell: an index into `cells`, and the vacuum."""
         counts = self._counts[cells]
         rows = np.arange(len(cells)).repeat(counts)
-        return rows, self._vacuums[
-            np.arange(len(rows)) + (self._ends[cells] - counts.cumsum())[rows]
-        ]
+        shifts = (self._ends[cells] - counts.cumsum())[rows]
+        return rows, self._vacuums[np.arange(len(rows)) + shifts]
 
     def table(self, cells: Ints) -> Ints:
         """The vacuums in sight of each cell, as (K, M) filled up with -1."""

@@ -196,10 +196,9 @@ class SoftPlanner:
     def _room(self, vacuum: int | None) -> ImaginedRoom:
         """The room with that vacuum alone, or with None the empty one."""
         if vacuum not in self._rooms:
-            cells = (
-                np.arange(len(self._rules.floor)) if vacuum is None else self.sight.windows[vacuum]
-            )
-            zone = None if vacuum is None else self._rules.zones[vacuum]
+            cells, zone = np.arange(len(self._rules.floor)), None
+            if vacuum is not None:
+                cells, zone = self.sight.windows[vacuum], self._rules.zones[vacuum]
             self._rooms[vacuum] = ImaginedRoom(self._space, self._itinerary, cells, zone)
         return self._rooms[vacuum]
 

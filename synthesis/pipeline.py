@@ -100,7 +100,7 @@ def _certified(
         worst_cases.append((demand, worst or bounds))
     confirmed, skipped = second_check(model, executed.human, checked, use_storm, clock)
 
-    settled = ended = np.all([demand.task.stop for demand in problem.demands], axis=0)
+    settled = ended = problem.settled
     if isinstance(model.base, RoomModel):  # an episode goes on when its specifications are settled
         ended = model.absorbing | ~model.reachable
     steps = _figure(_measure(problem, tally(model, ended), executed).times(-1))

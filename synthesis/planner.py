@@ -49,7 +49,7 @@ class Planner:
         aware = self._knowing_drift(replace(self.problem, confidence=by_risk))
         first = confidence.largest_scale(aware, self._may_be_robust)
         for self.scale in sorted({first, round(first / 2, 2), 0.0}, reverse=True):
-            scaled = np.where(self._stopped(), 1.0, self.scale * by_risk)
+            scaled = np.where(self.problem.settled, 1.0, self.scale * by_risk)
             self.problem = replace(self.problem, confidence=scaled)
             try:
                 return self._first_answer(highest=False)
@@ -69,7 +69,7 @@ class Planner:
         search, scale = danger.OnlyForDanger(self.problem, self.drift), 1.0
         if isinstance(blend, str):
             most = confidence.by_risk(self.problem) if blend == "risk" else 1.0
-            steps, stopped = _SCALES_OF[blend], self._stopped()
+            steps, stopped = _SCALES_OF[blend], self.problem.settled
 
             def lowered(by: int) -> Floats:
                 return np.where(stopped, 1.0, (steps - by) / steps * most)
@@ -77,7 +77,8 @@ class Planner:
             by = bisect_left(range(steps), True, key=lambda by: search.can_hold(lowered(by)))
             scale, blend = (steps - by) / steps if blend == "risk" else 1.0, lowered(by)
         self.problem = replace(self.problem, confidence=blend)
-        if blend[~self._stopped()].any() and exact.Single(self.problem).refutes(self.widest_box()):
+        is_blended = blend[~self.problem.settled].any()
+        if is_blended and exact.Single(self.problem).refutes(self.widest_box()):
             raise Infeasible
         shares = _SHARES_OF_DRIFT if self.is_usual_drift else ()
         drifts = [self.drift, *(round(self.drift * share, 3) for share in shares)]
@@ -93,17 +94,11 @@ class Planner:
             return True
         return robust.Drifting(problem, self.arbitration, self.drift).each_demand_can_hold()
 
-    def _stopped(self) -> np.ndarray:
-        return np.all([demand.task.stop for demand in self.problem.demands], axis=0)
-
     def _knowing_drift(self, problem: Problem) -> Problem:
         """The problem with the drift inside its dynamic program, where that is possible."""
-        simple = len(problem.demands) == 1 and problem.objective == "deviation"
-        if (
-            simple
-            and self.arbitration == "linear"
-            and problem.demands[0].test is problem.demands[0].task
-        ):
+        demand, *others = problem.demands
+        is_simple = not others and demand.test is demand.task and problem.objective == "deviation"
+        if is_simple and self.arbitration == "linear":
             return replace(problem, drift=self.drift * bool(problem.confidence.any()))
         return problem
 
@@ -123,9 +118,8 @@ class Planner:
             self.method, self.lower_bound = plain.method, 0.0
             return strategy
         for demand in self.problem.demands if len(self.problem.demands) > 1 else ():
-            registry.least_possible_deviation(
-                replace(self.problem, demands=(demand,))
-            )  # or Infeasible
+            alone = replace(self.problem, demands=(demand,))
+            registry.least_possible_deviation(alone)  # it raises Infeasible if it can prove that
         assert failure is not None
         raise failure
 
@@ -166,9 +160,8 @@ class Planner:
             with suppress(NoAnswerError):
                 solution = method.load().solve(aware)
         if solution is None and self.drift:
-            solution = robust.Drifting(problem, self.arbitration, self.drift).solve(
-                method.load().solve
-            )
+            drifting = robust.Drifting(problem, self.arbitration, self.drift)
+            solution = drifting.solve(method.load().solve)
         solution = solution or method.load().solve(problem)
         self.lower_bound = max(self.lower_bound, solution.lower_bound)
         return solution

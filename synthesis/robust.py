@@ -40,9 +40,7 @@ class Drifting:
             share = (loose + tight) / 2
             problem.clock.tick(f"Tightening the bounds by {share:.2%} of their room, for the drift")
             extra = share * reach * failed
-            demands = tuple(
-                demand.tightened(e) for demand, e in zip(problem.demands, extra, strict=True)
-            )
+            demands = tuple(map(Demand.tightened, problem.demands, extra))
             try:
                 strategy = method(replace(problem, demands=demands)).strategy
             except (Infeasible, NoAnswerError):
@@ -78,11 +76,9 @@ class Drifting:
 
         def holds(demand: Demand) -> bool:
             """An estimate is enough to give up, and much cheaper than a proof."""
-            worst = Program(problem.model, demand.task.negated(), problem.clock)
-            if (
-                -worst.estimate(anyone, against=-demand.threshold)
-                < demand.threshold - 1e-6 * demand.scale
-            ):
+            program = Program(problem.model, demand.task.negated(), problem.clock)
+            worst = -program.estimate(anyone, against=-demand.threshold)
+            if worst < demand.threshold - 1e-6 * demand.scale:
                 return False
             return bool(meets(problem.model, demand, anyone, problem.clock))
 
@@ -94,9 +90,8 @@ class Drifting:
         return min(best - demand.threshold, 4 * demand.scale)
 
     def _most_careful(self, demands: Sequence[Demand]) -> Floats:
-        task = weighted(
-            [demand.test for demand in demands], np.array([1 / demand.scale for demand in demands])
-        )
+        weights = np.array([1 / demand.scale for demand in demands])
+        task = weighted([demand.test for demand in demands], weights)
         program = Program(self.problem.model, task, self.problem.clock)
         program.bound(self.problem.box(self.problem.max_deviation), -1)
         return program.strategy()

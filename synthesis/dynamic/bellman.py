@@ -237,10 +237,8 @@ class Program:
         trap = ~task.stop
         while trap.any():
             self.clock.tick()
-            stays = (
-                np.where(model.expect(np.where(trap, 0.0, 1.0)) > 0, weights, 0).sum(axis=0)
-                <= budget
-            )
+            leaves = model.expect(np.where(trap, 0.0, 1.0)) > 0
+            stays = np.where(leaves, weights, 0).sum(axis=0) <= budget
             if stays[trap].all():
                 break
             trap &= stays

@@ -55,9 +55,8 @@ def _enclose(program: Program, choice: Choice, known: Sequence[Bounds] = ()) -> 
     if known:
         lowers = np.maximum(lowers, [bounds.lower for bounds in known])
         uppers = np.minimum(uppers, [bounds.upper for bounds in known])
-    for lower, value, upper in np.stack(
-        [lowers, program.values[program.watched], uppers], 1
-    ).tolist():
+    values = program.values[program.watched]
+    for lower, value, upper in np.column_stack([lowers, values, uppers]).tolist():
         bounds = Bounds(lower, min(max(value, lower), upper), upper, slow)
         if slow:
             low, high = sorted((bounds.value * (1 - 1e-14), bounds.value * (1 + 1e-14)))

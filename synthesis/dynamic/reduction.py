@@ -122,10 +122,8 @@ class Nodes:
         self.chances = mdp.matrix.data[np.repeat(actions.ravel(), np.diff(mdp.matrix.indptr))]
         self.leaves = node_of[successors] != self.node[column]
         self.rows = self.all_rows[self.leaves]
-        self.sources, self.targets = (
-            self.node[column[self.leaves]],
-            node_of[successors[self.leaves]],
-        )
+        self.sources = self.node[column[self.leaves]]
+        self.targets = node_of[successors[self.leaves]]
         self._into = graph.grouped(self.targets, self.rows, self.count + len(self.ends))
 
     def of(self, states: Ints) -> Ints:

@@ -143,8 +143,6 @@ def on_the_graph(task: Task, model: Model, strict: bool) -> Task:
     """
     edge, infinite = (task.floor, math.inf) if strict else (task.ceiling, -math.inf)
     terminal = np.where(task.stop & model.reachable & (task.terminal != edge), infinite, 0.0)
-    reward, never = (
-        np.where(task.reward != 0, infinite, 0.0),
-        infinite if task.never != edge else 0.0,
-    )
+    reward = np.where(task.reward != 0, infinite, 0.0)
+    never = infinite if task.never != edge else 0.0
     return Task(task.stop, terminal, reward, never, min(infinite, 0.0), max(infinite, 0.0))

@@ -79,10 +79,8 @@ class Visits:
         component, idle = graph.end_components(mdp, box.without_charge(), flows.going, allowed)
         may_stay = (component >= 0) & all(demand.task.never > -np.inf for demand in demands)
         staying = cp.Variable(int(may_stay.sum()), nonneg=True) if may_stay.any() else None
-        arrivals = (
-            flows.successors[:, flows.going].T @ x
-            + np.eye(1, mdp.states, mdp.initial)[0][flows.going]
-        )
+        start = np.eye(1, mdp.states, mdp.initial)[0]
+        arrivals = flows.successors[:, flows.going].T @ x + start[flows.going]
         if staying is not None:
             arrivals -= (
                 sparse.eye_array(flows.states, format="csc")[:, may_stay[flows.going]] @ staying

@@ -45,8 +45,7 @@ class _Formulation:
         self._unknowns: list[tuple[ca.MX, Floats, Floats, Floats]] = []
         self._constraints: list[tuple[ca.MX, Floats, Floats]] = []
 
-        going = np.any([~demand.task.stop for demand in problem.demands], axis=0)
-        self.flat = flat = Variables(self.mdp, going)
+        self.flat = flat = Variables(self.mdp, ~problem.settled)
         ends = [self._ends(demand) for demand in problem.demands]
         doomed = np.any([self._risks(g, e) for g, e in zip(problem.demands, ends, strict=True)], 0)
         human = problem.human[flat.chosen]
@@ -112,10 +111,8 @@ class _Formulation:
         start, low, high = map(np.concatenate, columns)
         expressions, *columns = zip(*self._constraints, strict=True)
         at_least, at_most = map(np.concatenate, columns)
-        inputs, outputs = (
-            [ca.vertcat(*symbols), ca.MX()],
-            [self.objective, ca.vertcat(*expressions)],
-        )
+        inputs = [ca.vertcat(*symbols), ca.MX()]
+        outputs = [self.objective, ca.vertcat(*expressions)]
         program = ca.Function("nlp", inputs, outputs, ["x", "p"], ["f", "g"])
         arguments = {"x0": start, "lbx": low, "ubx": high, "lbg": at_least, "ubg": at_most}
         clock, doing = self.problem.clock, "IPOPT is searching"

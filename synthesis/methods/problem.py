@@ -8,7 +8,7 @@ import numpy as np
 from synthesis.dynamic.checker import meets
 from synthesis.dynamic.choices import Box, follow
 from synthesis.dynamic.task import Demand
-from world.arrays import Floats
+from world.arrays import Floats, Mask
 from world.machine.clock import Clock
 from world.models.model import Model
 
@@ -33,17 +33,18 @@ class Problem:
         return Box(self.human, self.confidence, delta, price, self.drift)
 
     @property
+    def settled(self) -> Mask:
+        """The states in which every demand has stopped."""
+        return np.asarray(np.all([demand.task.stop for demand in self.demands], axis=0))
+
+    @property
     def stops_together(self) -> bool:
         """Whether all demands are settled in the same states, so that one LP serves them all."""
         first, live = self.demands[0].task.stop, self.model.reachable
-        return all(
-            np.array_equal(demand.task.stop[live], first[live]) for demand in self.demands[1:]
-        )
+        return all(np.array_equal(one.task.stop[live], first[live]) for one in self.demands[1:])
 
     def is_met_by(self, strategy: Floats) -> bool:
-        return all(
-            meets(self.model, demand, follow(strategy), self.clock) for demand in self.demands
-        )
+        return all(meets(self.model, one, follow(strategy), self.clock) for one in self.demands)
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,6 +1,7 @@
 """The solvers behind one interface. Each declares what it can do, and is picked by that."""
 
 import math
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from importlib import import_module
 from typing import Literal, Protocol, cast
@@ -92,8 +93,6 @@ def least_possible_deviation(problem: Problem) -> float:
     """A proven lower bound for the local methods, or Infeasible."""
     bound = 0.0
     for part in parts(problem):
-        try:
+        with suppress(NoAnswerError):
             bound = max(bound, exact.solve(part).lower_bound)
-        except NoAnswerError:
-            continue
     return bound

@@ -41,7 +41,7 @@ class _Repair:
         self.problem, self.strategy = problem, problem.human
         self._programs = [Program(problem.model, g.task, problem.clock) for g in problem.demands]
         self._urgency = np.ones(len(problem.demands))
-        self._going = np.any([~demand.task.stop for demand in problem.demands], axis=0)
+        self._going = ~problem.settled
 
     def within(self, box: Box) -> bool:
         """Repair the states that promise most, and check, until all demands hold or none helps."""
