@@ -113,14 +113,9 @@ def _recorded(rules: Rules, step: Step, threats: list[Reason], by_guard: bool) -
         return next((t for t in threats if t.cell == cell and t.vacuum is None), near)
     goal = step.facts.get("likeliest_goal")
     if not by_guard and isinstance(goal, str) and goal in exits_of(room):
-        steps = steps_to_exit(room, goal)
-        keyed, taken = (
-            steps[rules.floor.index(rules.floor.moved(state.cell, way))]
-            for way in (step.key, step.command)
-        )
-        return (
-            Reason("toward", place=goal if goal in room.places else EXIT) if taken < keyed else None
-        )
+        away = steps_to_exit(room, goal)[rules.floor.moves[:, rules.floor.index(state.cell)]]
+        if away[step.command] < away[step.key]:
+            return Reason("toward", place=goal if goal in room.places else EXIT)
     return None
 
 
@@ -208,10 +203,8 @@ def _spoils(rules: Rules, step: Step, errand: Errand) -> Reason | None:
                 return Reason("errand_first", cell, place=first)
     if not errand.to_do or (first == EXIT and errand.steps_left is None):
         return None
-    far, near = (
-        _walk(rules, rules.floor.moved(here, way), first) for way in (step.key, step.command)
-    )
-    if far > near:
+    away = steps_to(rules, first)[rules.floor.moves[:, rules.floor.index(here)]]
+    if away[step.key] > away[step.command]:
         return Reason("errand" if errand.steps_left is None else "deadline", place=first)
     return None
 

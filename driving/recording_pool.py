@@ -34,12 +34,8 @@ def pooled(recordings: Sequence[Recording]) -> list[Recording]:
             _mention_folders(participant, own)
             continue
         names = _names(participant, people, set(by_id))
-        log.warning(
-            "%d people have the id %r, so here they are %s.",
-            len(names),
-            participant,
-            " and ".join(map(repr, names)),
-        )
+        here = " and ".join(map(repr, names))
+        log.warning(f"{len(names)} people have the id {participant!r}, so here they are {here}.")
         for name, theirs in zip(names, people.values(), strict=True):
             for recording in theirs:
                 header = recording.header.model_copy(update={"participant": name})

@@ -115,12 +115,8 @@ def _picture(playback: Playback, words: Words, look: Mapping[str, bool]) -> Imag
     logo = FRect(side.left, side.bottom - 48, 48, 48)
     described = playback.recording.header.description
     if described and described.holds_for_any_keys:
-        canvas.paragraph(
-            story.promise(words, playback.recording.room, described.promise),
-            FRect(side.left, logo.top - 170, side.width, 150),
-            17,
-            middle=True,
-        )
+        said = story.promise(words, playback.recording.room, described.promise)
+        canvas.paragraph(said, FRect(side.left, logo.top - 170, side.width, 150), 17, middle=True)
     canvas.panel(logo, theme.FLOOR[0], 12)
     canvas.sprite("wheelchair", logo.center, 40)
     canvas.text("sharewheel", (logo.right + 14, logo.centery), 22, bold=True, width=side.width - 60)

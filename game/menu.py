@@ -81,10 +81,9 @@ class Menu:
         while typed := window.show(Welcome()):
             if participant := self._identify(typed):
                 window.belong_to(self.folder / file_name(participant))
-                while (room := window.show(Rooms(self.rooms, self.chair))) and self._stay(
-                    participant, room
-                ):
-                    pass
+                while room := window.show(Rooms(self.rooms, self.chair)):
+                    if not self._stay(participant, room):
+                        break
                 window.belong_to(None)
 
     def _identify(self, typed: str) -> str | None:
@@ -100,9 +99,8 @@ class Menu:
         while True:
             recordings = [one for one in files.recordings() if one.room.chair == room.chair]
             episodes = sum(len(recording.finished) for recording in recordings)
-            home = Home(
-                participant, room, Readiness(episodes, can_blend, files.blend_path.exists())
-            )
+            readiness = Readiness(episodes, can_blend, files.blend_path.exists())
+            home = Home(participant, room, readiness)
             home.buttons.focus = focus
             wish, focus = self.window.show(home), home.buttons.focus
             if wish in (None, "room", "person"):
@@ -126,9 +124,8 @@ class Menu:
         elif wish == "train":
             self._train(files, paths, episodes)
         elif wish == "blended":
-            self._drive(
-                wish, files, meanwhile(self.window, partial(self.services.blended, files)), episodes
-            )
+            blend = meanwhile(self.window, partial(self.services.blended, files))
+            self._drive(wish, files, blend, episodes)
         elif wish in ("record", "practise"):
             self._drive(wish, files, None, episodes)
         elif guard := self._choose_guard(files, paths, keeps_going=wish == "going"):

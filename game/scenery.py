@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from functools import lru_cache
+from functools import lru_cache, partial
 from itertools import product
 
 import numpy as np
@@ -12,10 +12,10 @@ from driving.viewing.bodies import is_fine
 from game import sprites, theme
 from game.fine_scenery import fine_patch, tints
 from game.furniture import covered, draw_pieces, furnish, picture_of
-from game.theme import Colour
 from world.rooms.room import HAZARD, TARGET, WALL, Action, Cell, Room
 
 _PATCH_PIXELS = 320  # a side: small enough that a new row of them does not hold up a frame
+_SIGNS = {TARGET: "exit", HAZARD: "hazard"}
 
 
 def _patch_side(tile: int) -> int:
@@ -51,50 +51,6 @@ def _fences(room: Room) -> dict[Cell, set[Action]]:
     return dict(fences)
 
 
-class _Patch:
-    def __init__(self, room: Room, tile: int, columns: range, rows: range, high_contrast: bool):
-        self._room, self._tile, self._high_contrast = room, tile, high_contrast
-        self._columns, self._rows, self._covered = columns, rows, covered(room)
-        self.surface = pygame.Surface((len(self._columns) * tile, len(self._rows) * tile), depth=32)
-
-    def _box(self, x: int, y: int) -> pygame.Rect:
-        left, top = x - self._columns.start, self._rows.stop - 1 - y
-        return pygame.Rect(left * self._tile, top * self._tile, self._tile, self._tile)
-
-    def _is_wall(self, x: int, y: int) -> bool:
-        return self._room.at((x, y)) == WALL and (y < 0 or not self._covered[x, y])
-
-    def _fill(self, colour: Colour, box: pygame.Rect) -> None:
-        self.surface.fill(theme.shade(colour, self._high_contrast), box)
-
-    def draw_cells(self) -> None:
-        room, tile, fill = self._room, self._tile, self._fill
-        places, fences = tints(room), _fences(room)
-        for x, y in product(self._columns, self._rows):
-            box, letter = self._box(x, y), room.at((x, y))
-            if self._is_wall(x, y):
-                fill(theme.WALL, box)
-                if not self._is_wall(x, y - 1):  # its face, seen from the front
-                    fill(theme.WALL_FACE, box.move_to(h=tile // 4, bottom=box.bottom))
-                continue
-            fill(theme.FLOORS[places[x, y]][(x + y) % 2], box)
-            if letter == WALL and room.chair:  # the chair bumps into all of the cell
-                fill(theme.PLINTH, box)
-            if letter in (TARGET, HAZARD):
-                image = sprites.sprite("exit" if letter == TARGET else "hazard", tile, tile)
-                self.surface.blit(image, box)
-            for side in fences.get((x, y), ()) if letter != WALL else ():
-                self._draw_fence(box, side)
-
-    def _draw_fence(self, box: pygame.Rect, side: Action) -> None:
-        tile = self._tile
-        thick, dash = max(1, round(tile / 22)), tile // 4
-        across = (side in (Action.DOWN, Action.RIGHT)) * (tile - thick)
-        for along in (dash // 2, dash // 2 + tile // 2):
-            mark = (along, across, dash, thick) if side.offset[1] else (across, along, thick, dash)
-            self._fill(theme.ZONE, pygame.Rect(mark).move(box.topleft))
-
-
 def patches(
     room: Room, tile: int, columns: range, rows: range, high_contrast: bool
 ) -> Iterator[tuple[Cell, pygame.Surface]]:
@@ -112,10 +68,39 @@ def _patch(room: Room, tile: int, corner: Cell, high_contrast: bool) -> pygame.S
     rows = range(corner[1], min(corner[1] + _patch_side(tile), room.height))
     if is_fine(room):
         return fine_patch(room, tile, columns, rows, high_contrast)
-    drawing = _Patch(room, tile, columns, rows, high_contrast)
-    drawing.draw_cells()
-    draw_pieces(drawing.surface, room, tile, columns, rows)
-    return drawing.surface
+    surface = pygame.Surface((len(columns) * tile, len(rows) * tile), depth=32)
+    shade = partial(theme.shade, high_contrast=high_contrast)
+    places, fences, furnished = tints(room), _fences(room), covered(room)
+
+    def is_wall(x: int, y: int) -> bool:
+        return room.at((x, y)) == WALL and (y < 0 or not furnished[x, y])
+
+    for x, y in product(columns, rows):
+        box = pygame.Rect((x - columns.start) * tile, (rows.stop - 1 - y) * tile, tile, tile)
+        if is_wall(x, y):
+            surface.fill(shade(theme.WALL), box)
+            if not is_wall(x, y - 1):  # its face, seen from the front
+                surface.fill(shade(theme.WALL_FACE), box.move_to(h=tile // 4, bottom=box.bottom))
+            continue
+        surface.fill(shade(theme.FLOORS[places[x, y]][(x + y) % 2]), box)
+        if (letter := room.at((x, y))) == WALL and room.chair:  # it bumps into all of the cell
+            surface.fill(shade(theme.PLINTH), box)
+        if letter in _SIGNS:
+            surface.blit(sprites.sprite(_SIGNS[letter], tile, tile), box)
+        for side in fences.get((x, y), ()) if letter != WALL else ():
+            for dash in _dashes(tile, side):
+                surface.fill(shade(theme.ZONE), dash.move(box.topleft))
+    draw_pieces(surface, room, tile, columns, rows)
+    return surface
+
+
+def _dashes(tile: int, side: Action) -> Iterator[pygame.Rect]:
+    """Those of a fence along one side of a cell."""
+    thick, dash = max(1, round(tile / 22)), tile // 4
+    across = (side in (Action.DOWN, Action.RIGHT)) * (tile - thick)
+    for along in (dash // 2, dash // 2 + tile // 2):
+        mark = (along, across, dash, thick) if side.offset[1] else (across, along, thick, dash)
+        yield pygame.Rect(mark)
 
 
 @lru_cache(maxsize=32)
@@ -123,5 +108,5 @@ def _prepare(room: Room, tile: int) -> None:
     """Draw the room's pictures now, which would each cost a late frame on coming into view."""
     for piece in furnish(room):
         picture_of(piece, tile)
-    for name in ("exit", "hazard"):
+    for name in _SIGNS.values():
         sprites.sprite(name, tile, tile)

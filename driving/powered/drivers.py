@@ -90,10 +90,8 @@ class FollowingHands:
             require_way(self._room, goal)
             self._ways[goal] = way_to(self._room, goal)
         pull = math.copysign(self._style.pull, rng.random() - 0.5)
-        self._hands[k], self._seen[k] = (
-            (list(self._ways).index(goal), 0, pull, 0, 0, math.inf, 0, 0),
-            0,
-        )
+        self._hands[k] = list(self._ways).index(goal), 0, pull, 0, 0, math.inf, 0, 0
+        self._seen[k] = 0
         shares = rng.random(self._waves.shape[1:])
         hertz = _SLOWEST_WAVE * (_FASTEST_WAVE / _SLOWEST_WAVE) ** shares[..., 0]
         self._waves[k, ..., 0], self._waves[k, ..., 1] = math.tau * hertz, math.tau * shares[..., 1]

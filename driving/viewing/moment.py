@@ -101,9 +101,7 @@ class Moment:
         chair = self._mark("wheelchair", self.state.cell, 0.96, mirrored=faces_left)
         if (step := self.step) and step.state.cell != step.after.cell:
             chair.before = *self.room.scale.centre(step.state.cell), 0.0
-        elif (
-            step and not step.overridden
-        ):  # into a wall is also how help waits, if there is no wait
+        elif step and not step.overridden:  # where there is no wait, help waits against a wall
             (dx, dy), reach = step.command.offset, _NUDGE * self.room.scale.cell
             chair.nudge = dx * reach, dy * reach
         return chair

@@ -7,7 +7,7 @@ from functools import cached_property, lru_cache
 
 from driving.errand import Errand, Errands
 from driving.reasons import explain
-from driving.recording import Recording
+from driving.recording import Episode, Recording
 from driving.sitting import Tally
 from driving.steps import Step
 from driving.view import Counter, Mark, View
@@ -15,7 +15,6 @@ from driving.viewing import story
 from driving.viewing.bodies import is_to_scale
 from driving.viewing.moment import Moment
 from driving.viewing.walkers import Headings
-from world.chairs.columns import Columns
 from world.chairs.kinds import chair_of
 from world.errors import InputError
 from world.language.words import Words
@@ -41,7 +40,6 @@ class Playback:
     risk: bool = False
     overrides: bool = True
     _errands: dict[int, list[Errand]] = field(default_factory=dict, repr=False)  # by episode
-    _columns_of: dict[int, Columns] = field(default_factory=dict, repr=False)
     _headings: Headings = field(default_factory=Headings, repr=False)
 
     @classmethod
@@ -62,7 +60,7 @@ class Playback:
 
     @property
     def steps(self) -> Sequence[Step]:
-        return self.recording.episodes[self.index].steps
+        return self._episode.steps
 
     @property
     def length(self) -> int:
@@ -99,32 +97,26 @@ class Playback:
         view.title = words("replay.title")
         view.about = "  ·  ".join((who, words.name(room.name), story.help_name(words, header)))
         number = Counter(words("drive.round"), f"{self.index + 1}/{len(self.recording.episodes)}")
-        view.counters, counts = [number, *view.counters], self._columns.counts
+        view.counters, counts = [number, *view.counters], self._episode.columns.counts
         contacts, bumps = (int(counts(note)[:taken].sum()) for note in ("contacts", "bumped"))
         if not header.mapless:
             view.tallies = story.touches(words, room, Tally(contacts=contacts, bumps=bumps))
         view.note = story.note(words, room, described.promise if described else None)
         if in_cuts:
-            way = chair_of(room).poses(self._columns)[: max(1, taken), :2].tolist()
+            way = chair_of(room).poses(self._episode.columns)[: max(1, taken), :2].tolist()
             view.scene.camera = Mark("", (*_last_cut(room, way), 0))
         if taken == self.length and self.progress == 1:
-            view.banner = story.ending(words, room, self.steps, self._goal, blind=False)
+            view.banner = story.ending(words, room, self.steps, self._episode.goal, blind=False)
             if not (view.banner or header.imported_log):
                 view.hint = words("replay.unfinished")
         return view
 
     @property
-    def _goal(self) -> str | None:
-        return self.recording.episodes[self.index].goal
-
-    @property
-    def _columns(self) -> Columns:
-        if self.index not in self._columns_of:
-            self._columns_of[self.index] = self.recording.episodes[self.index].columns
-        return self._columns_of[self.index]
+    def _episode(self) -> Episode:
+        return self.recording.episodes[self.index]
 
     def _grid_view(self, words: Words, taken: int) -> View:
-        header, goal = self.recording.header, self._goal
+        header, goal = self.recording.header, self._episode.goal
         rules, first, steps = rules_of(header.room), self.steps[0], self.steps[:taken]
         if self.index not in self._errands:
             self._errands[self.index] = Errands(header, first.state, self.steps).after
@@ -153,8 +145,8 @@ class Playback:
     def _powered_view(self, words: Words, taken: int) -> View:
         from driving.viewing.powered_moment import PoweredMoment  # its motion is slow to load
 
-        header, goal, steps = self.recording.header, self._goal, self.steps
-        room, tick, seen = self.room, chair_of(header.room).step_seconds, self._columns.sightings
+        header, room, goal, steps = self.recording.header, self.room, self._episode.goal, self.steps
+        tick, seen = chair_of(header.room).step_seconds, self._episode.columns.sightings
         before, now = (seen.at(n * tick) if seen else NOBODY for n in (max(taken - 1, 0), taken))
         if taken or not seen:
             walkers = self._headings.walkers(before, now, tick)
@@ -166,9 +158,8 @@ class Playback:
         moment = PoweredMoment(
             room, steps[0].state, steps, taken, (before, now), goal, believed, shown
         )
-        view = View(
-            "", "", moment.scene(words, walkers), story.demands(words, room, goal, Errand())
-        )
+        scene = moment.scene(words, walkers)
+        view = View("", "", scene, story.demands(words, room, goal, Errand()))
         view.counters, view.sticks = [moment.counter(words, of_all=True)], moment.sticks(words)
         past = moment.past(words) or words("powered.idle" if helped else "powered.alone")
         view.caption = story.caption(past, moment.blamed is not None)

@@ -49,8 +49,7 @@ class PoweredMoment:
 
     @property
     def figures(self) -> ChairFigures:
-        assert self.room.chair
-        return self.room.chair
+        return figures_in(self.room)
 
     @property
     def step(self) -> Step | None:
@@ -69,9 +68,8 @@ class PoweredMoment:
         """What has just happened, if anything."""
         if self.blamed:
             is_far = self._far_off and self.blamed.what == "person"
-            return powered_story.told(
-                words, self.blamed._replace(what="far") if is_far else self.blamed
-            )
+            blamed = self.blamed._replace(what="far") if is_far else self.blamed
+            return powered_story.told(words, blamed)
         bumped = powered_story.has_bumped(self.steps, self.taken, self.figures.tick)
         return words("powered.bumped") if bumped else ""
 
@@ -92,14 +90,9 @@ class PoweredMoment:
     def scene(self, words: Words, walkers: Sequence[Walker]) -> Scene:
         room, step, (before, after) = self.room, self.step, self.people
         earlier, state = self._state(self.taken - 1), self._state(self.taken)
-        chair, after, under, stars = bodies.meeting(
-            room,
-            bodies.chair_mark(room, earlier[:3], state[:3]),
-            before,
-            after,
-            state.met,
-            touched=bool(step and step.clearance == 0),
-        )
+        chair = bodies.chair_mark(room, earlier[:3], state[:3])
+        touched = bool(step and step.clearance == 0)
+        chair, after, under, stars = bodies.meeting(room, chair, before, after, state.met, touched)
         under += signs.exit_marks(room, self.goal, self.believed)
         if step and step.outcome == "crash" and not stars:
             under.append(Mark("crash", chair.at, 1.5 * chair.size))
@@ -198,8 +191,7 @@ def _spot(room: Room, what: str, state: tuple[float, ...], stick: Stick) -> list
     """A ring on the point of a wall or a hazard that keeping to the stick would meet first."""
     if what not in ("wall", "hazard"):
         return []
-    assert room.chair
-    scale, radius = room.scale, room.chair.width / 2
+    scale, radius = room.scale, figures_in(room).width / 2
     way = np.array(_along(room, _ahead(room, state, stick), 0))
     low, high = scale.cell_at(*way.min(0) - 2 * radius), scale.cell_at(*way.max(0) + 2 * radius)
     letter = WALL if what == "wall" else HAZARD
@@ -216,6 +208,5 @@ def _spot(room: Room, what: str, state: tuple[float, ...], stick: Stick) -> list
 
 def _vacuum(walker: Walker) -> Mark:
     turn = walker.turn - math.pi / 2  # its picture points up
-    return Mark(
-        "vacuum", (walker.x1, walker.y1, turn), _VACUUM, before=(walker.x0, walker.y0, turn)
-    )
+    before = walker.x0, walker.y0, turn
+    return Mark("vacuum", (walker.x1, walker.y1, turn), _VACUUM, before=before)

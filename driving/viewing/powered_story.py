@@ -35,10 +35,8 @@ def blame(steps: Sequence[Step], taken: int, tick: float) -> Blame | None:
     block = max(1, round(_READING_SECONDS / tick))
     edge = taken - taken % block
     earlier = filter(is_changed, reversed(steps[max(0, edge - _REMEMBERED * block) : edge]))
-    step = max(earlier, key=change, default=None) or next(
-        filter(is_changed, steps[edge:taken]), None
-    )
-    if step is None:
+    since = filter(is_changed, steps[edge:taken])
+    if (step := max(earlier, key=change, default=None) or next(since, None)) is None:
         return None
     cause = step.facts.get("cause") or step.facts.get("own_cause", "")  # the guard's comes first
     what, _, which = str(cause).partition(":")

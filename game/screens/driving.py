@@ -75,14 +75,13 @@ class Driving(Screen[bool]):
 
     def _on_mouse(self, event: pygame.Event) -> bool:
         at = self.window.pointer(event)
-        if event.type == pygame.MOUSEBUTTONDOWN and event.button == pygame.BUTTON_LEFT:
+        is_left = event.type != pygame.MOUSEMOTION and event.button == pygame.BUTTON_LEFT
+        if is_left and event.type == pygame.MOUSEBUTTONDOWN:
             self._drag = (at, (0, 0)) if self.buttons.at(at) is None else None
         elif self._drag and event.type == pygame.MOUSEMOTION:
             self._drag = self._drag[0], dragged(self._drag[0], at)
             return self.on_stick(self._drag[1], "mouse")
-        elif (
-            self._drag and event.type == pygame.MOUSEBUTTONUP and event.button == pygame.BUTTON_LEFT
-        ):
+        elif self._drag and is_left:  # it is let go
             self._drag = None
             self.on_stick((0, 0), "mouse")
             return True

@@ -35,22 +35,15 @@ class Results(Screen[None]):
         canvas.heading(words("results.title"), f"{words.name(header.room.name)}  ·  {saved}")
         figures = _figures(words, self._recording)
         height = 312 / len(figures)
+        size = 34 if len(figures) < 4 else 26 if len(figures) < 6 else 20
         for index, (name, figure) in enumerate(figures.items()):
             card = FRect(48, 122 + index * height, 340, height - min(12, height / 9))
             canvas.panel(card)
             middle = partial(canvas.text, anchor="center", width=card.width - 20)
-            middle(
-                figure,
-                (card.centerx, card.centery - min(12, height / 6)),
-                34 if len(figures) < 4 else 26 if len(figures) < 6 else 20,
-                bold=True,
-            )
-            middle(
-                words(f"results.{name}"),
-                (card.centerx, card.centery + min(24, height / 4.4)),
-                15,
-                theme.MUTED,
-            )
+            x, y = card.center
+            middle(figure, (x, y - min(12, height / 6)), size, bold=True)
+            middle(words(f"results.{name}"), (x, y + min(24, height / 4.4)), 15, theme.MUTED)
+
         board = overview(canvas, FRect(412, 122, 564, 300), header.room)
         chair = chair_of(header.room)
         ways = [(e, chair.poses(e.columns).tolist()) for e in episodes[-_SHOWN:]]
@@ -61,12 +54,8 @@ class Results(Screen[None]):
             if episode.outcome == "crash":
                 board.star(cell_of(header.room, way[-1]), 0.7)
         promised = header.description.promise if header.description else None
-        canvas.paragraph(
-            story.promise(words, header.room, promised, self._drifted),
-            FRect(48, 444, 928, 66),
-            17,
-            theme.MUTED,
-        )
+        said = story.promise(words, header.room, promised, self._drifted)
+        canvas.paragraph(said, FRect(48, 444, 928, 66), 17, theme.MUTED)
         return [
             Button(FRect(48, 522, 240, 50), words("common.continue"), self.finish, primary=True)
         ]
