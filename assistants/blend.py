@@ -25,7 +25,7 @@ from world.chairs.following import along_the_way
 from world.chairs.motion import motion_in
 from world.chairs.terrain import Terrain, figures_in, terrain_of
 from world.chairs.ways import Way
-from world.errors import InputError, suggest
+from world.errors import require_word
 from world.machine.compiled import exact_kernel, with_fixed_types
 from world.rooms.chair_figures import Dynamics
 from world.rooms.room import Room
@@ -50,8 +50,7 @@ class Blend(StickAssistant):
     kind = "blend"
 
     def __init__(self, room: Room, person: Person, mix: str = "mean", least: float = 0.0):
-        if (mix := str(mix).strip().lower()) not in MIXES:
-            raise InputError(f"There is no mix {mix!r}. {suggest(mix, MIXES)}")
+        require_word("mix", mix := str(mix).strip().lower(), MIXES)
         self.person, self.mix, self.least = person, mix, number_option("least", least, 0, 1)
         super().__init__(room, mix=mix, least=self.least)
 

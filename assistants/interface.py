@@ -72,6 +72,7 @@ class AssistedEpisode(ABC):
     """
 
     covered: bool = True
+    _last_facts = Facts()  # which `decide` may replace
 
     @abstractmethod
     def decide(self, state: Any, key: Any) -> HasCommand:
@@ -87,7 +88,7 @@ class AssistedEpisode(ABC):
 
     def facts(self) -> Facts:
         """What to record about the last step."""
-        return Facts()
+        return self._last_facts
 
     def display(self, state: Any) -> Display:
         """What a screen may show in a state. Asking changes nothing."""

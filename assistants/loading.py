@@ -51,6 +51,13 @@ def load_class(name: str, role: str = "assistant") -> OwnClass:
     return OwnClass(make, name, digest or source_digest(make))
 
 
+def from_anywhere(name: str) -> str:
+    """The name of a class, such that a worker in another folder finds its file too."""
+    home, _, attribute = (part.strip() for part in name.rpartition(":"))
+    is_file = home.lower().endswith(".py")
+    return f"{Path(home).expanduser().absolute()}:{attribute}" if is_file else name
+
+
 def _run_file(who: str, path: Path, source: bytes) -> ModuleType:
     """The very bytes that were digested are run, once for each version of the file."""
     module_name = f"_assistant_{hashlib.sha256(bytes(path) + source).hexdigest()[:16]}"

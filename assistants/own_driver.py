@@ -2,12 +2,11 @@
 
 import inspect
 from collections.abc import Callable
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from assistants.loading import OwnClass, load_class
+from assistants.loading import OwnClass, from_anywhere, load_class
 from assistants.steering import Hand, SteeringHuman
 from assistants.users_code import call, command_in, require_method
 from world.chairs.kinds import chair_of
@@ -21,9 +20,7 @@ class OwnDriver(SteeringHuman):
 
     def __init__(self, given: Any):
         if isinstance(given, str):
-            own, (home, _, attribute) = load_class(given, "driver"), given.rpartition(":")
-            if home.strip().lower().endswith(".py"):  # so that a worker finds it from any folder
-                given = f"{Path(home.strip()).expanduser().absolute()}:{attribute}"
+            own, given = load_class(given, "driver"), from_anywhere(given)
         else:
             own = OwnClass.of(given if inspect.isclass(given) else type(given))
         self._given, self._make = given, own.make

@@ -65,19 +65,15 @@ class Shield(RoomAssistant):
 
 class _Episode(AssistedEpisode):
     def __init__(self, shield: Shield):
-        self._shield, self._facts = shield, Facts()
+        self._shield = shield
 
     def decide(self, state: State | str, key: str | int) -> ShieldReply:
         shield, rules = self._shield, self._shield.rules
         state, command = as_state(shield.room, state), as_action(shield.room, key)
         risks = shield.risks(State(state.cell, state.vacuums))
-        self._facts = Facts(risk=risks[command])
-        if risks[command] > (level := max(shield.level, min(risks))):
+        self._last_facts = Facts(risk=(risk := risks[command]))
+        if risk > (level := max(shield.level, min(risks))):
             away = rules.distance[rules.floor.moves[:, rules.floor.index(state.cell)]]
             allowed = (other for other in shield.room.actions if risks[other] <= level)
-            safer = min(allowed, key=lambda other: away[other] + risks[other])
-            return ShieldReply(safer.word, risks[command])
-        return ShieldReply(command.word, risks[command])
-
-    def facts(self) -> Facts:
-        return self._facts
+            command = min(allowed, key=lambda other: away[other] + risks[other])
+        return ShieldReply(command.word, risk)

@@ -46,13 +46,8 @@ class SlowDown(Slowing):
         super().__init__(room, seconds=seconds, padding=padding)
         terrain = terrain_of(room) if room.chair else None  # on the grid a wall is no danger
         soonest = 0.0 if room.chair else room.scale.step  # and a move cannot be cut short
-        self._setting = (
-            terrain,
-            self.chair,
-            max(seconds, soonest),
-            soonest,
-            padding + room.movers.radius,
-        )
+        keep = padding + room.movers.radius
+        self._setting = terrain, self.chair, max(seconds, soonest), soonest, keep
         self._find_shares = with_fixed_types(_find_shares)
 
     def find_shares(self, outlook: Outlook, sticks: Floats, shares: Floats, causes: Ints) -> None:

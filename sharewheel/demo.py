@@ -6,21 +6,18 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
-from threading import Event
-from typing import TYPE_CHECKING
 
 from assistants.guard.guard import Guard
 from assistants.interface import Assistant
 from assistants.stored import load_protocol, save_protocol
 from learning.hoeffding import episodes_needed
+from learning.weighted import save_human
 from sharewheel.api.simulation import Simulation, simulate
+from synthesis.result import Result
 from world.errors import NoAnswerError
 from world.machine import worker
 from world.machine.clock import Clock
 from world.rooms.room import Room, load_room
-
-if TYPE_CHECKING:
-    from synthesis.result import Result
 
 ROOM, SAFETY = "living-room", 0.95
 LEARNED = "hasty"
@@ -33,7 +30,7 @@ Runs = dict[str, Simulation]  # by driver
 class Demo:
     room: Room
     guard: Guard
-    result: "Result"  # of the protocol's synthesis
+    result: Result  # of the protocol's synthesis
     runs: dict[str, Runs]  # alone, protocol and guard
     files: dict[str, Path]
 
@@ -44,18 +41,14 @@ def run_demo(out: Path, progress: Callable[[str], None]) -> Demo:
     The guard's half runs in a process apart, so that the two halves compile side by side.
     It is sent only paths: a room or a guard that is in use changes while it is being pickled.
     """
-    room, stopped = load_room(ROOM), Event()
+    room, clock = load_room(ROOM), Clock()
     names = ("recordings" if n == 1 else f"recordings-{n}" for n in itertools.count(1))
     folder = next(out / name for name in names if not (out / name).exists())
     files = {"recordings": folder, "guard": out / "guard.npz", "gif": out / "assisted.gif"}
     files |= {"human": out / "human.json", "protocol": out / "protocol.npz"}
 
-    def go_on(_: str) -> None:
-        if stopped.is_set():
-            raise NoAnswerError("The demo was stopped.")
-
     with ThreadPoolExecutor(1) as pool:
-        call = partial(worker.call, clock=Clock(None, go_on), doing="guard")
+        call = partial(worker.call, clock=clock)
         building = pool.submit(call, _guard, files)
         filming = pool.submit(lambda: building.result() and call(_filmed, files))
         try:
@@ -67,7 +60,7 @@ def run_demo(out: Path, progress: Callable[[str], None]) -> Demo:
             others = _drive(room, guard, 3, files, [who for who in EPISODES if who != LEARNED])
             runs["guard"] = filming.result() | others
         finally:
-            stopped.set()
+            clock.stopped = True
     assert result.protocol is not None
     recordings = [run.recording for by_driver in runs.values() for run in by_driver.values()]
     files["report"] = write_report(recordings, [result.protocol, guard], out, progress, "few")
@@ -76,8 +69,7 @@ def run_demo(out: Path, progress: Callable[[str], None]) -> Demo:
 
 def _the_papers_way(
     room: Room, files: dict[str, Path], progress: Callable[[str], None]
-) -> tuple["Result", dict[str, Runs]]:
-    from learning.weighted import save_human
+) -> tuple[Result, dict[str, Runs]]:
     from sharewheel.api.people import learn
     from sharewheel.api.solving import synthesize
 

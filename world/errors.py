@@ -3,7 +3,7 @@
 import difflib
 import logging
 import re
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from pathlib import Path
 
 log = logging.getLogger("sharewheel")
@@ -84,3 +84,9 @@ def suggest(word: str, choices: Iterable[str]) -> str:
         return f"Did you mean {close[0]!r}?"
     more = ", ..." if len(known) > 12 else ""
     return f"Use one of: {', '.join(known[:12])}{more}." if known else "There are none to use."
+
+
+def require_word(name: str, word: str, choices: Collection[str]) -> None:
+    """Refuse a word that is none of the choices. `name` says what it is, such as "method"."""
+    if word not in choices:
+        raise InputError(f"There is no {name} {word!r}. {suggest(str(word), choices)}")

@@ -1,7 +1,7 @@
 """One episode under a protocol: each key is kept or replaced at random, as its arrays say."""
 
 import copy
-import typing
+from collections.abc import Callable
 
 import numpy as np
 
@@ -10,35 +10,21 @@ from assistants.progress import Progress
 from assistants.protocol.arbitration import Arbitration
 from world.arrays import Floats
 from world.machine.draws import draw
-from world.rooms.room import Action, Room
+from world.rooms.room import Action
 from world.rooms.rules import State
 from world.rooms.states import RoomStates
 
-
-class ProtocolArrays(typing.Protocol):
-    """What an episode reads of a protocol. A column is a state with a memory."""
-
-    @property
-    def human(self) -> Floats: ...
-
-    @property
-    def confidence(self) -> Floats: ...
-
-    def arbitration(self, state: int) -> Arbitration: ...
+# A protocol's key odds, confidence and rule in one column, which is a state with a memory
+Column = Callable[[int], tuple[Floats, float, Arbitration]]
 
 
 class ProtocolEpisode(AssistedEpisode):
     def __init__(
-        self,
-        arrays: ProtocolArrays,
-        space: RoomStates,
-        progress: Progress,
-        rng: np.random.Generator,
+        self, column: Column, space: RoomStates, progress: Progress, rng: np.random.Generator
     ):
-        self._arrays, self._space, self._progress, self._rng = arrays, space, progress, rng
-        self._room: Room = space.rules.room
+        self._column, self._space, self._progress, self._rng = column, space, progress, rng
+        self._room = space.rules.room
         self._last: tuple[State, Action] | None = None  # the last step's state and command
-        self._facts = Facts()
 
     def __deepcopy__(self, memo: dict) -> "ProtocolEpisode":
         twin = copy.copy(self)
@@ -49,9 +35,8 @@ class ProtocolEpisode(AssistedEpisode):
         """The state with the last command in it, the memory there, and their column."""
         state, progress = as_state(self._room, state), copy.copy(self._progress)
         if self._last:
-            state = State(
-                state.cell, state.vacuums, self._last[1] if state.last is None else state.last
-            )
+            last = self._last[1] if state.last is None else state.last
+            state = State(state.cell, state.vacuums, last)
             progress.advance(*self._last, state)
         else:
             progress.begin_in(state)
@@ -60,22 +45,14 @@ class ProtocolEpisode(AssistedEpisode):
     def decide(self, state: State | str, key: str | int) -> Reply:
         command = pressed = as_action(self._room, key)
         state, self._progress, column = self._arrive(state)
-        rule, expected = self._arrays.arbitration(column), self._arrays.human[:, column]
+        expected, confidence, rule = self._column(column)
         if self._rng.random() >= rule.keep[pressed]:
             command = Action(draw(rule.instead, self._rng))
         self._last = state, command
-        self._facts = Facts(
-            confidence=self._arrays.confidence.item(column),
-            trust=(expected @ rule.keep).item(),
-            expected=tuple(expected.tolist()),
-        )
+        self._last_facts = Facts(confidence, float(expected @ rule.keep), tuple(expected.tolist()))
         return Reply(command.word)
-
-    def facts(self) -> Facts:
-        return self._facts
 
     def display(self, state: State) -> Display:
         """The trust is for someone who drives as the protocol's human does."""
-        column = self._arrive(state)[2]
-        keep = self._arrays.arbitration(column).keep
-        return Display(trust=float(self._arrays.human[:, column] @ keep))
+        expected, _, rule = self._column(self._arrive(state)[2])
+        return Display(trust=float(expected @ rule.keep))

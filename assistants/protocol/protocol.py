@@ -137,7 +137,10 @@ class Protocol(Built):
             return self.for_room(load_room(self.terms.model)).begin(rng)
         space = RoomStates(self.room, self.terms.momentum)
         progress = Progress(self.terms.memory, self.room)
-        return ProtocolEpisode(self, space, progress, np.random.default_rng(rng))
+        return ProtocolEpisode(self._column, space, progress, np.random.default_rng(rng))
+
+    def _column(self, number: int) -> tuple[Floats, float, Arbitration]:
+        return self.human[:, number], self.confidence.item(number), self.arbitration(number)
 
     def arrays(self) -> dict[str, np.ndarray]:
         return {name: getattr(self, name) for name in _ARRAYS}

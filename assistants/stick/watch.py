@@ -42,11 +42,8 @@ class LiveWatch:
         if state.seen_ago <= self._seen_ago or people != self._sighting.people:
             seen_at = self._now - state.seen_ago
             seconds = max(_SOONEST_SIGHTING, round(min(seen_at - self._seen_at, 1e6), 9))
-            self._sighting, self._seen_at = (
-                sight(forecast, self._sighting, people, seconds),
-                seen_at,
-            )
-            self._walkers = self._sighting.walkers[None]
+            self._sighting = sight(forecast, self._sighting, people, seconds)
+            self._seen_at, self._walkers = seen_at, self._sighting.walkers[None]
         self._now, self._seen_ago = self._now + self._tick, state.seen_ago
         seen = np.array([(0, len(people), state.seen_ago)], SEEN)
         return Outlook(np.array([state.row], float), np.ones(1, bool), seen, self._walkers)

@@ -15,16 +15,18 @@ from assistants.interface import Assistant
 from assistants.powered.guard import PoweredGuard
 from assistants.protocol.arbitration import Arbitration
 from assistants.protocol.protocol import Protocol
-from sharewheel.api.goal_option import Goals, heading_for, only_goal
 from sharewheel.api.inputs import (
+    Goals,
     HumanLike,
     ModelLike,
     ProtocolLike,
     as_protocol,
     as_room,
     build_model,
+    heading_for,
     in_chair,
     names_in,
+    only_goal,
     require_share,
     room_in,
 )

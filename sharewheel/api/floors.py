@@ -145,10 +145,11 @@ def import_map(
         ends = _within_reach(figures, ends, scale, first, lasts, notes)
     floor = Floor.of(ends.region)
     way = way_between(floor, ends.start, ends.targets)
-    if scale.cell < FINE_CELL:
+    placed = []
+    if vacuums and scale.cell < FINE_CELL:
         side = round(USUAL_CELL / scale.cell)
         placed = place_vacuums_finely(ends, floor.cells[way], side, vacuums, seed)
-    else:
+    elif vacuums:
         placed = place_vacuums(floor, ends, way, vacuums, seed)
     room = Room(
         name=(out or file).stem,
@@ -195,9 +196,8 @@ def _cut(
     if chair and not (cutter.scaled or plan.natural):
         mend = "Give the size of a pixel in metres with --resolution."
         raise InputError(f"a powered chair needs the map's true size. {mend}", plan.path)
-    return cutter, cut_for(cutter, chair) if chair and cutter.scaled and not cell else cutter.cut(
-        cell
-    )
+    suits_chair = cutter.scaled and not cell
+    return cutter, cut_for(cutter, chair) if chair and suits_chair else cutter.cut(cell)
 
 
 def _within_reach(
@@ -282,9 +282,8 @@ def _scale(
     if not 0.01 <= cell <= 100:
         raise InputError(f"A room's cells are 0.01 to 100 m wide, not {cell:g}. Use --cell 0.5.")
     x, y, yaw = grid.plan.origin or (0.0, 0.0, 0.0)
-    left, bottom = (
-        np.add((0, 0) if yaw else (x, y), np.multiply(grid.corner, cell)).round(9).tolist()
-    )
+    origin = (0, 0) if yaw else (x, y)
+    left, bottom = np.add(origin, np.multiply(grid.corner, cell)).round(9).tolist()
     usual = cell / _CHAIR_SPEED
     if cell < FINE_CELL:
         usual = round(cell / _VACUUM_SPEED, 2) if vacuums else _QUICKEST_SIGHTINGS

@@ -86,10 +86,9 @@ def guard(
     for name, number in (("radius", radius), ("number of episodes", episodes)):
         if number is not None and number < 1:
             raise InputError(f"The {name} is {number}. Use a whole number from 1 up.")
-    text = (
-        spec if safety is None else ARRIVAL.replace("=?", f">={require_share('safety', safety)!r}")
-    )
-    wanted, clock = parse_spec(str(text)), Clock(time_limit, progress)
+    bound = "" if safety is None else f">={require_share('safety', safety)!r}"
+    text = ARRIVAL.replace("=?", bound) if spec is None else spec
+    wanted, clock = parse_spec(text), Clock(time_limit, progress)
     request = Request(_objective(objective), _doubt(doubt), (), radius, episodes, storm)
     if storm:
         require_storm("Storm's check")
@@ -123,9 +122,8 @@ def _objective(text: str | None) -> Objective:
 
 def _doubt(doubt: float) -> float:
     if require_share("doubt", doubt) == 1:
-        raise InputError(
-            "A doubt of 1 leaves nothing of the vacuums' moves. Use less, such as 0.2."
-        )
+        mend = "Use less, such as 0.2."
+        raise InputError(f"A doubt of 1 leaves nothing of the vacuums' moves. {mend}")
     return float(doubt) + 0.0  # which makes a −0 a 0
 
 

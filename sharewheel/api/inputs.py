@@ -1,6 +1,6 @@
 """Turning names, paths and arrays into models, humans and protocols."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -22,11 +22,13 @@ from world.models.mdp_file import load_mdp
 from world.models.model import Constants, Model, assignments
 from world.models.room_model import RoomModel
 from world.rooms.chair_figures import ChairLike, load_chair
+from world.rooms.exits import goal_named
 from world.rooms.room import Room, load_room
 
 RoomLike = Room | str | Path
 ModelLike = Model | RoomLike
 HumanLike = Human | np.ndarray | str | Path
+Goals = str | Sequence[str] | None
 ProtocolLike = Assistant | str | Path
 RecordingsLike = Iterable[Recording | str | Path] | Recording | str | Path
 
@@ -115,16 +117,31 @@ def load_human(source: HumanLike) -> Human:
     if path.suffix.lower() != ".json":
         return driver(str(source))
     document = read_document(path)
-    if isinstance(document.data, dict) and "sharewheel-stick" in document.data.values():
+    entries = document.data if isinstance(document.data, dict) else {}
+    if "sharewheel-stick" in entries.values():
         from learning.stick.human import StickFile, StickHuman  # compiled code is slow to load
 
         return StickHuman(document.parse(StickFile))
-    if isinstance(document.data, dict) and any(
-        key.strip().lower() in ("format", "source") and isinstance(value, str)
-        for key, value in document.data.items()
-    ):
+    with_text = {key.strip().lower() for key, value in entries.items() if isinstance(value, str)}
+    if with_text & {"format", "source"}:
         return WeightedHuman(document.parse(HumanFile))
     return TableHuman(document)
+
+
+def only_goal(goal: Goals) -> str | None:
+    """The goal of a job that needs one strategy of the human."""
+    if len(names := names_in(goal)) > 1:
+        raise InputError("This needs one strategy of the human, so give one --goal at a time.")
+    return names[0] if names else None
+
+
+def heading_for(human: HumanLike, goal: str | None, model: ModelLike) -> Human:
+    """The human, on the way to that exit of the room if one is named."""
+    if goal is None:
+        return load_human(human)
+    if (room := room_in(model)) is None:
+        raise InputError("A goal is an exit of a room, and this model is none. Leave out --goal.")
+    return load_human(human).for_goal(goal_named(room, goal))
 
 
 def load_driver(source: Any) -> Human:

@@ -147,7 +147,6 @@ def _summaries(paths: Sequence[Path], recording: Recording) -> Iterator[str]:
 
 
 def _date(seconds: float) -> str:
-    is_unix = _UNIX_TIMES[0] < seconds < _UNIX_TIMES[1]
-    return (
-        datetime.fromtimestamp(seconds, UTC).isoformat(timespec="microseconds") if is_unix else ""
-    )
+    if not _UNIX_TIMES[0] < seconds < _UNIX_TIMES[1]:
+        return ""
+    return datetime.fromtimestamp(seconds, UTC).isoformat(timespec="microseconds")

@@ -3,7 +3,7 @@
 import secrets
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
-from functools import cached_property, partial
+from functools import cached_property
 from pathlib import Path
 from statistics import fmean
 from typing import Any
@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from assistants.human import Human
-from assistants.steering import Seated, SteeringHuman
+from assistants.steering import SteeringHuman
 from driving.batches import can_batch, play_batches
 from driving.drive import Course, Drive
 from driving.loop import MAX_STEPS, play_episode
@@ -213,26 +213,23 @@ def player(
     react_after: int = 0,
 ) -> Callable[..., None]:
     """A function that lets a simulated person play so many episodes of a drive."""
+    seated = None
     if isinstance(human, SteeringHuman):
         if key_errors or react_after:
             mend = "Leave out --key-errors and --react-after."
             raise InputError(f"{human.name} has no keys to miss or to press late. {mend}")
-        return partial(_steer, human.seated(room), max_steps)
-    driver = simulated_person(human, room, key_errors, react_after)
+        seated = human.seated(room)
+    driver = (
+        steered_by(seated) if seated else simulated_person(human, room, key_errors, react_after)
+    )
 
-    def play(drive: Drive, count: int = 1) -> None:
-        if can_batch(drive) and not react_after:
+    def play(drive: Drive, count: int) -> None:
+        if can_play_in_bulk(drive, seated):
+            play_in_bulk(drive, seated, count, max_steps)
+        elif can_batch(drive) and not (seated or react_after):
             play_batches(drive, human, count, key_errors, max_steps)
         else:
             for _ in range(count):
                 play_episode(drive, driver, max_steps)
 
     return play
-
-
-def _steer(seated: Seated, longest: int, drive: Drive, count: int) -> None:
-    if can_play_in_bulk(drive, seated):
-        play_in_bulk(drive, seated, count, longest)
-    else:
-        for _ in range(count):
-            play_episode(drive, steered_by(seated), longest)

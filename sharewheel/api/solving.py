@@ -12,8 +12,16 @@ import numpy as np
 from assistants.protocol.arbitration import ArbitrationName
 from assistants.protocol.protocol import Terms
 from assistants.strategy_tables import load_blend
-from sharewheel.api.goal_option import Goals, heading_for, only_goal
-from sharewheel.api.inputs import HumanLike, ModelLike, as_room, build_model, require_share
+from sharewheel.api.inputs import (
+    Goals,
+    HumanLike,
+    ModelLike,
+    as_room,
+    build_model,
+    heading_for,
+    only_goal,
+    require_share,
+)
 from synthesis import danger
 from synthesis.dynamic import gauss_seidel
 from synthesis.dynamic.together import demands_in
@@ -29,7 +37,7 @@ from synthesis.planner import Blend, Planner
 from synthesis.result import Result, SpecValues
 from synthesis.storm import checking as storms_check
 from synthesis.storm.library import require_storm
-from world.errors import InputError, suggest
+from world.errors import InputError, require_word
 from world.files.text import decimal_point
 from world.machine.clock import Clock, TimeLimitError
 from world.models.model import Constants, Model
@@ -121,9 +129,9 @@ def synthesize(
     started = perf_counter()
     if load_chair(chair):
         as_room(model, chair).require_grid("synthesize")  # type: ignore[arg-type]
-    _require_word("method", method, MethodName)
-    _require_word("objective", objective or "deviation", Objective)
-    _require_word("arbitration", arbitration or "linear", ArbitrationName)
+    require_word("method", method, get_args(MethodName))
+    require_word("objective", objective or "deviation", get_args(Objective))
+    require_word("arbitration", arbitration or "linear", get_args(ArbitrationName))
     if objective == "overrides" and arbitration == "linear":
         raise InputError("The fewest overrides need gentle arbitration. Leave out --arbitration.")
     if repair_bound is not None and not 0 < repair_bound <= 1:
@@ -224,11 +232,6 @@ def _step_cap(steps: float, model: Model) -> Spec:
     if not isinstance(model, RoomModel) or not 0 < steps < math.inf:
         raise InputError("--max-steps takes a positive number, and needs a room. Else use R.")
     return parse_spec(f'R{{"steps"}}<={steps:.15g} [F "done"]')
-
-
-def _require_word(name: str, word: str, choices: object) -> None:
-    if word not in get_args(choices):
-        raise InputError(f"There is no {name} {word!r}. {suggest(str(word), get_args(choices))}")
 
 
 def _blend(blend: str | float | Path | np.ndarray, model: Model) -> Blend:

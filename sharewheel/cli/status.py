@@ -50,10 +50,8 @@ def _explain(error: BaseException) -> tuple[int, str]:
             mend = "Close other programs, or use a smaller model."
             return _NO_ANSWER, f"Error: the memory ran out. {mend}"
         case OSError(strerror=str(reason)):
-            return (
-                StorageError.exit_status,
-                f"Error: {error.filename or 'the system says'}: {reason}.",
-            )
+            where = error.filename or "the system says"
+            return StorageError.exit_status, f"Error: {where}: {reason}."
     trace = "".join(traceback.format_exception(error))
     blame = "the installation" if isinstance(error, ImportError) else "sharewheel"
     return _NO_ANSWER, f"{trace}Error: there is no answer, because of a fault in {blame}."

@@ -60,10 +60,8 @@ def note_bumps(room: Room, drive: Columns, path: Path) -> None:
     """Note where the body met a wall of the room. A drive that is not on its floor is refused."""
     cells = map(room.scale.cell_at, *drive.states[:: 1 + len(drive) // 1000, :2].T.tolist())
     if (off := np.mean([room.at(cell) == WALL for cell in cells])) > _OFF_THE_FLOOR:
-        (left, bottom), (right, top) = (
-            room.scale.origin,
-            room.scale.corner((room.width, room.height)),
-        )
+        left, bottom = room.scale.origin
+        right, top = room.scale.corner((room.width, room.height))
         raise InputError(
             f"{off:.0%} of this drive lies in or beyond the walls of {room.name}, which spans "
             f"{left:g},{bottom:g} to {right:g},{top:g} m. Give poses in the map's frame, or leave "

@@ -2,6 +2,7 @@
 
 import math
 from contextlib import suppress
+from itertools import compress
 from pathlib import Path
 
 import numpy as np
@@ -41,9 +42,7 @@ def read_table(path: Path, notes: list[str]) -> Log:
 
     def stream(columns: tuple[str, ...]) -> Stream:
         values = np.column_stack([table.numbers(name, LARGEST, -LARGEST) for name in columns])
-        if lacking := [
-            name for name, own in zip(columns, values.T, strict=True) if np.isnan(own).all()
-        ]:
+        if lacking := list(compress(columns, map(np.all, np.isnan(values.T)))):
             raise InputError(f"no row has a number in the column {lacking[0]!r}.", path)
         return Stream.of(times, values)
 

@@ -63,22 +63,18 @@ class Listing:
             asked = self._only("asked", {n: s for n, s in stages.items() if s < last})
         if command is None:
             first = stages.get(asked, _ASKED)
-            command = self._only(
-                "command", {n: -s for n, s in stages.items() if s > first and n != asked}
-            )
+            later = {n: -s for n, s in stages.items() if s > first and n != asked}
+            command = self._only("command", later)
         return pose, asked, command
 
     def _usual_pose(self, has_map: bool) -> str:
         """On a map, a pose in the map's frame; else odometry, which is smoother."""
         order = (_IN_A_MAP, _BY_ODOMETRY) if has_map else (_BY_ODOMETRY, _IN_A_MAP)
         names = [name for name in self._of(POSES) if not _NO_POSE_OF_THE_CHAIR.search(name.lower())]
-        ranks = {
-            name: next(
-                (at for at, own in enumerate(order) if re.search(own, name.lower())), len(order)
-            )
-            for name in names
-        }
-        return self._only("pose", ranks)
+        for pattern in order:
+            if fitting := [name for name in names if re.search(pattern, name.lower())]:
+                return self._only("pose", dict.fromkeys(fitting, 0))
+        return self._only("pose", dict.fromkeys(names, 0))
 
     def _only(self, role: str, ranks: Mapping[str, int]) -> str:
         """The one topic with the lowest rank."""

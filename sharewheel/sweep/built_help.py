@@ -9,7 +9,6 @@ from sharewheel.api.guarding import GuardResult, guard
 from sharewheel.api.solving import synthesize
 from sharewheel.sweep.jobs import SweptHelp
 from sharewheel.sweep.rows import GUARD_FIGURES, PROTOCOL_FIGURES, Row
-from synthesis.logic.spec import ARRIVAL
 from world.rooms.room import Room
 
 GUARD = "guard"  # a guard's `blend`
@@ -41,10 +40,10 @@ class SweptProtocol(SweptHelp):
 
     def variants(self, human: Human, room: Room) -> Sequence[SweptHelp]:
         """A protocol is for one strategy, so each goal gets its own."""
-        own = self
-        if self.paper or not human.learned:
+        own, is_papers = self, self.paper or not human.learned
+        if is_papers:
             own = replace(self, objective=self.objective or "deviation", drift=self.drift or 0.0)
-        is_by_risk = self.paper or not human.learned or self.objective == "deviation"
+        is_by_risk = is_papers or self.objective == "deviation"
         own = replace(own, blend=self.blend or ("risk" if is_by_risk else "0"))
         goals = self.goals or human.goals_in(room)
         return [replace(own, goals=(goal,)) for goal in goals] or [own]
@@ -62,7 +61,7 @@ class SweptProtocol(SweptHelp):
         result = synthesize(
             room,
             human.for_goal(self.goals[0]) if self.goals else human,
-            ARRIVAL.replace("=?", f">={threshold!r}"),
+            safety=threshold,
             blend=self.blend,
             storm=self.storm,
             time_limit=self.time_limit,

@@ -4,13 +4,13 @@ import itertools
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from assistants.human import Human
 from driving.drive import Course, Drive
 from driving.loop import MAX_STEPS
-from sharewheel.api.guarding import USUAL_HUMAN
 from sharewheel.api.inputs import load_driver, load_recordings, require_share
 from sharewheel.api.people import learn_each
 from sharewheel.sweep.built_help import (
@@ -22,7 +22,7 @@ from sharewheel.sweep.built_help import (
 from sharewheel.sweep.jobs import SweepJob, SweptHelp
 from sharewheel.sweep.simulated_help import NO_ASSISTANT, SweptAssistant, Trials
 from world.chairs.kinds import chair_of
-from world.errors import InputError, suggest
+from world.errors import InputError, require_word
 from world.machine.clock import Clock
 from world.rooms.room import Room
 
@@ -30,24 +30,15 @@ _OBJECTIVES = "deviation", USUAL_OBJECTIVE, FEWEST_OVERRIDES
 
 
 def people(
-    recordings: Sequence[Path], humans: Sequence[str], momentum: bool, usual: str | None
+    recordings: Sequence[Path], humans: Sequence[str], momentum: bool
 ) -> list[tuple[str, Human]]:
-    """Each of the `humans`, and each participant in the `recordings`, who is learned now.
-
-    If there are none, it is the `usual` driver, where one will do.
-    """
-    if usual and not (recordings or humans):
-        humans = [usual]
+    """Each of the `humans`, and each participant in the `recordings`, who is learned now."""
     found = [(name, load_driver(name)) for name in humans]
     if recordings:
         found += learn_each(load_recordings(recordings), momentum).items()
     if not found:
         raise InputError("There is nobody to sweep. Name recordings, or a --human.")
     return found
-
-
-def usual_driver(rooms: Sequence[Room]) -> str:
-    return "steady" if rooms[0].chair else USUAL_HUMAN
 
 
 def thresholds(lists: Sequence[str]) -> list[float]:
@@ -91,9 +82,7 @@ class HelpFlags:
         return helps + self._assistants(rooms, goals, behind)
 
     def _require_sense(self, protocols: bool, has_thresholds: bool) -> None:
-        if self.objective not in (None, *_OBJECTIVES):
-            mend = suggest(str(self.objective), _OBJECTIVES)
-            raise InputError(f"There is no objective {self.objective!r}. {mend}")
+        require_word("objective", self.objective or USUAL_OBJECTIVE, _OBJECTIVES)
         Clock(self.time_limit)  # it refuses a bad limit now, and not in every job
         if not has_thresholds and (protocols or self.guard):
             raise InputError("Protocols and guards need a --threshold, such as 0.8,0.9.")
@@ -118,13 +107,9 @@ class HelpFlags:
         for room in rooms if self.assistants else ():  # a wrong habit or file is refused now
             course = Course(tracks=trials.tracks, habit=trials.vacuums, give_way=trials.give_way)
             Drive(room, "sweep", "simulated", course=course)
-        combinations = [
-            dict(zip(tried, v, strict=True)) for v in itertools.product(*tried.values())
-        ]
-        return [
-            SweptAssistant.named(name, options, rooms[0], trials, guard)
-            for name, options in itertools.product(self.assistants, combinations)
-        ]
+        named = partial(SweptAssistant.named, room=rooms[0], trials=trials, guard=guard)
+        combinations = itertools.product(self.assistants, *tried.values())
+        return [named(name, dict(zip(tried, own, strict=True))) for name, *own in combinations]
 
 
 def jobs(

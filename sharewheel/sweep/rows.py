@@ -19,18 +19,16 @@ MEASURED = {
     "seconds_per_episode": "seconds",
 }
 
-# Each version of the table adds columns after those of the one before.
-VERSION_1 = (
+# Those that a table of any version has. Later versions only add columns.
+REQUIRED = (
     "participant", "room", "threshold", "blend", "status", "method", *PROTOCOL_FIGURES, "note",
     "job",
 )  # fmt: skip
-_VERSION_2 = ("objective", "drift", *GUARD_FIGURES)
-_VERSION_3 = (
-    "assistant", "options", "source_digest", "doubt", "goals", "vacuums", "tracks", "key_errors",
-    "episodes", "seed", "max_steps", *SIMULATED_FIGURES,
+COLUMNS = (
+    *REQUIRED, "objective", "drift", *GUARD_FIGURES, "assistant", "options", "source_digest",
+    "doubt", "goals", "vacuums", "tracks", "key_errors", "episodes", "seed", "max_steps",
+    *SIMULATED_FIGURES, "chair", "give_way", "crash_rule", *MEASURED,
 )  # fmt: skip
-_VERSION_4 = ("chair", "give_way", "crash_rule", *MEASURED)
-COLUMNS = (*VERSION_1, *_VERSION_2, *_VERSION_3, *_VERSION_4)
 
 
 def failed(note: str) -> Row:

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 
 from assistants.description import AssistantRecord
 from assistants.human import Human
+from assistants.loading import from_anywhere
 from sharewheel.api.assistants import assistant_for
 from sharewheel.api.help_choice import HelpChoice
 from sharewheel.api.simulation import Simulation, simulate
@@ -65,11 +66,7 @@ class SweptAssistant(SweptHelp):
         rest = trials, guard, room.chair is not None
         if name.strip().lower() == NO_ASSISTANT:
             return cls(NO_ASSISTANT, AssistantRecord(name=NO_ASSISTANT), {}, *rest)
-        file, _, attribute = (part.strip() for part in name.rpartition(":"))
-        made = assistant_for(name, room, options)
-        if file.lower().endswith(".py"):
-            name = f"{Path(file).expanduser().absolute()}:{attribute}"
-        return cls(name, made.record, options, *rest)
+        return cls(from_anywhere(name), assistant_for(name, room, options).record, options, *rest)
 
     @property
     def label(self) -> str:

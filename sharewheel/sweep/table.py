@@ -6,7 +6,7 @@ from time import monotonic
 
 from sharewheel.moves_csv.csv_file import read_csv, write_csv
 from sharewheel.sweep.jobs import SweepJob
-from sharewheel.sweep.rows import ANSWERED, COLUMNS, VERSION_1, Row
+from sharewheel.sweep.rows import ANSWERED, COLUMNS, REQUIRED, Row
 from world.errors import StorageError, log
 from world.files.storage import require_name
 
@@ -19,7 +19,7 @@ class SweepTable:
 
     def __init__(self, path: Path, jobs: Sequence[SweepJob]):
         require_name(path, ".csv")
-        lines = read_csv(path, VERSION_1) if path.exists() else ()
+        lines = read_csv(path, REQUIRED) if path.exists() else ()
         read = ({column: line.text(column) for column in COLUMNS} for line in lines)
         self.path, self._rows = path, {row["job"]: row for row in read}
         self.jobs = {job.key: job for job in jobs}

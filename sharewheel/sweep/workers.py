@@ -1,9 +1,8 @@
 """Running jobs on local cores or on a Dask cluster. A job that kills its process fails alone."""
 
 import pickle
-import threading
 from collections.abc import Generator, Iterator, Sequence
-from concurrent.futures import CancelledError, ThreadPoolExecutor, as_completed
+from concurrent.futures import ThreadPoolExecutor, as_completed
 from typing import Any
 
 from sharewheel.sweep.jobs import SweepJob
@@ -21,23 +20,17 @@ def on_cores(jobs: Sequence[SweepJob], workers: int | None) -> Generator[Row, No
 
     Each worker is a thread that waits for a process of its own.
     """
-    stopped = threading.Event()
-    workers = min(workers or CORES, len(jobs))
-
-    def unless_stopped(doing: str) -> None:
-        if stopped.is_set():
-            raise CancelledError
+    clock, workers = Clock(), min(workers or CORES, len(jobs))
 
     def run(job: SweepJob) -> Row:
-        clock, threads = Clock(progress=unless_stopped), max(1, CORES // workers)
-        return job.asked() | run_in_worker(pickle.dumps(job), clock, threads)
+        return job.asked() | run_in_worker(pickle.dumps(job), clock, max(1, CORES // workers))
 
     pool = ThreadPoolExecutor(workers)
     try:
         for future in as_completed([pool.submit(run, job) for job in jobs]):
             yield future.result()
     finally:
-        stopped.set()
+        clock.stopped = True
         pool.shutdown(cancel_futures=True)
 
 
@@ -49,9 +42,8 @@ def on_cluster(jobs: Sequence[SweepJob], address: str) -> Generator[Row, None, N
     try:
         import distributed
     except ImportError:
-        raise InputError(
-            '--cluster needs Dask. In the project, run: pip install ".[cluster]"'
-        ) from None
+        mend = 'In the project, run: pip install ".[cluster]"'
+        raise InputError(f"--cluster needs Dask. {mend}") from None
     try:
         distributed.comm.get_address_host_port(address, strict=False)
         client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)

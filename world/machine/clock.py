@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from concurrent.futures import CancelledError
 from time import monotonic
 
 from world.errors import InputError, SharewheelError
@@ -12,12 +13,15 @@ class TimeLimitError(SharewheelError):
 
 
 class Clock:
-    """Long loops call `tick`, which raises once `limit` seconds have passed since it was made."""
+    """Long loops call `tick`, which raises once `limit` seconds have passed since it was made.
+
+    Another thread may end the job by setting `stopped`.
+    """
 
     def __init__(self, limit: float | None = None, progress: Callable[[str], None] | None = None):
         if limit is not None and not limit > 0:
             raise InputError(f"The time limit is {limit:g}. Use a positive number of seconds.")
-        self._limit, self._progress = limit, progress
+        self._limit, self._progress, self.stopped = limit, progress, False
         self._end = math.inf if limit is None else monotonic() + limit
 
     @property
@@ -32,6 +36,8 @@ class Clock:
         """Say what is being done, if it is news, and stop if the time is up."""
         if doing:
             self.report(doing)
+        if self.stopped:
+            raise CancelledError
         if self.remaining <= 0:
             raise TimeLimitError(f"The time limit of {self._limit:g} s has passed.")
 

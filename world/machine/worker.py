@@ -66,10 +66,8 @@ def call(
             talking.join(min(0.1, max(clock.remaining, 0)))
             if not outcome.done():
                 clock.tick(doing)
-                if (
-                    max(process.worked() - worked, (monotonic() - started) * _SLOWEST_SHARE)
-                    > patience
-                ):
+                at_least = (monotonic() - started) * _SLOWEST_SHARE
+                if max(process.worked() - worked, at_least) > patience:
                     raise Crash(f"it took over {patience:.0f} s")
         returned, value = outcome.result()
     except BaseException:

@@ -49,10 +49,6 @@ class Automaton(Schema):
     def size(self) -> int:
         return len(self.after)
 
-    def begin(self, labels: Iterable[str]) -> int:
-        """The memory in a first state, where `labels` hold."""
-        return self.step(0, labels)
-
     def step(self, memory: int, labels: Iterable[str], paid: Mapping[str, float] = {}) -> int:
         """The memory in the next state. A KeyError means that the model has no such step."""
         payment = self._payments[tuple(paid.get(cost, 0.0) for cost in self.costs)]

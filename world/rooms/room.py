@@ -148,14 +148,11 @@ class Room(Scaled):
             raise FieldError("there is no way from S to a T. Remove a wall or a hazard.", "map")
         self._check_vacuums()
         self._check_furniture()
-        for name, ((left, bottom), (right, top)) in self.places.items():
-            self._check_corners(self.places[name], "places", name)
-            if not any(
-                self.map[-1 - y][left : right + 1].strip(WALL) for y in range(bottom, top + 1)
-            ):
-                raise FieldError(
-                    "this is all wall. Count y from 0 at the bottom row.", "places", name
-                )
+        for name, corners in self.places.items():
+            self._check_corners(corners, "places", name)
+            if self._is_all_wall(corners):
+                message = "this is all wall. Count y from 0 at the bottom row."
+                raise FieldError(message, "places", name)
         vars(self)["version"] = self.newest_version  # a room is the same, whichever file it is from
         if self.people:
             self._take_in(self.people)
@@ -193,6 +190,11 @@ class Room(Scaled):
                 message = f"{list(corner)} is off the map. Use cells from [0, 0] to {last}."
                 raise FieldError(message, *where)
 
+    def _is_all_wall(self, corners: Rectangle) -> bool:
+        (left, bottom), (right, top) = corners
+        rows = (self.map[-1 - y] for y in range(bottom, top + 1))
+        return not any(row[left : right + 1].strip(WALL) for row in rows)
+
     def _check_vacuums(self) -> None:
         covered = 0
         for number, vacuum in enumerate(self.vacuum):
@@ -217,7 +219,7 @@ class Room(Scaled):
             if left > right or bottom > top:
                 message = "give the lower left cell first, and then the upper right one."
                 raise FieldError(message, "furniture", number, "corners")
-            if any(self.map[-1 - y][left : right + 1].strip(WALL) for y in range(bottom, top + 1)):
+            if not self._is_all_wall(piece.corners):
                 message = "the chair could drive through this. Make all its cells # in the map."
                 raise FieldError(message, "furniture", number, "corners")
 

@@ -1,4 +1,4 @@
-"""The people seen at one moment, where a room lies among them, and when the chair meets one."""
+"""The people seen at one moment, and the table of a room file that says who they are."""
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
@@ -28,7 +28,7 @@ AGE_DECIMALS = 9  # of a second. Ticks add up with some rounding, which is no pa
 class People(Mapping[str, Point]):
     """Everyone in sight at one moment: a mapping, which never changes, from id to x and y.
 
-    Parameters
+    Attributes
     ----------
     ids : each person's id
     positions : (n, 2), their x and y in metres, in the same order
@@ -37,11 +37,11 @@ class People(Mapping[str, Point]):
     (-29.4, -20.1)
     """
 
-    __slots__ = ("_ids", "_positions", "_rows")
+    __slots__ = ("_rows", "ids", "positions")
 
     def __init__(self, ids: Sequence[str], positions: Floats):
-        self._ids, self._positions = tuple(ids), positions.view()
-        self._positions.flags.writeable = False
+        self.ids, self.positions = tuple(ids), positions.view()
+        self.positions.flags.writeable = False
         self._rows: dict[str, int] | None = None
 
     @classmethod
@@ -60,34 +60,25 @@ class People(Mapping[str, Point]):
             )
         return cls(ids, positions)
 
-    @property
-    def ids(self) -> tuple[str, ...]:
-        return self._ids
-
-    @property
-    def positions(self) -> Floats:
-        """(n, 2), in the order of `ids`."""
-        return self._positions
-
     def __getitem__(self, person: str) -> Point:
         if self._rows is None:
-            self._rows = dict(zip(self._ids, range(len(self._ids)), strict=True))
+            self._rows = dict(zip(self.ids, range(len(self.ids)), strict=True))
         row = self._rows[person]
-        return self._positions.item(row, 0), self._positions.item(row, 1)
+        return self.positions.item(row, 0), self.positions.item(row, 1)
 
     def __iter__(self) -> Iterator[str]:
-        return iter(self._ids)
+        return iter(self.ids)
 
     def __len__(self) -> int:
-        return len(self._ids)
+        return len(self.ids)
 
     def __eq__(self, other: object) -> bool:
-        if isinstance(other, People) and self._ids == other._ids:
-            return self is other or np.array_equal(self._positions, other._positions)
+        if isinstance(other, People) and self.ids == other.ids:
+            return self is other or np.array_equal(self.positions, other.positions)
         return super().__eq__(other)
 
     def __hash__(self) -> int:
-        return hash(frozenset(self._ids))
+        return hash(frozenset(self.ids))
 
     def __repr__(self) -> str:
         return f"People({dict(self)})"
@@ -139,7 +130,3 @@ class PeopleSettings(Scaled):
         files = {name: self._folder / name for name in (self.tracks, self.evidence) if name}
         identity = self.model_dump_json(exclude_defaults=True)
         return MoverFacts("people", PERSON_RADIUS, False, bool(self.tracks), files, identity)
-
-    def centre(self, cell: tuple[int, int]) -> Point:
-        """A cell's centre, in metres."""
-        return self.scale.centre(cell)

@@ -29,17 +29,16 @@ def demo(
         done = run_demo(folder, show)
     if as_json:
         alone, helped = (done.runs[way][LEARNED].success_rate for way in ("alone", "protocol"))
-        rates = {"unassisted": alone, "assisted": helped}
-        crashes = {
-            way: {who: run.crash_rate for who, run in runs.items()}
-            for way, runs in done.runs.items()
-        }
         more = {
-            "success_rate": rates,
-            "crash_rate": crashes,
+            "success_rate": {"unassisted": alone, "assisted": helped},
+            "crash_rate": {
+                way: {who: run.crash_rate for who, run in runs.items()}
+                for way, runs in done.runs.items()
+            },
             "guard": done.guard.terms.model_dump(),
+            "files": done.files,
         }
-        print_json(done.result.summary() | more | {"files": done.files})
+        print_json(done.result.summary() | more)
         return
     _print_demo(done)
     if window:

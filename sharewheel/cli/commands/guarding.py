@@ -13,6 +13,7 @@ from sharewheel.cli.guard_wording import print_guard
 from sharewheel.cli.help_options import Doubt, Objective
 from sharewheel.cli.registry import command
 from sharewheel.cli.wording import conclude
+from world.files.storage import require_name
 
 
 @command("Help with a guarantee", "living-room --safety 0.9 --out guard.npz")
@@ -50,7 +51,6 @@ def guard(
 
     It needs no recordings. A --human only makes it step in less for that person.
     """
-    from world.files.storage import require_name
 
     if path:
         require_name(path, ".npz")

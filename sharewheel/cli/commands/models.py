@@ -12,6 +12,7 @@ from sharewheel.cli import options as o
 from sharewheel.cli.console import err, out, print_json, progress
 from sharewheel.cli.registry import command
 from sharewheel.cli.wording import conclude, print_result, print_verdicts
+from world.files.storage import require_name, write_text
 
 _SPEC_HELP = 'Such as \'P>=0.7 [!"crash" U "target"]\'. Repeatable.'
 _Goal = Annotated[
@@ -80,7 +81,6 @@ def synthesize(
     """
     _start_storm(storm)
     from assistants.strategy_tables import protocol_tables
-    from world.files.storage import require_name, write_text
 
     for file, suffix in ((path, ".npz"), (strategies, ".json")):
         if file:

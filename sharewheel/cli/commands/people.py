@@ -9,6 +9,7 @@ import sharewheel
 from sharewheel.cli import options as o
 from sharewheel.cli.console import count, out, print_json, print_table, progress
 from sharewheel.cli.registry import command
+from world.files.storage import require_name
 
 _Conditions = Annotated[
     list[str] | None,
@@ -39,7 +40,6 @@ def learn(
     from learning.selection import of_participant
     from sharewheel.api.people import learned_from, sample_size
     from sharewheel.cli.learned import print_fit
-    from world.files.storage import require_name
 
     require_name(path, ".json")
     with progress("Learning") as show:

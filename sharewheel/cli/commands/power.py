@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
+import sharewheel
 from sharewheel.cli import options as o
 from sharewheel.cli.console import count, out, print_json, print_table
 from sharewheel.cli.registry import command
@@ -41,10 +42,8 @@ def power(
     The effect comes from a pilot's recordings, or is stated with --effect: Cohen's dz for a design
     within participants, and Cohen's d between them.
     """
-    from sharewheel.report.power import power as power_of
-
     asked: dict[str, Any] = {"measure": measure, "effect": effect, "design": design}
-    found = power_of(recordings or None, power=wanted, alpha=alpha, **asked)
+    found = sharewheel.power(recordings or None, power=wanted, alpha=alpha, **asked)
     if as_json:
         print_json(vars(found))
         return

@@ -81,11 +81,8 @@ def simulate(
     uncovered = run.recording.header.uncovered
     if as_json:
         derived = {name: getattr(run, name) for name in _DERIVED}
-        said = {"uncovered": uncovered}
-        matches = match.agrees if match else None
-        print_json(
-            run.measures | vars(run) | derived | {"recording": path, "matches": matches} | said
-        )
+        more = {"recording": path, "matches": match and match.agrees, "uncovered": uncovered}
+        print_json(run.measures | vars(run) | derived | more)
         return
     if uncovered:
         out.print(uncovered)

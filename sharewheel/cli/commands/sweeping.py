@@ -95,6 +95,7 @@ def sweep(
 
     It runs participants × rooms × thresholds × kinds of help, into one CSV and a plot.
     """
+    from sharewheel.api.guarding import USUAL_HUMAN
     from sharewheel.api.inputs import as_room
     from sharewheel.sweep import grid, workers
     from sharewheel.sweep.plot import write_plot
@@ -126,8 +127,9 @@ def sweep(
         time_limit=time_limit,
     ).helps(rooms, bool(thresholds))
     with progress("Learning each participant"):
-        usual = grid.usual_driver(rooms) if guard or assistant else None
-        people = grid.people(recordings or [], human or [], momentum, usual)
+        if (guard or assistant) and not (recordings or human):
+            human = ["steady" if rooms[0].chair else USUAL_HUMAN]
+        people = grid.people(recordings or [], human or [], momentum)
         table = SweepTable(path, grid.jobs(people, rooms, thresholds, helps))
     if waiting := table.waiting():
         rows = workers.on_cluster(waiting, cluster) if cluster else workers.on_cores(waiting, jobs)
@@ -139,13 +141,10 @@ def sweep(
         sizes = {"jobs": len(table.rows), "ran": len(waiting)}
         print_json(sizes | {"statuses": statuses, "table": path, "plot": plot})
     else:
-        tally = ", ".join(
-            f"{number} {status.replace('_', ' ')}" for status, number in statuses.items()
-        )
+        tally = ", ".join(f"{n} {status.replace('_', ' ')}" for status, n in statuses.items())
         out.print(f"{count(len(table.rows), 'job')}, {len(waiting)} run now: {tally}.")
-        for note in list(dict.fromkeys(r["note"] for r in table.rows if r["status"] == "failed"))[
-            :3
-        ]:
+        failures = dict.fromkeys(row["note"] for row in table.rows if row["status"] == "failed")
+        for note in list(failures)[:3]:
             out.print(f"Failed: {note}")
         out.print(f"Wrote {path} and {plot}")
     raise Exit(3 if table.waiting() else 0)

@@ -19,7 +19,7 @@ from world.rooms.people.tracks import track_files
 
 def floor_in_metres(room):
     cells = [(x, y) for x in range(room.width) for y in range(room.height)]
-    return {room.people.centre(cell) for cell in cells if room.at(cell) != "#"}
+    return {room.scale.centre(cell) for cell in cells if room.at(cell) != "#"}
 
 
 def round_a_corner(turn=0.0, shift=(0, 0)):
@@ -174,7 +174,7 @@ def test_someone_who_stands_on_the_start_is_mentioned_and_avoided():
     made = import_tracks(tracks, "hall.toml", from_="0.5,1.5")
     assert "Someone is on a start" in made.notes[-1]
     made = import_tracks(tracks, "hall.toml")
-    assert made.room.people.centre(made.start) == (1.5, 1.5)
+    assert made.room.scale.centre(made.start) == (1.5, 1.5)
 
 
 @pytest.mark.parametrize(

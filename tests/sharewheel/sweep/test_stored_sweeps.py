@@ -31,7 +31,7 @@ def test_an_earlier_table_keeps_its_rows_and_gains_others(monkeypatch, table):
 def test_a_damaged_table_is_refused_or_resumed_and_plotted():
     rooms, path = [sharewheel.load_room("ward")], Path("sweep.csv")
     helps = grid.HelpFlags(["0"], True, ["none"], doubt=0.1).helps(rooms, True)
-    jobs = grid.jobs(grid.people([], [], False, "direct:1.5"), rooms, [0.8], helps)
+    jobs = grid.jobs(grid.people([], ["direct:1.5"], False), rooms, [0.8], helps)
     shutil.copy(FORMATS / "v3" / "sweep" / "sweep.csv", path)
     SweepTable(path, jobs).fill((job.asked() | {"status": "infeasible"} for job in jobs), int)
     clean, rng, outcomes = path.read_bytes(), random.Random(SEED), set()

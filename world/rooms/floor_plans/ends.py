@@ -76,11 +76,8 @@ def way_between(floor: Floor, start: Cell, targets: Sequence[Cell]) -> Ints:
     """The cells of a shortest way to each target. It turns when it can, as people cut corners."""
     way: list[int] = []
     for target in targets[:_MAX_WAYS]:
-        steps, here, last = (
-            floor.walks_from(np.array([floor.index(target)])),
-            floor.index(start),
-            -1,
-        )
+        steps = floor.walks_from([floor.index(target)])
+        here, last = floor.index(start), -1
         while steps[here]:
             way.append(here)
             onward = np.flatnonzero(steps[floor.moves[: Action.WAIT, here]] < steps[here]).tolist()

@@ -75,9 +75,8 @@ class LaidMap:
         sides = np.array([(1, 0), (-1, 0), (0, 1), (0, -1)])
         is_clear = np.ones((len(clipped), 4), dtype=bool)
         centres = lattice.centres(clipped)
-        for along in np.linspace(
-            0, lattice.cell, min(400, int(2 * lattice.cell / self.resolution)) + 1
-        ):
+        samples = min(400, int(2 * lattice.cell / self.resolution)) + 1
+        for along in np.linspace(0, lattice.cell, samples):
             is_clear &= self.look_up(self._clear_of_walls, centres[:, None] + along * sides, False)
         widened = np.pad(floor, 1)
         for cell, clear in zip(clipped + 1, is_clear, strict=True):
@@ -96,11 +95,8 @@ class LaidMap:
         """Which moves meet a wall or unknown space, or leave the map."""
         usual = np.percentile(np.hypot(*(moves.last - moves.first).T), 90)
         samples = int(np.clip(usual / self.resolution, 2, 40))
-        free = (
-            self.look_up(self.plan.indoors, moves.at(share), False)
-            for share in np.linspace(0, 1, samples + 1)
-        )
-        return ~np.logical_and.reduce(list(free))
+        points = map(moves.at, np.linspace(0, 1, samples + 1))
+        return ~np.logical_and.reduce([self.look_up(self.plan.indoors, at, False) for at in points])
 
     def judge_fit(self, moves: Moves, strays: Mask, notes: list[str]) -> float:
         """The share of the moves that stay on free floor. A poor fit is noted or refused."""

@@ -24,9 +24,8 @@ class Shares(NamedTuple):
 def shares_of(grid: Grid, region: Mask) -> Shares:
     """For a room that keeps one `region` of a grid's cells."""
     uses_margin = (region & ~grid.indoors).any()
-    pixels, cells = (
-        (grid.plan.free, grid.free) if uses_margin else (grid.plan.indoors, grid.indoors)
-    )
+    pixels = grid.plan.free if uses_margin else grid.plan.indoors
+    cells = grid.free if uses_margin else grid.indoors
     pieces, _ = ndimage.label(pixels)
     piece_of_cell = pieces[np.ix_(*(edges[:-1] for edges in grid.edges))]
     own = piece_of_cell[region][0]
@@ -42,12 +41,9 @@ def notes_on_losses(cutter: Cutter, grid: Grid, region: Mask, shares: Shares) ->
     """Nothing, unless much was lost."""
     notes, finer = [], cutter.more_open(grid)
     if _is_much(shares) or finer:
-        is_shrunk = grid.plan.natural == 1 and not cutter.scaled
-        cells = (
-            f"cells of {grid.size:g} squares"
-            if is_shrunk
-            else f"cells of {cutter.metres(grid.size):g} m"
-        )
+        cells = f"cells of {cutter.metres(grid.size):g} m"
+        if grid.plan.natural == 1 and not cutter.scaled:
+            cells = f"cells of {grid.size:g} squares"
         reasons = {
             f"lies behind doors or passages that {cells} close": shares.closed_off,
             "is walled off from the start in the map itself": shares.walled_off,

@@ -72,11 +72,9 @@ class Grid:
 
     def cell_within(self, pixels: tuple[slice, ...]) -> Cell | None:
         """The free cell that is most central among those that share some of these pixels."""
-        low = [
-            np.searchsorted(e[1:], p.start, "right")
-            for e, p in zip(self.edges, pixels, strict=True)
-        ]
-        high = [np.searchsorted(e[:-1], p.stop) for e, p in zip(self.edges, pixels, strict=True)]
+        axes = list(zip(self.edges, pixels, strict=True))
+        low = [np.searchsorted(edges[1:], own.start, "right") for edges, own in axes]
+        high = [np.searchsorted(edges[:-1], own.stop) for edges, own in axes]
         found = np.argwhere(self.free[tuple(map(slice, low, high))]) + low
         return nearest(found, (np.add(low, high) - 1) / 2) if len(found) else None
 
@@ -88,12 +86,12 @@ class Grid:
         return np.logical_and.reduceat(columns, across[:-1], axis=0)
 
 
-def largest_region(free: Mask) -> Mask:
-    """Regions connect by sides."""
+def largest_region(free: Mask, weights: np.ndarray | None = None) -> Mask:
+    """The one with the most cells, or the most weight. Regions connect by sides."""
     if not free.any():
         return free
     labels, _ = ndimage.label(free)
-    return labels == np.bincount(labels[free]).argmax()
+    return labels == np.bincount(labels[free], None if weights is None else weights[free]).argmax()
 
 
 def region_of(free: Mask, at: Cell) -> Mask:

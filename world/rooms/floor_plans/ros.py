@@ -7,6 +7,7 @@ not followed. An `image` that is a path on another machine is looked for beside 
 """
 
 import re
+from os.path import isfile
 from pathlib import Path, PureWindowsPath
 from typing import Annotated, Literal
 
@@ -48,9 +49,9 @@ def read_ros_map(path: Path) -> FloorPlan:
     document, origin = _document(path)
     told, notes = document.parse(_Description), []
     image = path.parent / told.image
-    if not _is_file(image):
+    if not isfile(image):  # noqa: PTH113  (`Path.is_file` raises for a name that is too long)
         image = path.parent / PureWindowsPath(told.image).name
-        if not _is_file(image):
+        if not isfile(image):  # noqa: PTH113
             message = f"there is no file {told.image[:200]!r}. Put the image beside this file."
             raise document.error(message, "image")
         notes.append(f"There is no {told.image}, so {image} was read.")
@@ -126,10 +127,3 @@ def _pose(node: yaml.Node) -> tuple[float, float, float] | None:
     except (AttributeError, TypeError, ValueError):
         return None
     return (x, y, yaw) if max(abs(x), abs(y)) < 1e9 and np.isfinite([x, y, yaw]).all() else None
-
-
-def _is_file(path: Path) -> bool:
-    try:
-        return path.is_file()
-    except OSError:  # such as a name that is too long
-        return False

@@ -63,12 +63,9 @@ class CheckSheet:
 
     def number_axes(self, origin: tuple[float, float], cell: float, least: float) -> None:
         """Number the edges, `least` or more apart, in a unit that has `cell` to a cell's side."""
-        apart = max(
-            least, (20 + 4 * len(f"{max(map(abs, origin)):.0f}") ** 1.5) * cell / self.scale
-        )
-        every = next(
-            number for number in _ROUND_NUMBERS if number >= max(apart, 30 * cell / self.scale)
-        )
+        digits = len(f"{max(map(abs, origin)):.0f}")
+        apart = max(least, max(30, 20 + 4 * digits**1.5) * cell / self.scale)
+        every = next(number for number in _ROUND_NUMBERS if number >= apart)
         for axis, shown in enumerate((self.across, self.up)):
             low, high = (origin[axis] + edge * cell for edge in (shown.start, shown.stop))
             for number in range(math.ceil(low / every), math.floor(high / every) + 1):

@@ -16,7 +16,7 @@ from world.rooms.chair_figures import ChairFigures
 from world.rooms.floor_plans.ends import Ends, far_apart
 from world.rooms.floor_plans.laid_map import LaidMap
 from world.rooms.floor_plans.passable import passable, roomy_for
-from world.rooms.floor_plans.plan import largest_region, nearest, span_of
+from world.rooms.floor_plans.plan import largest_region, nearest, region_of, span_of
 from world.rooms.floor_plans.walked import Lattice, Moves, extent_of, occupancy_of, walkers_in
 from world.rooms.map_text import MAX_SIDE
 from world.rooms.room import Cell
@@ -83,9 +83,8 @@ def _survey(moves: Moves, cell: float, laid: LaidMap | None) -> _Survey:
         lattice = Lattice.over(extent, cell)
         lattice.require_room_sized()
         walkers = walkers_in(moves, lattice)
-        return _Survey(
-            lattice, walkers, [(own, []) for own in _walked_floors(walkers, moves, cell)]
-        )
+        floors = _walked_floors(walkers, moves, cell)
+        return _Survey(lattice, walkers, [(floor, []) for floor in floors])
     if cell < laid.resolution:
         mend = f"Use --cell {laid.resolution:g} or more."
         raise InputError(f"cells of {cell:g} m are smaller than a pixel. {mend}", laid.path)
@@ -125,10 +124,7 @@ def _near(cells: Mask, lattice: Lattice) -> Mask:
 
 
 def _busiest_region(free: Mask, walkers: Ints) -> Mask:
-    if not free.any():
-        return free
-    labels, _ = ndimage.label(free)
-    return labels == np.bincount(labels[free], walkers[free] + 1e-6).argmax()
+    return largest_region(free, walkers + 1e-6)  # so that of two empty ones the larger wins
 
 
 def _share_kept(survey: _Survey, region: Mask) -> float:
@@ -146,10 +142,9 @@ def _first_that_joins(
     """A candidate floor, its region that holds the points, their cells, and its notes."""
     for nudge in (0, max(_NUDGE, survey.lattice.cell)):
         for free, notes in survey.candidates:
-            labels, _ = ndimage.label(free)
             regions = [_busiest_region(free, survey.walkers)]
             if points and (first := _cell_near(survey.lattice, free, points[0], nudge)):
-                regions.append(labels == labels[first])
+                regions.append(region_of(free, first))
             for region in regions:
                 cells = [_cell_near(survey.lattice, region, point, nudge) for point in points]
                 if region.sum() >= 2 and None not in cells:
@@ -170,10 +165,8 @@ def _cell_near(lattice: Lattice, floor: Mask, point: Point, metres: float) -> Ce
 
 def _why_not(survey: _Survey, moves: Moves, laid: LaidMap | None, points: Sequence[Point]) -> str:
     lattice, free = survey.lattice, survey.candidates[-1][0]
-    main, mend = (
-        _busiest_region(free, survey.walkers),
-        _smaller_cell(moves, lattice.cell, laid, points),
-    )
+    main = _busiest_region(free, survey.walkers)
+    mend = _smaller_cell(moves, lattice.cell, laid, points)
     if main.sum() < 2:
         width, height = np.ptp(extent_of(moves), axis=0)
         return (

@@ -33,20 +33,17 @@ _GOLDEN = (5**0.5 - 1) / 2
 def place_vacuums(floor: Floor, ends: Ends, way: Ints, count: int, seed: int) -> list[Vacuum]:
     """They are spread along the way, and go beside it once it is full."""
     most = 0
-    for sides, crowd in _STYLES if count else ():
+    for sides, crowd in _STYLES:
         rng = np.random.default_rng(seed)
-        placed = list(
-            islice(_vacuums(floor, ends, _anchors(floor, way, rng), sides, crowd, rng), count)
-        )
+        anchors = _anchors(floor, way, rng)
+        placed = list(islice(_vacuums(floor, ends, anchors, sides, crowd, rng), count))
         if len(placed) == count:
             return sorted(placed, key=lambda vacuum: vacuum.start)
         most = max(most, len(placed))
-    if count:
-        raise InputError(
-            f"This floor has room for {most} of the {count} vacuums, as each needs 2 by 2 free "
-            f"cells of its own, away from the start. Use --vacuums {most}, or a smaller --cell."
-        )
-    return []
+    raise InputError(
+        f"This floor has room for {most} of the {count} vacuums, as each needs 2 by 2 free "
+        f"cells of its own, away from the start. Use --vacuums {most}, or a smaller --cell."
+    )
 
 
 def place_vacuums_finely(ends: Ends, way: Ints, side: int, count: int, seed: int) -> list[Vacuum]:
@@ -56,7 +53,7 @@ def place_vacuums_finely(ends: Ends, way: Ints, side: int, count: int, seed: int
     """
     padded = np.pad(ends.region, [(0, -length % side) for length in ends.region.shape])
     free = padded.reshape(-1, side, padded.shape[1] // side, side).min(axis=(1, 3))
-    if not count or not free.any():
+    if not free.any():
         return place_vacuums(Floor.of(ends.region), ends, np.zeros(1, int), count, seed)
     floor = Floor.of(free)
     cells = [nearest(floor.cells, np.divide(cell, side) - 0.5) for cell in way[::side]]
@@ -100,9 +97,8 @@ def _vacuums(
     close(_around(floor, np.array([floor.index(ends.start)]), _NEAR))
     close(floor.numbers(np.array(ends.targets)))
     smallest = np.ones(sides[-1], dtype=bool)
-    allowed &= ndimage.binary_opening(allowed, smallest) | ndimage.binary_opening(
-        allowed, smallest.T
-    )
+    lying, upright = (ndimage.binary_opening(allowed, way) for way in (smallest, smallest.T))
+    allowed &= lying | upright
     for x, y in anchors.tolist():
         if allowed[x, y] and (box := _box_over(allowed, x, y, sides, rng)):
             own = floor.number[box].ravel()

@@ -4,6 +4,7 @@ Shared moments are recognised by the same people walking at the same times, or b
 any clock. A copy whose clock and rate were both changed is not recognised.
 """
 
+import math
 from pathlib import Path
 
 import numpy as np
@@ -68,18 +69,11 @@ def _has_walkers_of(whole: Frames, here: Ints, part: Frames, there: Ints) -> boo
     every = max(1, len(here) // _SAMPLES)
     for own, other in zip(here[::every].tolist(), there[::every].tolist(), strict=True):
         now, crowd = part.people(other), whole.people(own)
-        around = [
-            part.people(min(max(other + lag, 0), len(part) - 1))
-            for lag in (-_FEW_FRAMES, _FEW_FRAMES)
-        ]
-        walkers = [
-            at
-            for name, at in now.items()
-            if not any(
-                np.hypot(*np.subtract(at, each.get(name, np.inf))) < _MOVED for each in around
-            )
-        ]
-        if walkers:
+        earlier = part.people(max(other - _FEW_FRAMES, 0))
+        later = part.people(min(other + _FEW_FRAMES, len(part) - 1))
+        near = [*earlier.items(), *later.items()]
+        sitting = {name for name, at in near if name in now and math.dist(at, now[name]) < _MOVED}
+        if walkers := [at for name, at in now.items() if name not in sitting]:
             found.extend(KDTree(crowd.positions).query(walkers)[0] < _SAME_SPOT)
     return 2 * sum(found) > len(found)
 
