@@ -5,7 +5,7 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from statistics import fmean, stdev
+from statistics import fmean
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +14,7 @@ from assistants.human import Human
 from driving.recording import Episode
 from learning.rollouts import roll_out
 from learning.scoring import possible_selves
+from world.arrays import Floats
 from world.errors import InputError, NoAnswerError, SharewheelError, log
 from world.models.room_model import RoomModel
 from world.rooms.room import Room
@@ -91,7 +92,9 @@ def prediction(human: Human, room: Room, episodes: Sequence[Episode]) -> Predict
             for person, share in possible_selves(human, room, goal)
         ]
         if not room.movers.has_model or (human.local and _slow_to_solve(room, parts)):
-            return _simulated(observed, room, parts)
+            play = _rolled_out if room.movers.has_model else _among_people
+            weights = np.array([part.weight for part in parts])
+            return _by_means(observed, [play(room, part) for part in parts], weights)
         return _exact(observed, room, parts)
     except SharewheelError as error:
         log.warning("Nothing is predicted for %s: %s", room.name, error)
@@ -110,12 +113,7 @@ def _steered(
     played, tick = run.recording.episodes, room.chair.tick
     bumps = [fmean(e.columns.counts("bumped").sum() for e in own) for own in (played, episodes)]
     return replace(
-        observed,
-        predicted_success=run.success_rate,
-        predicted_steps=run.mean_steps,
-        simulated=_STEERED,
-        success_error=stdev(1.0 * e.arrived for e in played) / _STEERED**0.5,
-        steps_error=stdev(len(e.steps) for e in played) / _STEERED**0.5,
+        _by_means(observed, [_figures(played)], np.ones(1)),
         predicted_seconds=run.mean_steps * tick,
         observed_seconds=observed.observed_steps * tick,
         predicted_bumps=bumps[0],
@@ -150,21 +148,22 @@ def _exact(observed: Prediction, room: Room, parts: list[_Part]) -> Prediction:
     return replace(observed, predicted_success=success, predicted_steps=steps)
 
 
-def _simulated(observed: Prediction, room: Room, parts: list[_Part]) -> Prediction:
-    means, variances, count = np.zeros(2), np.zeros(2), 0  # of success, and of steps
-    for part in parts:
-        drawn = _rolled_out(room, part) if room.movers.has_model else _among_people(room, part)
-        means += part.weight * drawn.mean(axis=0)
-        variances += part.weight**2 * drawn.var(axis=0, ddof=1) / len(drawn)
-        count += len(drawn)
+def _by_means(observed: Prediction, samples: list[Floats], weights: Floats) -> Prediction:
+    """From weighted samples of simulated episodes, each with a row of success and steps for one."""
+    success, steps = (weights @ [sample.mean(axis=0) for sample in samples]).tolist()
+    variances = weights**2 @ [sample.var(axis=0, ddof=1) / len(sample) for sample in samples]
     return replace(
         observed,
-        predicted_success=float(means[0]),
-        predicted_steps=float(means[1]),
-        simulated=count,
+        predicted_success=success,
+        predicted_steps=steps,
+        simulated=sum(map(len, samples)),
         success_error=math.sqrt(variances[0]),
         steps_error=math.sqrt(variances[1]),
     )
+
+
+def _figures(episodes: Sequence[Episode]) -> Floats:
+    return np.array([(episode.arrived, len(episode.steps)) for episode in episodes], float)
 
 
 def _rolled_out(room: Room, part: _Part) -> np.ndarray:
@@ -188,7 +187,7 @@ def _among_people(room: Room, part: _Part) -> np.ndarray:
     count = max(2, math.ceil(_SIMULATED_AMONG_PEOPLE * part.weight))
     run = simulate(room, part.human, count, max_steps=_MAX_STEPS_AMONG_PEOPLE, seed=0)
     _require_ends(run.unfinished, count, _MAX_STEPS_AMONG_PEOPLE)
-    return np.array([(episode.arrived, len(episode.steps)) for episode in run.recording.episodes])
+    return _figures(run.recording.episodes)
 
 
 def _require_ends(unfinished: int, episodes: int, steps: int) -> None:
