@@ -1,5 +1,6 @@
 """Small studies, and simulated participants who leave at a chosen point."""
 
+import shutil
 from contextlib import suppress
 from pathlib import Path
 
@@ -86,16 +87,24 @@ class Watched:
         return call
 
 
-def take_part(who, out="s", leaves=lambda calls: False, agrees=True, site=None, human="hasty"):
-    """The summary, with the stage's `calls`."""
+def take_part(
+    who, out="s", leaves=lambda _: False, agrees=True, site=None, human="hasty", source="simulated"
+):
+    """The summary, with the stage's `calls`. With the source "keyboard" they pass for a person."""
     study = prepare(load_plan("plan.toml", site), Path(out), lambda _: None)
     stage = Watched(human, leaves, agrees)
     with (
-        taking_part(study.materials, who, "simulated", Path(out)) as participation,
+        taking_part(study.materials, who, source, Path(out)) as participation,
         suppress(ParticipantLeft),
     ):
         (procedure := Procedure(study, participation)).run(stage)
     return procedure.summary() | {"calls": stage.calls}
+
+
+def enrol_alike(who, first, second):
+    """Give someone in a second study's folder the secret that they have in the first."""
+    Path(second, who).mkdir(parents=True)
+    shutil.copy(Path(first, who, "study.json"), Path(second, who))
 
 
 def at_page(title):

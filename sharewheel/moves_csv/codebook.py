@@ -55,7 +55,7 @@ _MEANINGS = {
     "and the answers of the blocks, of those who drove all their blocks. Beside a study, "
     "recordings that belong to none are 0.",
     "question": "The question's short name. Each has a row of its own in this codebook.",
-    "text": "The question as it was shown.",
+    "text": "The question as it was shown. Anonymous tables give all its wordings, joined by /.",
     "rating": "The answer to a scale, from 1, or to a number. Empty if it was skipped.",
     "scale": "The highest point of a scale.",
     "answer": "The answer to a choice or a text. Empty if it was skipped.",
@@ -83,7 +83,8 @@ _MEANINGS = {
     "x_m": "That person's x, in metres.",
     "y_m": "That person's y, in metres.",
     "options": "An assistant's options, as JSON. Empty for a guard alone, a protocol or no help.",
-    "source_digest": "The SHA-256 of the file that defines the assistant.",
+    "source_digest": "The SHA-256 of the file that defines the assistant. In anonymous tables, a "
+    "random code for it.",
     "doubt": "Under a guard, the share of steps in which a vacuum may depart from its file without "
     "voiding the promise.",
     "proven": "1 if the help's promise is proven for the room's model, and 0 if it rests on a "

@@ -13,6 +13,7 @@ class Methods:
 
     plans: Sequence[str]
     seeds: Sequence[int]
+    secrets: bool  # some people's rounds also followed from a secret of their own
     programs: Sequence[str]  # the versions that ran the study
     consented: bool  # everyone, on screen
     blendings: Mapping[str, Sequence[Blending]]  # for each condition whose help was synthesized
@@ -24,6 +25,7 @@ def methods_of(study: Study) -> Methods:
     return Methods(
         sorted({person.plan.name for person in people}),
         sorted({person.plan.seed for person in people}),
+        any(person.has_secret for person in people),
         sorted({person.program or "(version not recorded)" for person in people}),
         all(person.consent for person in people),
         {

@@ -9,7 +9,7 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from assistants.protocol.protocol import Source
-from driving.recording import Recording
+from driving.recording import NOT_COMPARED, Recording
 from driving.recording_file import load_recording, recording_files
 from driving.recording_pool import STUDY_FILE, without_copies
 from sharewheel.study.conditions import FEWEST_OVERRIDES, PlanCondition
@@ -51,6 +51,9 @@ class Enrolment(Schema):
     # Of the rooms with a condition's chair in them, where that makes a difference.
     fingerprints_in_chair: dict[str, tuple[str, ...]] = Field(default_factory=dict)
     key_digest: str = ""  # online, of the key by which their browser is known
+    # Goes into their seeds, so that their id says nothing of their rounds. Pilots have none, and
+    # can be repeated. Nor have those who enrolled before version 4.
+    secret: str = ""
     track_digests: dict[str, str] = Field(default_factory=dict)  # of tracks, at enrolment
 
     @model_validator(mode="before")
@@ -91,12 +94,26 @@ class Enrolment(Schema):
 
     def seed(self, purpose: str, shared: bool = False) -> int:
         """The seed for a part of the study or another named draw: their own, or everyone's."""
-        text = f"{self.plan.seed} {purpose} {'' if shared else self.participant}"
+        text = f"{self.plan.seed} {purpose} {'' if shared else self.participant + self.secret}"
         return int.from_bytes(hashlib.sha256(text.encode()).digest()[:4])
 
     def seeded(self, recording: Recording) -> bool:
-        """Whether a recording is of this study. A participant's folder may hold others."""
+        """Whether a recording has their seed. A participant's folder may hold others."""
         return recording.header.seed == self.seed(recording.header.condition)
+
+    def fits_another(self, recording: Recording) -> bool:
+        """Whether it is of someone else with this id in this study, whose secret is not known.
+
+        That is so where two labs' folders were poured into one. They may be named `p01 (north)`.
+        """
+        header, parts = recording.header, [*NOT_COMPARED, *(c.name for c in self.plan.conditions)]
+        rooms = set(self.fingerprints).union(*self.fingerprints_in_chair.values())
+        return (
+            f"{header.participant} (".startswith(f"{self.participant} (")
+            and header.enrolled not in (None, self.enrolled)
+            and header.condition in parts
+            and header.room.fingerprint in rooms
+        )
 
     @property
     def conditions(self) -> list[PlanCondition]:

@@ -22,16 +22,39 @@ def balanced_orders(names: Sequence[str]) -> list[Order]:
 def next_order(
     orders: Sequence[Order], seed: int, counted: Iterable[Order], stopped: Iterable[Order]
 ) -> Order:
-    """The order that the fewest have finished or are driving now, who are the `counted`.
+    """One of the `_most_needed`, in a turn that follows from the plan's seed, as for a pilot.
 
-    In a tie it is the one in which the fewest have `stopped`, as they may yet come back. Then the
-    seed decides, but one square is filled before its mirror image is begun. Orders of a single
-    condition, as a design between people has, are drawn by lot, so that the next cannot be guessed.
+    One square is filled before its mirror image is begun. Orders of a single condition, as a design
+    between people has, come in a new turn each time.
     """
-    size, rows = len(orders[0]), range(len(orders))
-    firm, loose = Counter(counted), Counter(stopped)
+    size, rows, firm, loose = len(orders[0]), range(len(orders)), Counter(counted), Counter(stopped)
     if size == 1:
         turns = np.random.default_rng([seed, firm.total() + loose.total()]).permutation(rows)
     else:
         turns = np.array([row // size * size + (row - seed) % size for row in rows])
-    return orders[min(rows, key=lambda row: (firm[orders[row]], loose[orders[row]], turns[row]))]
+    return orders[min(_most_needed(orders, firm, loose), key=lambda row: turns[row])]
+
+
+def drawn_order(
+    orders: Sequence[Order], seed: int, counted: Iterable[Order], stopped: Iterable[Order]
+) -> Order:
+    """One of the `_most_needed`, drawn by lot with a seed of the person's own.
+
+    So nobody can guess the next, or tell from an order when its person came. A square that has been
+    begun is filled before its mirror image.
+    """
+    rows, size = _most_needed(orders, Counter(counted), Counter(stopped)), len(orders[0])
+    left = Counter(row // size for row in rows)  # in each square
+    begun = [row for row in rows if left[row // size] == min(left.values())]
+    return orders[np.random.default_rng(seed).choice(begun)]
+
+
+def _most_needed(
+    orders: Sequence[Order], counted: Counter[Order], stopped: Counter[Order]
+) -> list[int]:
+    """The rows that the fewest have finished or are driving now, who are the `counted`.
+
+    Of those, the ones in which the fewest have `stopped`, as they may yet come back.
+    """
+    had = [(counted[order], stopped[order]) for order in orders]
+    return [row for row, own in enumerate(had) if own == min(had)]

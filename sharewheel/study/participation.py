@@ -1,6 +1,7 @@
 """A participant's place in a study's folder, which several stations may share."""
 
 import re
+import secrets
 import unicodedata
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -16,7 +17,7 @@ from driving.recording_pool import STUDY_FILE
 from sharewheel.study.conditions import RoundSettings
 from sharewheel.study.enrolment import ConsentAnswer, Enrolment
 from sharewheel.study.locks import LOCK_FILES, holding_participant, holding_study
-from sharewheel.study.orders import Order, next_order
+from sharewheel.study.orders import Order, drawn_order, next_order
 from sharewheel.study.plan import Materials
 from sharewheel.study.roll import Roll, calling_roll
 from sharewheel.version import VERSION
@@ -72,6 +73,8 @@ class Participation:
             alike = other.source == me.source and other.site in ("", me.site)
             if other.order and alike and name != self.home.name:
                 (counted if roll.counts(name) else stopped).append(other.order)
+        if me.secret:
+            return drawn_order(me.plan.orders, me.seed("order"), counted, stopped)
         return next_order(me.plan.orders, me.plan.seed, counted, stopped)
 
 
@@ -142,6 +145,7 @@ def _participation(
         about = {"participant": participant, "site": plan.site, "program": VERSION}
         since = {"enrolled": now(), "consent": earlier and earlier.consent}
         since["key_digest"] = earlier.key_digest if earlier else ""
+        about["secret"] = "" if source == "simulated" else secrets.token_hex(16)
         tracks = {"track_digests": materials.track_digests}
         return Participation(Enrolment.model_validate(about | since | present | tracks), home)
 

@@ -34,6 +34,7 @@ class Member:
     folder: Path
     recordings: tuple[Recording, ...]  # those of the study, each with its block's position
     left_out: Reason | None
+    has_secret: bool  # or else their rounds follow from the plan's seed and their id alone
 
 
 @dataclass(frozen=True)
@@ -107,7 +108,8 @@ def _people(
     own: dict[str, list[Recording]] = defaultdict(list)
     homes_of: dict[str, set[Path]] = defaultdict(set)  # several, if their folder was copied
     for home, recording in placed:
-        if home in enrolments and enrolments[home].seeded(recording):
+        enrolment = enrolments.get(home)
+        if enrolment and (enrolment.seeded(recording) or enrolment.fits_another(recording)):
             own[recording.participant].append(recording)
             homes_of[recording.participant].add(home)
     sharing = Counter(home for theirs in homes_of.values() for home in theirs)
@@ -147,7 +149,7 @@ def _person(
         left_out = "did not finish"
     placed = tuple(_with_block(r, order) for r in sorted(recordings, key=_started))
     facts = enrolment.plan, order, consent, enrolled, enrolment.program
-    return Member(name, site, source, *facts, folder, placed, left_out)
+    return Member(name, site, source, *facts, folder, placed, left_out, bool(enrolment.secret))
 
 
 def _started(recording: Recording) -> str:

@@ -5,10 +5,11 @@ from pathlib import Path
 from typing import Any
 
 from driving.recording import NOT_COMPARED, Recording
-from sharewheel.moves_csv.anonymous import Veil
+from sharewheel.moves_csv.anonymous import EITHER, Veil, wordings
 from sharewheel.moves_csv.moves_out import Context, export
 from sharewheel.study.questions import PlanQuestion
 from sharewheel.study.roster import Member, find_studies
+from world.errors import log
 
 _THEN = " > "  # between the conditions of an order
 
@@ -44,8 +45,20 @@ def export_tables(
     placed = {recording.path: recording for study in studies for recording in study.recordings}
     recordings = [placed.get(recording.path, recording) for recording in recordings]
     if anonymous:
+        _warn_of_traceable([person for study in studies for person in study.people])
         recordings = _veiled(recordings, context)
     return export(recordings, path, rooms, context)
+
+
+def _warn_of_traceable(people: Sequence[Member]) -> None:
+    """Their vacuums and crowds are the data itself, so nothing can be taken out to mend this."""
+    earlier = [p for p in people if p.recordings and p.source != "simulated" and not p.has_secret]
+    if earlier:
+        log.warning(
+            "%d of these people enrolled before release 1.3. Whoever has their old ids and the "
+            "plan's seed can work out the rounds that they met, and so find their rows.",
+            len(earlier),
+        )
 
 
 def _veiled(recordings: Sequence[Recording], context: Context) -> list[Recording]:
@@ -60,6 +73,9 @@ def _veiled(recordings: Sequence[Recording], context: Context) -> list[Recording
     for row in (*context.participants, *context.standing.values()):
         row["study"] = row["study"] and veil.name("study", row["study"])
     context.participants.sort(key=lambda person: person["participant"])
+    for texts in wordings(recordings).values():
+        allowed = sorted({context.answers[text] for text in texts if text in context.answers})
+        context.answers[EITHER.join(texts)] = EITHER.join(allowed)
     return veil.recordings(recordings)
 
 

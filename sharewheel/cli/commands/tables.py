@@ -97,10 +97,11 @@ def export(
     file, which the next one, or `withdraw`, removes. A codebook among them explains every column.
 
     With --anonymous the ids are drawn anew each time and kept nowhere, so `withdraw` cannot find
-    anyone in those tables. Facts that are text or a user's assistant's are left out, and a name of
-    a room, a condition or a file is replaced if it holds an id or a site. Answers that are numbers
-    or choices stay, so check that a rare one, such as an age, tells nobody apart. A
-    study's rounds follow from its seed and the old id, so do not publish the plan's seed.
+    anyone in those tables. Round trips are left out, as are facts that are text, imported or a
+    user's assistant's, and a question that asks for the id. Digests and options in free text become
+    random codes, as does any name that holds an id or a site. A question gets all its wordings, and
+    imported episodes are numbered anew. Answers that are numbers or choices stay, so check that a
+    rare one, such as an age, tells nobody apart.
     """
     from sharewheel.study.tables import export_tables
 

@@ -12,7 +12,7 @@ import sharewheel
 from benchmarks.slow_line import slow_line
 from tests.desktop import desktop, lines, needs_desktop, until
 from tests.serving import LANE, ONLINE, PATIENCE, SHAFT, served, served_apart
-from tests.studies import EVERY_HELP, QUESTIONS, conditions, study_in, write_plan
+from tests.studies import EVERY_HELP, QUESTIONS, conditions, enrol_alike, study_in, write_plan
 
 pytestmark = [
     pytest.mark.slow,
@@ -241,6 +241,7 @@ def test_a_reload_and_a_killed_server_leave_the_recording_that_the_window_makes(
             assert tab.to_the_wheel().counted[1] == "5"
             tab.press(*arrows[5:])
             tab.shoot("grid")
+    enrol_alike("p", "s", "lab")
     with desktop() as desk, desk.game("study", "plan.toml", "--out", "lab", "--participant", "p"):
         until(lambda: list(Path("lab").rglob("*.jsonl")), lambda: desk.keys("Return"))
         for number, key in enumerate(keys, 1):

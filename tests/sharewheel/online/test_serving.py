@@ -23,6 +23,7 @@ from tests.studies import (
     Watched,
     change_plan,
     conditions,
+    enrol_alike,
     study_in,
     take_part,
     write_plan,
@@ -248,6 +249,7 @@ def test_a_second_tab_and_a_killed_server_go_on_at_the_same_step_as_the_window_w
         assert wheel.step == 4
         wheel.press(*KEYS[4:])
 
+    enrol_alike("p", "killed", "lab")
     study = prepare(load_plan("plan.toml"), Path("lab"), lambda _: None)
     with taking_part(study.materials, "p", "keyboard", Path("lab")) as participation:
         Procedure(study, participation).run(AtTheWindow("hasty", lambda _: False, True))

@@ -84,7 +84,7 @@ def test_an_earlier_backup_of_the_folder_is_the_same_person(old):
 def test_two_labs_p01_are_two_people(sites, old, poured, names):
     write_plan(TWO)
     for lab, site in zip(("lab1/s", "lab2/s"), sites, strict=True):
-        take_part("p01", lab, site=site)
+        take_part("p01", lab, site=site, source="simulated" if old else "keyboard")
         if old:
             as_version_1(lab)
     if poured:
