@@ -5,6 +5,7 @@ of a report's time. The tests hold every result to that of `scipy.stats`.
 """
 
 import math
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -23,6 +24,8 @@ EXACT_UP_TO = 500  # differences other than 0, up to which the signed-rank test'
 GROUPS_EXACT_UP_TO = 100  # participants in two groups, up to which the rank-sum test's p is exact
 FEWEST_TO_DIFFER = 6  # with fewer differences other than 0, Wilcoxon's p is never under 0.05
 FEWEST_IN_GROUPS = 4  # with two groups that are smaller, the rank-sum test's p never is
+
+Blocks = Sequence[Sequence[tuple[str, int, float]]]  # each person's (condition, position, value)
 
 
 class Estimate(NamedTuple):
@@ -187,11 +190,11 @@ def holm(family: Sequence[float | None]) -> list[float | None]:
     return corrected
 
 
-def period_effect(blocks: Sequence[Sequence[tuple[str, int, float]]]) -> Effect:
+def period_effect(blocks: Blocks) -> Effect:
     """The change from one block to the next, allowing for participant and condition.
 
-    Each participant gives the (condition, position, value) of their blocks. The fit is by least
-    squares; with two conditions it is the usual test for a period effect in a crossover trial.
+    The fit is by least squares; with two conditions it is the usual test for a period effect in a
+    crossover trial.
     """
     people = [own for own in blocks if len(own) > 1]
     if len(people) < FEWEST:
@@ -208,6 +211,26 @@ def period_effect(blocks: Sequence[Sequence[tuple[str, int, float]]]) -> Effect:
         return Effect(len(people), None, "everyone had the same order")
     slope, df = float(position @ value / spread), len(centred) - len(people) - int(rank) - 1
     left = value - slope * position
-    if df < 1 or np.abs(left).max() < 10.0**-DIGITS:
-        return Effect(len(people), Estimate(slope), "no variance is left")
+    if df < 1:
+        return Effect(len(people), Estimate(slope), "too few blocks")
+    if np.abs(left).max() < 10.0**-DIGITS:
+        return Effect(len(people), Estimate(round(slope, DIGITS) + 0.0), NO_VARIANCE)
     return _effect(len(people), slope, math.sqrt(left @ left / df / spread), df)
+
+
+def perfect_period(blocks: Blocks) -> float:
+    """The two-sided permutation test's p, for a period effect other than 0 that leaves no variance.
+
+    Were there no such effect, the orders could as well have been shared out in any other way among
+    those who have the same conditions. Only the way that they were fits perfectly with this sign.
+    With two conditions this is the rank-sum test between the two orders.
+    """
+    groups = defaultdict(Counter[tuple[int, ...]])
+    for own in filter(None, blocks):
+        names, positions, _ = zip(*sorted(own), strict=True)
+        groups[names][tuple(at - positions[0] for at in positions)] += 1
+    ways = math.prod(
+        math.factorial(had.total()) // math.prod(map(math.factorial, had.values()))
+        for had in groups.values()
+    )
+    return min(1.0, 2 / ways)

@@ -9,7 +9,7 @@ from statistics import fmean
 from sharewheel.report import inference
 from sharewheel.report.cohorts import Cohort, grouped
 from sharewheel.report.comparisons import MeasureResult
-from sharewheel.report.inference import Effect, Ranks
+from sharewheel.report.inference import NO_VARIANCE, Effect
 from sharewheel.report.measures import Measure
 
 Curves = Mapping[str, Mapping[float, float]]  # for each condition, the mean at each place from 1
@@ -23,12 +23,12 @@ class Trend:
     measure: Measure
     effect: Effect  # of one place later
     curves: Curves
-    ranks: Ranks | None = None  # stands in for the t test where everyone has the same slope
+    p_exact: float | None = None  # stands in for the t test's where everyone has the same slope
     p_holm: float | None = None
 
     @property
     def p(self) -> float | None:
-        return self.ranks.p if self.ranks else self.effect.p
+        return self.effect.p if self.p_exact is None else self.p_exact
 
 
 def orders_of(cohort: Cohort) -> dict[tuple[str, ...], int]:
@@ -50,7 +50,10 @@ def order_effects(cohort: Cohort, outcomes: Sequence[MeasureResult]) -> list[Tre
             for person in cohort.counted
         ]
         curves = _curves([block for own in blocks for block in own], cohort)
-        found.append(Trend(outcome.measure, inference.period_effect(blocks), curves))
+        effect = inference.period_effect(blocks)
+        is_perfect = effect.untested == NO_VARIANCE and effect.estimate and effect.estimate.value
+        p_exact = inference.perfect_period(blocks) if is_perfect else None
+        found.append(Trend(outcome.measure, effect, curves, p_exact))
     return found
 
 
@@ -79,7 +82,9 @@ def learning_effects(cohort: Cohort, outcomes: Sequence[MeasureResult]) -> list[
             each = [fmean(own) for own in slopes.values()]
             effect = inference.t_test(each)
             ranks = inference.signed_ranks(each) if effect.untested else None
-            found.append(Trend(measure, effect, _curves(points, cohort), ranks))
+            found.append(
+                Trend(measure, effect, _curves(points, cohort), ranks.p if ranks else None)
+            )
     return found
 
 

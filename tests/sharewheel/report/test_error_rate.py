@@ -3,6 +3,7 @@
 import math
 
 import pytest
+from scipy import stats
 
 import sharewheel
 from sharewheel.report.findings import findings_of
@@ -33,6 +34,19 @@ def test_eight_people_who_all_go_from_none_to_all_are_tested():
     assert (success["p_wilcoxon"], success["p_t"], success["untested"]) == (2 / 2**8, None, None)
     assert success["p_wilcoxon_holm"] == 3 * 2 / 2**8  # with the steps and the path's length
     assert "100.0 points higher than in “a” (for everyone alike; Wilcoxon’s p = 0.008" in page
+
+
+def test_eight_people_who_all_do_better_in_their_second_block_are_tested():
+    for who, order in zip("stuvwxyz", ["ab", "ba"] * 4, strict=True):
+        drive(who, order[0], "U", rated(4), block=1)
+        drive(who, order[1], "RR", rated(4), block=2)
+    (found,) = findings_of(sharewheel.load_recordings("r"))
+    success, *_, rating = found.order_effects
+    between_orders = stats.mannwhitneyu(range(4), range(4, 8), method="exact")
+    assert (success.effect.estimate.value, success.p) == (1, pytest.approx(between_orders.pvalue))
+    assert success.p < success.p_holm
+    assert (rating.effect.estimate.value, rating.p) == (0, None)  # nobody changed
+    assert "by permuting the orders | – | – | 0.029" in report_text("r")[1]
 
 
 def test_a_slope_that_everyone_has_is_tested():

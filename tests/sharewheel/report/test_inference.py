@@ -155,3 +155,30 @@ def test_a_condition_is_not_taken_for_an_order_effect():
     ]
     effect = inference.period_effect(blocks)
     assert (effect.estimate.value, effect.p) == (pytest.approx(0.5), None)
+
+
+@pytest.mark.parametrize(
+    "orders",
+    ["ab ab ab ba ba ba", "ab ab ab ab ba", "abc abc bca cab cba", "abc bca cab a-c c-a -ac"],
+)
+def test_a_perfect_period_effect_against_every_sharing_of_the_orders(orders):
+    """A dash is a block with no value."""
+    had = [
+        {name: at for at, name in enumerate(order, 1) if name != "-"} for order in orders.split()
+    ]
+    values = [
+        {n: who + 3 * ord(n) + 0.5 * at for n, at in own.items()} for who, own in enumerate(had)
+    ]
+
+    def blocks(given):
+        pairs = zip(given, values, strict=True)
+        return [[(name, own[name], value[name]) for name in value] for own, value in pairs]
+
+    def fits_as_well(given):
+        effect = inference.period_effect(blocks(given))
+        return effect.untested == inference.NO_VARIANCE and effect.estimate.value > 0
+
+    sharings = [g for g in itertools.permutations(had) if [*map(set, g)] == [*map(set, had)]]
+    assert inference.perfect_period(blocks(had)) == pytest.approx(
+        2 * fmean(map(fits_as_well, sharings))
+    )
