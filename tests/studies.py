@@ -3,6 +3,7 @@
 import shutil
 from contextlib import suppress
 from pathlib import Path
+from types import SimpleNamespace
 
 import sharewheel
 from sharewheel.study.participation import taking_part
@@ -99,6 +100,12 @@ def take_part(
     ):
         (procedure := Procedure(study, participation)).run(stage)
     return procedure.summary() | {"calls": stage.calls}
+
+
+def fix_the_secret(monkeypatch):
+    """So that people who enrol in this process meet the same rounds each time that a test runs."""
+    fixed = SimpleNamespace(token_hex=lambda size: "00" * size)
+    monkeypatch.setattr("sharewheel.study.participation.secrets", fixed)
 
 
 def enrol_alike(who, first, second):
