@@ -29,6 +29,7 @@ from websockets.exceptions import ConnectionClosed
 import sharewheel
 from benchmarks.measuring import print_machine, print_table
 from benchmarks.slow_line import slow_line
+from driving.inputs import past_dead_zone
 from world.chairs.kinds import chair_of
 
 PLAN = """
@@ -53,10 +54,11 @@ class Participant:
     def __init__(self, name: str, chair: str):
         self.name, self.chair, self.rng = name, chair, random.Random(name)
         self.view: dict[str, msgspec.Raw] = {}
-        self.waits: list[float] = []  # seconds from each input to the view that answers it
+        self.waits: list[float] = []  # seconds from each input to the first view that shows it
         self.step_waits: list[float] = []  # and to the first step after it
         self.steps = 0  # that they were shown
         self._sent: dict[int, float] = {}
+        self._sticks: dict[int, list[float]] = {}  # as a view shows them
         self._taken: list[float] = []  # when the inputs were sent that no step has followed yet
 
     def part(self, name: str) -> Any:
@@ -85,7 +87,8 @@ class Participant:
                     await socket.send("{}")
                 self.steps += "beat" in changes and "beat" in self.view and not self._ended
                 self.view |= changes
-                answered = [n for n in self._sent if n <= self.part("number")]
+                shown = self.part("number") if self._shows_stick else 0
+                answered = [n for n in self._sent if n <= shown]
                 now, sent = perf_counter(), [self._sent.pop(n) for n in answered]
                 self.waits += [now - then for then in sent]
                 self._taken += sent
@@ -99,10 +102,16 @@ class Participant:
             for number in range(1, 2**31):
                 await asyncio.sleep(self.rng.uniform(0.5, 1.5) / INPUTS_A_SECOND[self.chair])
                 if self.view:
-                    self._sent[number] = perf_counter()
-                    await socket.send(
-                        msgspec.json.encode(self._input() | {"number": number}), text=True
-                    )
+                    self._sent[number], given = perf_counter(), self._input()
+                    if "stick" in given:
+                        self._sticks[number] = [*past_dead_zone(given["stick"])]
+                    await socket.send(msgspec.json.encode(given | {"number": number}), text=True)
+
+    @property
+    def _shows_stick(self) -> bool:
+        """Whether the view has the stick that it answers, if that is one and the clock runs."""
+        stick = self._sticks.get(self.part("number"))
+        return not (stick and self.part("running")) or self.part("sticks")["asked"] == stick
 
     @property
     def _ended(self) -> bool:
@@ -192,7 +201,7 @@ def main() -> None:
         parser.add_argument(f"--{flag}", type=type(usual), default=usual)
     asked = parser.parse_args()
     print_machine()
-    titles = "at once", "all arrive in", "steps a second", "input to answer", "input to step"
+    titles = "at once", "all arrive in", "steps a second", "input to view", "input to step"
     runs = [(chair, vars(asked)[chair], delay) for delay in {0, asked.delay} for chair in PLANS]
     print_table(
         (*titles, "server's CPU a step", "memory", "all steps on disk"),

@@ -4,7 +4,11 @@ import itertools
 import json
 import os
 import re
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from datetime import UTC, datetime
+from functools import partial
 from pathlib import Path
 from typing import Self
 
@@ -20,22 +24,39 @@ from world.files.text import read_bytes
 
 _NOT_ASCII = re.compile(r"[^\x00-\x7f]+")
 _ENCODER = msgspec.json.Encoder(enc_hook=np.generic.item)
+Writes = list[Callable[[], None]]
+_postponed = ContextVar[Writes | None]("postponed", default=None)
+
+
+@contextmanager
+def postponed_writes() -> Iterator[Writes]:
+    """For a thread that must not wait for the disk: its recorders list their writes here instead.
+
+    The caller has them made, in their order, before it shows a step or drives on.
+    """
+    writes: Writes = []
+    before = _postponed.set(writes)
+    try:
+        yield writes
+    finally:
+        _postponed.reset(before)
 
 
 class Recorder:
     """Writes to a new file under the folder `path`, or with `append` goes on in the file `path`.
 
-    Each line has left the process when a call returns.
+    Each line has left the process when a call returns, but for `postponed_writes`.
     """
 
     def __init__(self, path: Path, header: Header, append: bool = False):
         self.header = header.model_copy(
             update={"started": header.started or now(), "version": Header.newest_version}
         )
-        self._chair = chair_of(header.room)
+        self._chair, self._size = chair_of(header.room), 0
         if append:
             with writing(path):
                 self.path, self._file = path, path.open("ab", buffering=0)
+                self._size = self._file.tell()
         else:
             self._begin_file(path / file_name(header.participant), header)
 
@@ -97,15 +118,22 @@ class Recorder:
         self._write(f"{line}\n".encode())
 
     def _write(self, data: bytes) -> None:
+        if (writes := _postponed.get()) is None:
+            self._write_now(data)
+        else:
+            writes.append(partial(self._write_now, data))
+
+    def _write_now(self, data: bytes) -> None:
         """If the disk fills up, the part that fitted is taken back."""
-        whole = self._file.tell()
+        left = data
         with writing(self.path):
             try:
-                while data:
-                    data = data[self._file.write(data) :]
+                while left:
+                    left = left[self._file.write(left) :]
             except OSError:
-                self._file.truncate(self._file.seek(whole))
+                self._file.truncate(self._file.seek(self._size))
                 raise
+        self._size += len(data)
 
     def close(self) -> None:
         self._file.close()

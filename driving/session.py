@@ -8,7 +8,7 @@ from driving.highlight import Highlight
 from driving.inputs import INPUTS, Input
 from driving.settings import Settings
 from driving.sitting import Sitting
-from driving.view import Control, View
+from driving.view import Control, Sticks, View
 from driving.viewing.bodies import is_to_scale
 from driving.viewing.cockpit import Cockpit
 from driving.viewing.grid_cockpit import GridCockpit
@@ -194,6 +194,10 @@ class Session:
         if self.away or self.paused:
             view.banner = paused(words, bool(self.drive.path), self.away)
         return view
+
+    def sticks(self) -> Sticks | None:
+        """The one part of the view that a stick changes before the next tick."""
+        return self._cockpit.sticks()
 
     def _hint(self) -> str:
         leave, going = [] if self.sitting.in_study else ["leave"], self._cockpit.going

@@ -10,7 +10,7 @@ from driving.inputs import Input
 from driving.settings import Settings
 from driving.sitting import Sitting
 from driving.steps import Step
-from driving.view import Control, Counter, Meter, Scene, SoundName, View
+from driving.view import Control, Counter, Meter, Scene, SoundName, Sticks, View
 from driving.viewing import story
 from driving.viewing.walkers import Headings
 from world.language.words import Words
@@ -80,6 +80,10 @@ class Cockpit(ABC):
 
     @abstractmethod
     def view(self) -> View: ...
+
+    def sticks(self) -> Sticks | None:
+        """That part of the view, on a chair that has a stick."""
+        return None
 
     def _count(self, step: Step) -> None:
         self._tally = self._tally.after(step, self._has_arrived())

@@ -1,12 +1,13 @@
 """The powered chair as its driver has it: a held stick, and a clock that runs."""
 
 import math
+from dataclasses import replace
 
 from assistants.interface import Display
 from driving.errand import Errand
 from driving.inputs import Input, past_dead_zone
 from driving.steps import Step
-from driving.view import Control, Notice, SoundName, View
+from driving.view import Control, Notice, SoundName, Sticks, View
 from driving.viewing import powered_story, signs, story
 from driving.viewing.cockpit import Cockpit
 from driving.viewing.powered_moment import PoweredMoment
@@ -151,9 +152,16 @@ class PoweredCockpit(Cockpit):
     def hints(self) -> list[str]:
         return ["take_over", "stop"] if self.going else ["hold", "drag"]
 
-    def view(self) -> View:
-        drive, words, believed = self.drive, self.words, self._believed()
-        moment = PoweredMoment(
+    def sticks(self) -> Sticks:
+        """While the clock runs, the stick is shown as it is held now, and not at the last tick."""
+        ticked = self._moment(None).sticks(self.words)
+        if self._next == math.inf or self._leads:
+            return ticked
+        return replace(ticked, asked=tuple(self._stick), asked_label=self.words("powered.asked"))
+
+    def _moment(self, believed: str | None) -> PoweredMoment:
+        drive = self.drive
+        return PoweredMoment(
             drive.room,
             drive.start,
             drive.steps,
@@ -163,13 +171,17 @@ class PoweredCockpit(Cockpit):
             believed,
             self._shows_help,
         )
+
+    def view(self) -> View:
+        drive, words, believed = self.drive, self.words, self._believed()
+        moment = self._moment(believed)
         scene, step = moment.scene(words, self._walkers), moment.step
         scene.onward = signs.pointing(self._onward, bool(drive.goal), bool(believed))
         if drive.steps:
             scene.over = [*scene.over, *map(moment.arrow, self._display.asking)]
         view = self._view(scene, Errand(), moment.counter(words))
         view.meter = self._meter(story.share_kept(words, step) or self._belief_meter())
-        view.sticks, view.caption = moment.sticks(words), self._caption(moment)
+        view.sticks, view.caption = self.sticks(), self._caption(moment)
         view.sound, view.running = self._sound, self._next < math.inf
         return view
 

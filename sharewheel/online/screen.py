@@ -1,5 +1,6 @@
 """A session's screen, at the far end of whichever line is open."""
 
+from functools import partial
 from time import monotonic
 
 import msgspec
@@ -7,7 +8,7 @@ import msgspec
 from driving.inputs import INPUTS, Input
 from driving.session import Session
 from sharewheel.online.line import Line, Message
-from sharewheel.online.visit import Visit
+from sharewheel.online.visit import Showing, Visit
 
 _WEIGHED_EVERY = 1000  # inputs and ticks
 _to_json = msgspec.json.Encoder(enc_hook=lambda array: array.tolist()).encode
@@ -31,7 +32,7 @@ class Screen:
 
     @property
     def is_quick(self) -> bool:
-        """Whether all that can come next is a step with built-in help, which waits for no disk."""
+        """Whether all that can come next is a step with built-in help."""
         session = self._session
         is_under_way = session.result is None and not session.drive.outcome
         has_kept_settings = session.settings is self._visit.settings
@@ -42,8 +43,11 @@ class Screen:
         """At the start and now and then, the size of their files is to be checked."""
         return self._taken % _WEIGHED_EVERY == 0
 
-    def take(self, news: Message | Line | None) -> None:
-        """Act on the news or on the time, and send what that has changed."""
+    def take(self, news: Message | Line | None) -> Showing | None:
+        """Act on the news or on the time. The result shows what that has changed.
+
+        A stick is shown at once, and the chair follows it at the next tick.
+        """
         session, now = self._session, monotonic()
         self._taken += 1
         is_new = isinstance(news, Line) and news is not self._line
@@ -53,23 +57,25 @@ class Screen:
         if (line := self._line) and self._is_moving and (is_new or line.is_quiet(now)):
             session.input(Input("quiet"), now)  # a new page knows nothing of keys that were held
         session.round_trip = line.round_trip if line else None
-        waits_for_tick = False
+        only_stick = False
         if isinstance(news, Message):
-            self._number, waits_for_tick = news.number, self._is_moving and news.input == "stick"
+            self._number, only_stick = news.number, self._is_moving and news.input == "stick"
             if news.input in INPUTS:
                 session.input(Input(news.input, news.device, news.reaction, news.stick), now)
         ticked = now >= session.due and session.tick(now)
-        if ticked or news:
-            self._send(self._view() if ticked or not waits_for_tick else {})
+        if only_stick and not ticked:
+            return self._showing({"sticks": _to_json(session.sticks())})
+        return self._showing(self._view()) if ticked or news else None
 
     def _view(self) -> dict[str, bytes]:
         view = self._session.view()
         self._is_moving = view.running or any(one.input == "stop" for one in view.controls)
         return {name: _to_json(getattr(view, name)) for name in view.__dataclass_fields__}
 
-    def _send(self, parts: dict[str, bytes]) -> None:
-        if self._line and self._line.is_open:
-            changes = {name: part for name, part in parts.items() if self._sent.get(name) != part}
-            self._sent |= changes
-            changes["number"] = b"%d" % self._number
-            self._visit.send(self._line, changes, self._is_moving)
+    def _showing(self, parts: dict[str, bytes]) -> Showing | None:
+        if not (self._line and self._line.is_open):
+            return None
+        changes = {name: part for name, part in parts.items() if self._sent.get(name) != part}
+        self._sent |= changes
+        changes["number"] = b"%d" % self._number
+        return partial(self._line.offer, changes, self._is_moving)

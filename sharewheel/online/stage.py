@@ -123,7 +123,7 @@ class WebStage:
                 session.settings = visit.settings
                 visit.show(page)
             elif news or not is_lent:
-                screen.take(news)
+                visit.send(screen.take(news))
             if session.settings is not visit.settings:  # by the keys for the pace
                 self._keep({"step_seconds": session.settings.step_seconds})
                 session.settings = visit.settings

@@ -3,7 +3,9 @@
 The procedure runs in a thread of its own, as it does in the window, so that one person's slow disk
 or slow assistant holds up nobody else. Ordinary steps are quick, and the thread *lends* them to the
 server's loop: a change of thread for each would take twice as long as the step, and longer the
-busier the server is. The thread and the loop meet only here.
+busier the server is. The loop never touches the disk, though. It has the thread write each step,
+and until that is done it neither shows the step nor takes this person's next. The thread and the
+loop meet only here.
 """
 
 import asyncio
@@ -11,8 +13,9 @@ import queue
 from collections.abc import Callable
 from contextlib import suppress
 from time import monotonic
-from typing import Final, Protocol
+from typing import Final, NamedTuple, Protocol
 
+from driving.recorder import Writes, postponed_writes
 from driving.settings import Settings
 from sharewheel.online.limits import IDLE_SECONDS, REQUESTS, Rate
 from sharewheel.online.line import MOVED_ON, REPLACED, Line, Message
@@ -23,6 +26,8 @@ from sharewheel.study.stage import ParticipantLeft
 _PAGE_SECONDS = 20  # that a request waits for the procedure's next page
 _LEAVE: Final = "leave"
 News = Form | Message | Line  # a Line has just opened or closed
+_Handed = News | str | Exception | None  # to the thread
+Showing = Callable[[], None]  # sends what has changed of a view. Only the loop may call it
 
 
 class Lent(Protocol):
@@ -34,7 +39,14 @@ class Lent(Protocol):
     @property
     def is_quick(self) -> bool: ...
 
-    def take(self, news: Message | Line | None) -> None: ...
+    def take(self, news: Message | Line | None) -> Showing | None: ...
+
+
+class _Unwritten(NamedTuple):
+    """What the loop has recorded, and what it will show once that is on disk."""
+
+    writes: Writes
+    showing: Showing | None
 
 
 class Visit:
@@ -47,8 +59,9 @@ class Visit:
         self.page: Page | None = None  # None while the procedure is at work
         self.late: Form = {}  # was sent for a page of an earlier visit, as before a restart
         self._loop, self._shown = asyncio.get_running_loop(), asyncio.Event()
-        self._news = queue.SimpleQueue[News | str | Exception | None]()
+        self._news = queue.SimpleQueue[_Handed | _Unwritten]()
         self._lent: Lent | None = None
+        self._held: list[Message | Line | None] | None = None  # has come while the thread writes
         self._alarm: asyncio.TimerHandle | None = None
         self._line: Line | None = None
         self._heard = monotonic()
@@ -97,15 +110,34 @@ class Visit:
         """None stands for the time that has passed."""
         if (screen := self._lent) is None:
             return self._hand_back(news)
+        if self._held is not None:
+            return self._held.append(news)
         if news:
             self._heard = monotonic()
         if monotonic() > self._heard + IDLE_SECONDS:
             return self._hand_back(_LEAVE)
-        try:
-            screen.take(news)
-        except Exception as error:
-            return self._hand_back(error)
-        return self._set_alarm(screen.due) if screen.is_quick else self._hand_back(None)
+        with postponed_writes() as writes:
+            try:
+                showing = screen.take(news)
+            except Exception as error:
+                self._news.put(_Unwritten(writes, None))
+                return self._hand_back(error)
+        if not writes:
+            return self._go_on(showing)
+        self._held = []
+        return self._news.put(_Unwritten(writes, showing))
+
+    def _go_on(self, showing: Showing | None) -> None:
+        """All that the screen has done is on disk."""
+        if showing:
+            showing()
+        held, self._held = self._held or [], None
+        if self._lent and self._lent.is_quick:
+            self._set_alarm(self._lent.due)
+        elif self._lent:
+            self._hand_back(None)
+        for news in held:
+            self._deliver(news)
 
     def _set_alarm(self, due: float) -> None:
         due = min(due, self._heard + IDLE_SECONDS)
@@ -113,15 +145,18 @@ class Visit:
             self._alarm.cancel()
         self._alarm = self._loop.call_later(due - monotonic(), self._deliver, None)
 
-    def _hand_back(self, news: News | str | Exception | None) -> None:
+    def _hand_back(self, news: _Handed) -> None:
         if self._alarm:
             self._alarm.cancel()
-        self._lent = self._alarm = None
-        self._news.put(news)
+        held, self._held, self._lent, self._alarm = self._held or [], None, None, None
+        for each in (*held, news):
+            self._news.put(each)
 
     def _turn_to(self, page: Page) -> None:
         self.page = page
         self._shown.set()
+        if self._lent:  # the thread has given up on it, as it could not write a step
+            self._hand_back(None)
         if self._line and page.kind != DRIVING:
             self._line.end(MOVED_ON)
             self._line = None
@@ -131,17 +166,18 @@ class Visit:
     def show(self, page: Page) -> None:
         self._loop.call_soon_threadsafe(self._turn_to, page)
 
-    def send(self, line: Line, parts: dict[str, bytes], is_moving: bool) -> None:
-        """The loop may call this too, while it has the screen."""
-        if self._lent:
-            line.offer(parts, is_moving)
-        else:
-            self._loop.call_soon_threadsafe(line.offer, parts, is_moving)
+    def send(self, showing: Showing | None) -> None:
+        if showing:
+            self._loop.call_soon_threadsafe(showing)
 
     def lend(self, screen: Lent) -> News | None:
         """Let the loop work a screen while it is quick. Returns any news that ended that."""
         asyncio.run_coroutine_threadsafe(self._borrow(screen), self._loop).result()
-        return self._opened(self._news.get())
+        while isinstance(news := self._news.get(), _Unwritten):
+            for write in news.writes:  # if one fails, the loop goes on waiting, and shows nothing
+                write()
+            self._loop.call_soon_threadsafe(self._go_on, news.showing)
+        return self._opened(news)
 
     def wait(self, until: float) -> News | None:
         """What comes next, or None if nothing has come by that time. Raises ParticipantLeft."""
@@ -154,7 +190,8 @@ class Visit:
             return None
         return self._opened(news)
 
-    def _opened(self, news: News | str | Exception | None) -> News | None:
+    def _opened(self, news: _Handed | _Unwritten) -> News | None:
+        assert not isinstance(news, _Unwritten)  # only `lend` gets those
         if isinstance(news, Exception):
             raise news
         if isinstance(news, str):

@@ -19,7 +19,7 @@ from sharewheel.study.participation import Participation
 from sharewheel.study.preparation import PreparedStudy
 from sharewheel.study.questions import PlanQuestion
 from sharewheel.study.rounds import Rounds, rounds_for
-from sharewheel.study.stage import Briefing, Stage
+from sharewheel.study.stage import Briefing, ParticipantLeft, Stage
 from world.errors import log
 from world.rooms.room import Room
 
@@ -73,8 +73,10 @@ class Procedure:
             return
         try:
             self._go_on(stage)
-        finally:
+        except ParticipantLeft:  # after any other error, the roll goes by what is on disk
             self._participation.sign_off(self._recordings)
+            raise
+        self._participation.sign_off(self._recordings)
 
     def _go_on(self, stage: Stage) -> None:
         plan, say = self.plan, self._say
