@@ -225,7 +225,7 @@ def perfect_period(blocks: Blocks) -> float:
     those who have the same conditions. Only the way that they were fits perfectly with this sign.
     With two conditions this is the rank-sum test between the two orders.
     """
-    groups = defaultdict(Counter[tuple[int, ...]])
+    groups: dict[tuple[str, ...], Counter[tuple[int, ...]]] = defaultdict(Counter)
     for own in filter(None, blocks):
         names, positions, _ = zip(*sorted(own), strict=True)
         groups[names][tuple(at - positions[0] for at in positions)] += 1
