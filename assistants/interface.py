@@ -45,7 +45,7 @@ class Facts(NamedTuple):
     risk: float | None = None  # of the key
     allowance: float | None = None  # what was left after the command
     own: Mapping[str, Fact] = NO_FACTS  # anything else, by name
-    late: bool = False  # it had no answer within the tick, and so the chair brakes
+    late: bool = False  # it had no answer within the tick, and so the chair brakes or stands
 
 
 class Display(NamedTuple):
@@ -58,6 +58,10 @@ class Display(NamedTuple):
     ways_to: tuple[tuple[str, ...], ...] = ()  # for each of those, the exits that it leads to
     way: np.ndarray | None = None  # (n, 3), the poses through which a powered chair plans to go
     cause: str | None = None  # whom or what it last slowed for, as in the fact of that name
+
+
+class NoAnswerYet(Exception):
+    """Help is still thinking, and nothing has changed. Make the same call again."""
 
 
 class AssistedEpisode(ABC):
@@ -113,6 +117,9 @@ class AssistedEpisode(ABC):
 
     def take_goals(self, goals: Mapping[str, float]) -> None:  # noqa: B027
         """Hear another assistant's belief over the exits. No promise may depend on it."""
+
+    def keep_no_one_waiting(self) -> None:  # noqa: B027
+        """From now on, a user's code that takes long raises `NoAnswerYet` in place of blocking."""
 
 
 class Assistant(ABC):

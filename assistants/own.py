@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from assistants.awaited import Awaited
 from assistants.description import AssistantRecord
 from assistants.interface import (
     NO_FACTS,
@@ -53,7 +54,7 @@ class OwnAssistant(Assistant):
         return self
 
     def in_real_time(self) -> Assistant:
-        return Timed(self, self.room.chair.tick) if self.room.chair else self
+        return Timed(self, self.room.chair.tick) if self.room.chair else Awaited(self)
 
     def without_users_code(self) -> None:
         return None

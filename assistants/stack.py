@@ -98,6 +98,9 @@ class _StackEpisode(AssistedEpisode):
     def take_goals(self, goals: Mapping[str, float]) -> None:
         self._guard.take_goals(goals)
 
+    def keep_no_one_waiting(self) -> None:
+        self._first.keep_no_one_waiting()
+
     def facts(self) -> Facts:
         """The guard's, beside the first assistant's own and the command that it `proposed`."""
         first, guard, proposed = self._first.facts(), self._guard.facts(), self._proposed

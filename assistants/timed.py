@@ -1,32 +1,24 @@
-"""A user's assistant in a live drive, where the clock does not wait for it.
+"""A user's assistant in a live drive of the powered chair, where the clock does not wait for it.
 
 It thinks in a thread. A tick for which it has no answer in time is *late*, and the command is then
 to brake. It is asked nothing more until it has answered, and that stale answer is dropped.
 """
 
-import sys
 from collections.abc import Callable
-from concurrent.futures import Future, wait
-from threading import Thread
 from typing import Any
 
 import numpy as np
 
 from assistants.interface import Assistant, AssistedEpisode, Facts, HasCommand, Reply
+from assistants.thinker import Thinker
 from world.chairs.stick import AT_REST
-
-# Seconds for which a busy thread may keep the interpreter from the one that draws.
-_SWITCH_INTERVAL = 0.0002
 
 
 class Timed(Assistant):
     """Gives another assistant so many `seconds` for each call. Make one for each drive."""
 
     def __init__(self, assistant: Assistant, seconds: float):
-        self._assistant, self._seconds = assistant, seconds
-        self._last: Future[Any] = Future()
-        self._last.set_result(None)
-        sys.setswitchinterval(min(sys.getswitchinterval(), _SWITCH_INTERVAL))
+        self._assistant, self._seconds, self._thinker = assistant, seconds, Thinker()
 
     def begin(
         self, rng: np.random.Generator | None = None, *, strict: bool = True
@@ -38,20 +30,10 @@ class Timed(Assistant):
 
         An error is raised however late it comes.
         """
-        if not self._last.done():
+        if not self._thinker.is_done():
             return None
-        self._last.result()
-        self._last = Future()
-        # A daemon, so that one that never answers cannot keep the program from ending.
-        Thread(target=_fulfil, args=(self._last, call), daemon=True).start()
-        return self._last.result() if wait([self._last], self._seconds).done else None
-
-
-def _fulfil(future: Future[Any], call: Callable[[], Any]) -> None:
-    try:
-        future.set_result(call())
-    except BaseException as error:
-        future.set_exception(error)
+        self._thinker.start(call)
+        return self._thinker.answer() if self._thinker.is_done(self._seconds) else None
 
 
 class _TimedEpisode(AssistedEpisode):

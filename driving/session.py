@@ -92,7 +92,9 @@ class Session:
         if now >= self._cockpit.due:
             was_going, changed = self._cockpit.going, True
             self._cockpit.round_trip = self.round_trip
+            steps = len(self.drive.steps)
             self._cockpit.go_on(now)
+            self._explaining &= len(self.drive.steps) == steps
             if self.drive.outcome:
                 self._highlight.go_to(0)
             elif was_going and not self._cockpit.going:

@@ -1,7 +1,10 @@
 """The grid's chair as its driver has it: a press is a step, and help may add its own."""
 
 import math
+from collections.abc import Callable
+from functools import partial
 
+from assistants.interface import NoAnswerYet
 from driving.errand import Errand, Errands
 from driving.inputs import MOVES, PACES, Input
 from driving.reasons import Reason, danger, explain
@@ -16,15 +19,24 @@ from world.rooms.seen_people import NOBODY
 _MOVE_SECONDS = 0.15
 _WALK_SECONDS = 0.35  # among people, who are hard to follow if they are quicker
 _LONGEST_GLIDE = 1.0  # seconds, however slow the chair's own pace is
+_ASKING_SECONDS = 0.05  # between two questions to help that is still thinking
 _CLOCKWISE = Action.UP, Action.RIGHT, Action.DOWN, Action.LEFT, Action.WAIT
 _GRAVE, _SLIGHT = 0.1, 0.005  # the chances of a crash from which a button is red, and brown
 
 
 class GridCockpit(Cockpit):
-    """Nothing moves between presses, unless the help waits or drives by itself."""
+    """Nothing moves between presses, unless the help waits or drives by itself.
+
+    A step that the help is slow to answer is taken when it has. Presses meanwhile are dropped,
+    but for one that takes over from a chair that is going by itself.
+    """
 
     def begin_episode(self) -> None:
         super().begin_episode()
+        if self.drive.help:
+            self.drive.help.keep_no_one_waiting()
+        self._awaited: list[Callable[[], Step]] = []  # steps, in the order in which they are due
+        self._asked_at = -math.inf  # when help that is still thinking was last asked
         self._stopped = True  # the chair takes no step of its own until the next press
         self._reason: Reason | None = None  # for the last step
         self._errands = Errands(self.drive.header, self.drive.start, self.drive.steps)
@@ -33,7 +45,11 @@ class GridCockpit(Cockpit):
     def _look_ahead(self) -> None:
         """Ask the help, once a state, for what may be shown of it before the next step."""
         drive, sitting, display = self.drive, self.sitting, self.drive.display
-        self._next_key, self._belief = drive.next_key, drive.belief
+        try:
+            self._next_key, self._knows_next_key = drive.next_key, True
+        except NoAnswerYet:
+            self._next_key, self._knows_next_key = None, False
+        self._belief = drive.belief
         asks = display.asking if self._next_key is None else ()
         self._asked = tuple(Action[word.upper()] for word in asks)
         self._ways_to = display.ways_to
@@ -62,10 +78,29 @@ class GridCockpit(Cockpit):
 
     @property
     def due(self) -> float:
+        if self._awaited or not self._knows_next_key:
+            return max(0.0, self._asked_at + _ASKING_SECONDS)
         return self.moved + self._pace if self.going else math.inf
 
     def go_on(self, now: float) -> None:
-        self._follow(self.drive.go_on(), now)
+        if self._awaited or self._knows_next_key:
+            self._awaited = self._awaited or [self.drive.go_on]
+            self._try_step(now)
+        else:
+            self._asked_at = now
+            self._look_ahead()
+
+    def _try_step(self, now: float) -> None:
+        self._asked_at = now
+        try:
+            step = self._awaited[0]()
+        except NoAnswerYet:
+            return
+        except BaseException:
+            self._awaited = []
+            raise
+        self._awaited = [] if step.outcome else self._awaited[1:]
+        self._follow(step, now)
 
     def take(self, given: Input, now: float) -> bool:
         name, drive, reordered = given.name, self.drive, bool(self._offered)
@@ -76,14 +111,19 @@ class GridCockpit(Cockpit):
             self.settings = self.settings.paced(PACES[name])
         if (key := MOVES.get(name)) not in drive.room.actions:
             return False
+        if self._awaited not in ([], [drive.go_on]):
+            return False
         self._stopped = key == Action.WAIT
-        self._follow(drive.press(key, given.reaction, given.device, self.round_trip), now)
+        self._awaited.append(
+            partial(drive.press, key, given.reaction, given.device, self.round_trip)
+        )
+        self._try_step(now)
         return reordered or bool(self._offered)
 
     def stop(self) -> None:
         if self.going:
             self.drive.log("stop")
-        self._stopped = True
+        self._stopped, self._awaited = True, self._awaited[:1]  # the help has been told of that
 
     def hints(self) -> list[str]:
         if self.going:
@@ -157,6 +197,8 @@ class GridCockpit(Cockpit):
     def _caption(self, moment: Moment) -> Notice | None:
         """What became of the last key, and what the chair will do or wants to know."""
         words, past, coming = self.words, "", self._coming(moment)
+        if self._awaited and not self.going:
+            return story.caption(words("going.thinking"), overridden=False)
         if self._shows_help and moment.step:
             past = story.last_step(words, moment.room, moment.step, self._reason)
         elif self._shows_help:
