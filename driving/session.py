@@ -92,9 +92,7 @@ class Session:
         if now >= self._cockpit.due:
             was_going, changed = self._cockpit.going, True
             self._cockpit.round_trip = self.round_trip
-            steps = len(self.drive.steps)
             self._cockpit.go_on(now)
-            self._explaining &= len(self.drive.steps) == steps
             if self.drive.outcome:
                 self._highlight.go_to(0)
             elif was_going and not self._cockpit.going:
@@ -140,7 +138,8 @@ class Session:
             cockpit.round_trip = self.round_trip
             if cockpit.take(given, now) or self.drive.outcome:
                 self._highlight.go_to(0)
-            self._explaining &= given.name != "confirm" and len(self.drive.steps) == steps
+            has_moved = len(self.drive.steps) > steps or cockpit.awaits_help
+            self._explaining &= given.name != "confirm" and not has_moved
 
     def _stop(self) -> None:
         if self._cockpit.going:

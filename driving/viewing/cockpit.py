@@ -50,6 +50,11 @@ class Cockpit(ABC):
         """Whether the chair goes on with no hand on it, and so can be told to stop."""
 
     @property
+    def awaits_help(self) -> bool:
+        """Whether a step is to be taken as soon as the help has answered."""
+        return False
+
+    @property
     @abstractmethod
     def due(self) -> float:
         """When `go_on` is to be called."""

@@ -68,6 +68,10 @@ class GridCockpit(Cockpit):
         return self._next_key is not None and not self._stopped
 
     @property
+    def awaits_help(self) -> bool:
+        return bool(self._awaited)
+
+    @property
     def _offered(self) -> tuple[Action, ...]:
         """The moves to point out: those that the chair asks about, or the one that sets it off."""
         return (self._next_key,) if self._next_key is not None and self._stopped else self._asked

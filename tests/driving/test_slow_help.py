@@ -76,12 +76,11 @@ def test_one_can_leave_an_assistant_that_never_answers():
     assert seat.result is False and not seat.drive.recording().episodes
 
 
-def test_the_instructions_close_with_a_step_that_comes_late():
+def test_the_instructions_close_with_the_press():
     slow = Stalling(["decide"])
     seat = seated(slow, Sitting("A", instructions=True)).give("right")
+    assert not seat.view().instructions and "One moment, please." in seat.texts
     slow.free.set()
-    until(seat, lambda: seat.drive.steps)
-    assert not seat.view().instructions
 
 
 @pytest.mark.parametrize(("given", "keys"), [("up", ["up"]), ("up stop", []), ("stop", [])])
