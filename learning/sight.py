@@ -113,7 +113,10 @@ class StateBatch:
     @classmethod
     def listed(cls, sight: Sight, poses: Ints, vacuums: Ints, positions: Ints) -> "StateBatch":
         """From (K, M) tables of vacuums, with -1 for none, and of their numbers in their zones."""
-        rows, slots = np.nonzero(vacuums >= 0)
+        cells = poses % len(sight.rules.floor)
+        in_sight = np.zeros((len(poses), len(sight.windows) + 1), bool)  # the last is for -1
+        in_sight[sight.seen_from(cells)] = True
+        rows, slots = np.nonzero(np.take_along_axis(in_sight, vacuums, axis=1))
         known = vacuums[rows, slots]
         return cls(sight, poses, rows, known, sight.cells_at(known, positions[rows, slots]))
 
@@ -125,12 +128,11 @@ class StateBatch:
         for own in np.split(order, np.flatnonzero(np.diff(self.vacuums[order])) + 1):
             if len(own):
                 vacuum = self.vacuums.item(own[0])
-                window, cells = self.sight.windows[vacuum], self.poses[self.rows[own]]
-                cells = cells % len(rules.floor)
-                within = np.searchsorted(window, cells) % len(window)
-                seen = window[within] == cells
-                positions = rules.zones[vacuum].numbers(self.at[own[seen]])
-                found.append(VacuumSightings(vacuum, self.rows[own[seen]], within[seen], positions))
+                rows, positions = self.rows[own], rules.zones[vacuum].numbers(self.at[own])
+                within = self.sight.windows[vacuum].searchsorted(
+                    self.poses[rows] % len(rules.floor)
+                )
+                found.append(VacuumSightings(vacuum, rows, within, positions))
         return found
 
 
