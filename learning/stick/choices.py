@@ -8,15 +8,7 @@ import numpy as np
 from assistants.stick.watch import LiveWatch
 from driving.recording import Episode, Recording
 from learning.stick import features
-from learning.stick.features import (
-    OF_EYE,
-    OF_HAND,
-    POSITIONS,
-    Manner,
-    feel_all,
-    nearest_positions,
-    see,
-)
+from learning.stick.features import OF_EYE, OF_HAND, POSITIONS, Gaze, Manner, nearest_positions
 from learning.stick.human import in_beats, ticks_a_beat
 from world.arrays import Floats, Ints, Mask
 from world.chairs.kinds import chair_of
@@ -70,41 +62,62 @@ class Choices:
 
     Attributes
     ----------
-    sticks, chosen : at each choice that was the person's, the stick and its position
+    sticks, steered : at each beat, the stick and whether it was the person's
+    chosen, last : the position of each stick that was, and of the one before it
     """
 
     def __init__(self, stretch: Stretch, goal: str | None):
-        self._room, keys = stretch.recording.room, stretch.episode.columns.keys
-        self._steered = np.flatnonzero(stretch.steered)
-        self._positions = nearest_positions(keys[stretch.ticks])
-        self._eyes, self._glances = _seen(stretch, goal)
-        self.sticks: Floats = keys[stretch.ticks][self._steered].clip(-1, 1)
-        self.chosen: Ints = self._positions[self._steered]
+        room, columns = stretch.recording.room, stretch.episode.columns
+        self._room, self._has_walls = room, not stretch.recording.header.mapless
+        self._ground = terrain_of(room), figures_in(room).dynamics, way_to(room, goal)
+        self._motions = np.ascontiguousarray(columns.states[stretch.ticks], float)
+        self._eyes, self._glances = self._seen(stretch), dict[Gaze, Floats]()
+        self.sticks: Floats = columns.keys[stretch.ticks].clip(-1, 1)
+        self.steered: Mask = stretch.steered
+        positions = nearest_positions(np.vstack([(0, 0), self.sticks]))
+        self.chosen, self.last = positions[1:][self.steered], positions[:-1][self.steered]
 
-    def glances(self, delay: float) -> Floats:
-        """At each choice, for someone who sees so many seconds late."""
-        return self._glances[self._late(delay)[self._steered]]
+    def glances(self, gaze: Gaze, delay: float) -> Floats:
+        """At each beat, for someone who sees so many seconds late."""
+        if gaze not in self._glances:
+            self._glances[gaze] = glances = np.empty((len(self.sticks), features.GLANCE))
+            features.glance_at(*self._ground, gaze, self._motions, glances)
+            glances[:, features.STOPPED] *= self._has_walls
+        return self._glances[gaze][self._late(delay)]
 
     def features(self, manner: Manner, delay: float) -> Floats:
         """(choices, positions, features)."""
-        late, memory = self._late(delay), np.zeros(features.MEMORY)
+        late, glances = self._late(delay), self.glances(manner.gaze, delay)
+        firsts = np.arange(len(late)) == 0
+        before, _ = memories(manner, glances, as_chosen(manner, self.sticks), firsts)
         hands = np.empty((len(late), len(POSITIONS), len(OF_HAND)), np.float32)
-        feel_all(manner, memory, self._glances[late], self._positions, hands)
-        return np.concatenate([self._eyes[late], hands], axis=2)[self._steered]
+        features.feel_all(manner, before, glances, hands)
+        return np.concatenate([self._eyes[late], hands], axis=2)[self.steered]
 
     def _late(self, delay: float) -> Ints:
-        return np.maximum(np.arange(len(self._positions)) - in_beats(delay, self._room), 0)
+        return np.maximum(np.arange(len(self.sticks)) - in_beats(delay, self._room), 0)
+
+    def _seen(self, stretch: Stretch) -> Floats:
+        """The eye's features at each beat."""
+        ticks, see = stretch.ticks, with_fixed_types(features.see)
+        watch = LiveWatch(ticks.step * figures_in(self._room).tick)
+        eyes = np.empty((len(ticks), len(POSITIONS), len(OF_EYE)))
+        for tick, eye in zip(ticks, eyes, strict=True):
+            see(*self._ground, watch.look(stretch.episode.steps[tick].state), 0, eye)
+        eyes[..., _OF_WALLS] *= self._has_walls
+        return eyes.astype(np.float32)
 
 
-def _seen(stretch: Stretch, goal: str | None) -> tuple[Floats, Floats]:
-    """The eye's features and the glance at each beat."""
-    room, ticks, look = stretch.recording.room, stretch.ticks, with_fixed_types(see)
-    ground = terrain_of(room), figures_in(room).dynamics, way_to(room, goal)
-    watch = LiveWatch(ticks.step * figures_in(room).tick)
-    eyes = np.empty((len(ticks), len(POSITIONS), len(OF_EYE)))
-    glances = np.empty((len(ticks), features.GLANCE))
-    for tick, eye, glance in zip(ticks, eyes, glances, strict=True):
-        look(*ground, watch.look(stretch.episode.steps[tick].state), 0, eye, glance)
-    if stretch.recording.header.mapless:
-        eyes[..., _OF_WALLS], glances[:, features.STOPPED] = 0, 0
-    return eyes.astype(np.float32), glances
+def as_chosen(manner: Manner, sticks: Floats) -> Floats:
+    """Each stick as a simulated copy would hold it, in the nearest position."""
+    held = np.array([features.stick_at(manner, position) for position in range(len(POSITIONS))])
+    return held[nearest_positions(sticks)]
+
+
+def memories(
+    manner: Manner, glances: Floats, sticks: Floats, firsts: Mask
+) -> tuple[Floats, Floats]:
+    """What the hand remembers before each beat, and after it. See `remember_all`."""
+    before, after = np.empty((2, len(sticks), features.MEMORY))
+    features.remember_all(manner, glances, sticks, firsts, before, after)
+    return before, after

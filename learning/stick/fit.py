@@ -12,17 +12,16 @@ from driving.recording import Recording
 from learning.fit import HELD_OUT, Fit, source_of
 from learning.scoring import Score
 from learning.stick.choices import Choices, Stretch, stretches_of
-from learning.stick.features import NAMES, OF_LAST_STICK, Manner
+from learning.stick.features import NAMES, Manner, of_last_stick
 from learning.stick.grip import with_grip
 from learning.stick.human import StickFile, StickHuman, weight_vector
 from learning.stick.manner import find_steering
-from world.arrays import Floats, Ints, Mask
+from world.arrays import Floats, Ints
 from world.errors import log
 from world.rooms.exits import exits_of, goal_named
 
 _SPREAD = 10.0  # the prior's standard deviation of each weight
 _MOST_CHOICES = 8000  # to which the weights are fitted. Of more, stretches are taken evenly
-_ALL = np.ones(len(NAMES), bool)
 
 
 class _Sample(NamedTuple):
@@ -33,6 +32,12 @@ class _Sample(NamedTuple):
     def of(cls, parts: Sequence[Choices], manner: Manner, delay: float) -> "_Sample":
         features = np.concatenate([part.features(manner, delay) for part in parts])
         return cls(features, np.concatenate([part.chosen for part in parts]))
+
+    @classmethod
+    def plain(cls, parts: Sequence[Choices]) -> "_Sample":
+        """For a model that knows only the last stick."""
+        last = np.concatenate([part.last for part in parts])
+        return cls(of_last_stick(last), np.concatenate([part.chosen for part in parts]))
 
     def log_odds(self, weights: Floats) -> Floats:
         values = (self.features @ weights.astype(np.float32)).astype(np.float64)
@@ -75,7 +80,8 @@ def fit_stick(recordings: Sequence[Recording]) -> Fit:
         weights=dict(zip(NAMES, found.weights.tolist(), strict=True)),
         delay=delay,
         wobble=wobble,
-        **manner._asdict(),
+        **manner.gaze._asdict(),
+        **{name: value for name, value in manner._asdict().items() if name != "gaze"},
         errors=dict(zip(NAMES, errors.tolist(), strict=True)),
         participants=tuple(people),
         rooms=tuple(sorted({recording.room.name for recording in recordings})),
@@ -104,14 +110,13 @@ def score_stick(human: StickHuman, recordings: Sequence[Recording]) -> Score:
     return Score(_episodes(stretches), keys, nats / keys)
 
 
-def _estimate(sample: _Sample, used: Mask = _ALL, start: Floats | None = None) -> _Estimate:
-    """The most probable weights of the `used` features, by Newton's method. The others are 0."""
-    own = sample if used.all() else _Sample(sample.features[..., used], sample.chosen)
+def _estimate(sample: _Sample, start: Floats | None = None) -> _Estimate:
+    """The most probable weights, by Newton's method."""
     precision, slopes = _SPREAD**-2, dict[bytes, tuple[Floats, Floats]]()
 
     def slopes_at(x: Floats) -> tuple[Floats, Floats]:
         if (at := x.tobytes()) not in slopes:
-            gradient, curvature = own.slopes(x)
+            gradient, curvature = sample.slopes(x)
             slopes[at] = gradient + precision * x, curvature + precision * np.eye(len(x))
         return slopes[at]
 
@@ -125,14 +130,12 @@ def _estimate(sample: _Sample, used: Mask = _ALL, start: Floats | None = None) -
             raise StopIteration
 
     found = minimize(
-        lambda x: own.nats(x) + precision * float(x @ x) / 2,
-        np.zeros(used.sum()) if start is None else start[used],
+        lambda x: sample.nats(x) + precision * float(x @ x) / 2,
+        np.zeros(sample.features.shape[-1]) if start is None else start,
         method="trust-exact", jac=lambda x: slopes_at(x)[0], hess=lambda x: slopes_at(x)[1],
         callback=stop_when_settled, options={"initial_trust_radius": _SPREAD},
     )  # fmt: skip
-    weights = np.zeros(len(used))
-    weights[used] = found.x
-    return _Estimate(weights, found.fun, slopes_at(found.x)[1], is_settled(found.x), found.nit)
+    return _Estimate(found.x, found.fun, slopes_at(found.x)[1], is_settled(found.x), found.nit)
 
 
 def _held_out(parts: Sequence[Choices], start: Floats) -> tuple[float, float] | tuple[None, None]:
@@ -141,10 +144,10 @@ def _held_out(parts: Sequence[Choices], start: Floats) -> tuple[float, float] | 
     if not (rest := [part for part in parts if part not in held]):
         return None, None
     manner, delay, _ = find_steering(rest)
-    taught, tried = _Sample.of(rest, manner, delay), _Sample.of(held, manner, delay)
-    whole, plain = _estimate(taught, start=start), _estimate(taught, np.isin(NAMES, OF_LAST_STICK))
+    ours = _estimate(_Sample.of(rest, manner, delay), start).weights
+    plain, tried = _estimate(_Sample.plain(rest)).weights, _Sample.of(held, manner, delay)
     count = len(tried.chosen)
-    return tried.nats(whole.weights) / count, tried.nats(plain.weights) / count
+    return tried.nats(ours) / count, _Sample.plain(held).nats(plain) / count
 
 
 def _episodes(stretches: Sequence[Stretch]) -> int:

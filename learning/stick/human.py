@@ -4,7 +4,7 @@ import math
 from typing import Annotated, ClassVar, Literal, NamedTuple
 
 import numpy as np
-from pydantic import Field, field_validator
+from pydantic import Field, ValidationInfo, field_validator
 
 from assistants.protocol.protocol import Source
 from assistants.steering import SteeringHuman
@@ -20,10 +20,13 @@ from learning.stick.features import (
     POSITIONS,
     SIGN,
     STOPPED,
+    Gaze,
     Manner,
     feel,
+    glance_at,
     remember,
     see,
+    stick_at,
 )
 from learning.weighted import LearnedHuman
 from world.arrays import Floats, Ints, Mask
@@ -44,6 +47,7 @@ _PATIENCE, _DRIVES_OFF = 25, 10  # beats
 _BACKWARD, _NEVER = 2.0, 20.0  # what a way out is worth
 _Weight = Annotated[Number, Field(ge=-1e6, le=1e6)]
 _Figure = Annotated[Number, Field(ge=0, le=100)]
+_PLAIN = Manner()
 
 
 class StickFile(Schema):
@@ -57,9 +61,15 @@ class StickFile(Schema):
     source: Source
     weights: dict[str, _Weight]
     delay: Annotated[Number, Field(ge=0, le=LONGEST_DELAY)] = 0.0  # s from seeing to steering
-    gain: _Figure  # these three are the `Manner`
+    aim: Annotated[Number, Field(gt=0, le=5)] = _PLAIN.gaze.aim  # from here on, the `Manner`
+    foresees_turn: bool = True
+    foresees_bends: bool = True
+    gain: _Figure
     stands_from: Annotated[Number, Field(ge=0.5, le=100)]
     speed: _Figure
+    reach: Annotated[Number, Field(gt=0, le=1)] = _PLAIN.reach
+    pushes: tuple[Annotated[Number, Field(ge=-1, le=1)], ...] = _PLAIN.pushes
+    carries: tuple[_Weight, ...] = _PLAIN.carries
     grip: _Figure = 0.0  # against straying, when they are simulated
     wobble: Annotated[Number, Field(ge=0, le=2)] = 0.0  # of the stick, aside from what they mean
     errors: dict[str, _Weight] = Field(default_factory=dict)  # standard errors
@@ -77,9 +87,18 @@ class StickFile(Schema):
             raise ValueError(f"{name!r} is no feature. {suggest(name, NAMES)}")
         return table
 
+    @field_validator("pushes", "carries")
+    @classmethod
+    def _as_many(cls, numbers: tuple[float, ...], info: ValidationInfo) -> tuple[float, ...]:
+        if len(numbers) != (needed := len(getattr(_PLAIN, str(info.field_name)))):
+            raise ValueError(f"it must have {needed} numbers")
+        return tuple(map(float, numbers))
+
     @property
     def manner(self) -> Manner:
-        return Manner(float(self.gain), float(self.stands_from), float(self.speed))
+        gaze = Gaze(float(self.aim), self.foresees_turn, self.foresees_bends)
+        gain, stands_from, speed = float(self.gain), float(self.stands_from), float(self.speed)
+        return Manner(gaze, gain, stands_from, speed, float(self.reach), self.pushes, self.carries)
 
 
 class StickHuman(SteeringHuman, LearnedHuman):
@@ -216,7 +235,8 @@ def _steer(
         if not some[k]:
             continue
         newest, seen = beats[k] % ring, max(0, beats[k] + 1 - ring) % ring
-        see(terrain, chair, way, outlook, k, eyes[k, newest], glances[k, newest])
+        see(terrain, chair, way, outlook, k, eyes[k, newest])
+        glance_at(terrain, chair, way, manner.gaze, outlook.motions[k : k + 1], glances[k, newest:])
         stuck[k] = stuck[k] + 1 if stuck[k] < 0 or glances[k, newest, STOPPED] else 0
         if stuck[k] < 0:
             continue
@@ -230,7 +250,8 @@ def _steer(
                 odds[at] += _weighted(hand[at], weights[of_eye:])
                 # Recordings seldom show a missed door, with no room to turn round.
                 odds[at] -= _NEVER * (glances[k, seen, SIGN] < 0 <= POSITIONS[at, 0])
-        remember(manner, memories[k], glances[k, seen], _drawn_by_worth(odds, luck[k]))
+        stick = stick_at(manner, _drawn_by_worth(odds, luck[k]))
+        remember(manner, memories[k], glances[k, seen], stick)
 
 
 @exact_part

@@ -8,6 +8,7 @@ from pathlib import Path
 import pytest
 
 import sharewheel
+from benchmarks.own_rule import Tapper
 from driving.luck import Party, generator
 from learning.stick.human import StickFile, StickHuman
 from tests.command import ROOT, refusal, run_json
@@ -34,6 +35,20 @@ def test_their_copy_takes_about_as_long(late):
         for who in ("late", late[1].human)
     )
     assert copy == pytest.approx(true, rel=0.2)
+
+
+@pytest.mark.parametrize("driver", ["shaky", "late", Tapper])
+def test_at_narrow_doors_a_copy_is_about_as_quick_and_bumps_about_as_often(driver):
+    def driven(who, rounds, seed):
+        goals = ["bathroom", "kitchen", "bedroom"]
+        return sharewheel.simulate(
+            "apartment", who, rounds, chair="powered", goals=goals, seed=seed, max_steps=2000
+        )
+
+    human = sharewheel.learn(driven(driver, 20, 1).recording).human
+    true, copy = (driven(who, 60, 2).measures for who in (driver, human))
+    assert copy["seconds"] == pytest.approx(true["seconds"], rel=0.2)
+    assert copy["bumps"] == pytest.approx(true["bumps"], rel=0.5, abs=0.3)
 
 
 def test_with_no_weights_each_of_the_63_positions_is_as_likely(late):

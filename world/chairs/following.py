@@ -12,7 +12,8 @@ from world.machine.compiled import exact_part
 from world.rooms.chair_figures import Dynamics
 
 STEADY_GAIN, STEADY_STANDS_FROM = 2.5, 1.0
-_AIM, _BEND = 0.6, 1.2  # m along the way: the point steered for, and the one slowed for
+STEADY_AIM = 0.6  # m along the way, to the point that is steered for
+_BEND = 0.6  # m beyond that, to the one that is slowed for
 _FULL_SPEED_WITHIN = 0.25  # rad off the way
 _SHARPEST_BEND = 0.8  # rad: no bend ahead slows it more than being so far off does
 _DAMPING = 0.15  # s by which the turn under way is foreseen
@@ -28,14 +29,14 @@ def along_the_way(terrain: Terrain, chair: Dynamics, way: Way, now: Motion) -> t
 
 @exact_part
 def way_as_seen(
-    terrain: Terrain, chair: Dynamics, way: Way, now: Motion
+    terrain: Terrain, chair: Dynamics, way: Way, now: Motion, aim: float = STEADY_AIM
 ) -> tuple[float, float, float]:
     """The radians to turn to the way, those to slow for, and 1 to go forward or −1 to go backward.
 
     Backward is for a goal behind the chair, where there is no room to turn round.
     """
-    aim_x, aim_y = ahead_on(way, now.x, now.y, _AIM)
-    bend_x, bend_y = ahead_on(way, aim_x, aim_y, _BEND - _AIM)
+    aim_x, aim_y = ahead_on(way, now.x, now.y, aim)
+    bend_x, bend_y = ahead_on(way, aim_x, aim_y, _BEND)
     onward, facing, sign = math.atan2(aim_y - now.y, aim_x - now.x), now.heading, 1.0
     across = clearance(terrain, chair, now.x, now.y, onward + math.pi / 2)
     if across < 0 and abs(angle_to(facing, onward)) > math.pi / 2:
