@@ -1,7 +1,8 @@
 """The paper's scheme on the powered chair: the stick and an autonomy, mixed by a confidence.
 
 The *autonomy* follows the way to the likeliest exit, no faster than the stick is pushed, and keeps
-clear of walls and people. If no exit is likely, or the stick is pulled back, it only keeps clear.
+clear of walls and people. If no exit is likely, or the stick is pulled back or only turns, it just
+keeps clear. Or else it could hold someone for ever who turns round the other way than it would.
 
 The *confidence* is this person's own chance of meeting nothing, as the paper's is. Their stick is
 tried for as long as they take to react, with as much wobble as their hand has. It falls at once,
@@ -33,6 +34,7 @@ from world.rooms.room import Room
 MIXES = "mean", "random"
 _TO_CORRECT = 0.2  # s that anyone needs, after their delay
 _RECOVERY = 1.0  # of the confidence, in a second
+_ONLY_TURNS = 0.2  # of its turn: a stick with no more push than that turns on the spot
 _DRAWN_EVERY = 0.2  # s: quicker draws would be averaged by the chair's momentum
 _FAN = np.array([NormalDist().inv_cdf(share) for share in (0.1, 0.3, 0.5, 0.7, 0.9)])
 
@@ -111,7 +113,7 @@ def _weigh(
         for exit in range(chances.shape[1]):
             any_exit += chances[k, exit]
             likeliest = exit if chances[k, exit] > chances[k, likeliest] else likeliest
-        if any_exit > 0.5 and forward >= 0:
+        if any_exit > 0.5 and forward > _ONLY_TURNS * abs(left):
             now = motion_in(outlook.motions, k)
             onward, turn = along_the_way(terrain, chair, one_of(ways, likeliest), now)
             forward, left = min(abs(onward), forward) * (onward > 0), throw * turn

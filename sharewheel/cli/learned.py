@@ -36,8 +36,9 @@ def print_fit(fit: Fit, predictions: Sequence[Prediction], bound: dict[str, Any]
         out.print(f"Foresight: {file.foresight:.2f}, so they look about {ahead} ahead.")
     else:
         out.print(
-            f"They react in {file.delay:g} s, push {file.speed:.0%} of the way, and wobble by "
-            f"{file.wobble:.2f}. A key is where the stick is, each tenth of a second."
+            f"They look {file.aim:g} m ahead, react in {file.delay:g} s, push {file.speed:.0%} of "
+            f"the way, and wobble by {file.wobble:.2f}. A key is where the stick is, each tenth of "
+            "a second."
         )
     for room, shares in file.goals.items():
         goals = sorted(shares, key=shares.__getitem__, reverse=True)

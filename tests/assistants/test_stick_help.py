@@ -97,6 +97,15 @@ def test_the_blend_keeps_a_safe_stick_and_a_stick_at_rest_and_cuts_the_bumps(mix
     assert blended.recording.header.description.promise is None
 
 
+@pytest.mark.parametrize("left", [-1, 1])
+def test_the_blend_never_turns_against_someone_who_turns_on_the_spot(left):
+    run = sharewheel.simulate("apartment", "steady", 1, chair="powered", goal="bedroom", seed=1)
+    episode = sharewheel.assistant("blend", run.recording.room).begin()
+    for step in run.recording.episodes[0].steps:
+        episode.decide(step.state, step.key)
+        assert episode.decide(step.state, (0, left)).command[1] * left >= 0
+
+
 def test_a_stick_that_points_along_no_way_is_for_none_of_these():
     episode = sharewheel.assistant("hindsight", HALL).begin()
     for _ in range(40):
