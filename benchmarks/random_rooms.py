@@ -33,6 +33,23 @@ def random_room(seed: int) -> Room:
             continue
 
 
+def cluttered_room(seed: int, slip: float) -> Room:
+    """A room like `kitchen`: furniture, a spill or two, and a vacuum that roams most of it."""
+    rng = np.random.default_rng(seed)
+    while True:
+        width, height = rng.integers(7, 11), rng.integers(4, 7)
+        letters = rng.choice(list(".#X"), (height, width), p=[0.8, 0.16, 0.04])
+        letters[rng.integers(height), 0], letters[rng.integers(height), -1] = "S", "T"
+        left, right = rng.integers(1, 4), rng.integers(width - 3, width)
+        start = rng.integers(left, right + 1), rng.integers(height)
+        vacuum = {"start": start, "zone": ((left, 0), (right, height - 1))}
+        rows, wait = ["".join(row) for row in letters], rng.random() < 0.75
+        try:
+            return Room(map=rows, slip=slip, wait=wait, vacuum=[vacuum])
+        except ValueError:
+            continue
+
+
 def bound_in_true_states(guard: Guard, model: RoomModel) -> Floats:
     """V in each of a whole room's own states, or NaN where the room can never be like that."""
     bound, floor = np.full(model.states, np.nan), model.rules.floor

@@ -1,11 +1,12 @@
 """Leading someone round who would otherwise never get anywhere. No promise depends on this.
 
 A harmless key is kept. So someone whose shortest way is barred, and who answers each step aside
-with a step back, would be stuck for ever. So would someone who has spent the allowance on a
-slippery floor, where every way has some risk. They are *led* once overrides and keys in vain add up
-to `STUCK`, which takes only a few overrides if the allowance is spent. A key toward the exit is
-then replaced if it would lose time on the safe way there, even if it is harmless. That ends after a
-few other keys in a row, or once they are nearer than before and have allowance to spare.
+with a step back or a wait, would be stuck for ever. So would someone who has used up the allowance
+on a slippery floor, where every way has some risk. They are *led* once overrides and keys in vain
+add up to `STUCK`, which takes only a few overrides if the allowance is running short. A key toward
+the exit is then replaced if it would lose time on the safe way there, even if it is harmless. That
+ends after a few other keys in a row, or once they are nearer than before and have allowance to
+spare. Only keys that go elsewhere take off the count, and those that stay are in vain too.
 
 The safe way *needs* V − worth of the allowance. While someone is led, the allowance is handed on in
 proportion to that need. So if it covers the need once, it does after any run of bad luck.
@@ -21,8 +22,8 @@ from world.models.ground import Ground, RoomGround
 from world.rooms.exits import exits_of
 
 STUCK = 40  # overrides
-_WHEN_SPENT = 8.0  # what an override counts for, once only the reserve is left
-_IN_VAIN = 0.5  # what a key toward the exit counts for, that was kept and brought no one nearer
+_WHEN_SHORT = 8.0  # what an override counts for, once the allowance is running short
+_IN_VAIN = 0.5  # what a key counts for that was kept, and stayed or brought no one nearer
 _SLIPS = 4  # other keys in a row than those of a shortest way, that are taken for no wish
 _OTHER_KEY = 2.0  # the overrides that each further one takes off the count
 _MOST_HELD = 2.0 * STUCK  # at which the count stops
@@ -91,9 +92,16 @@ def _is_nearer(steps: Ints, nearest: Ints) -> bool:
 
 @exact_part
 def note_key(
-    ways: Ways, trouble: Trouble, n: int, spot: int, key: int, overridden: bool, spent: bool
+    ways: Ways,
+    trouble: Trouble,
+    n: int,
+    spot: int,
+    key: int,
+    stays: bool,
+    overridden: bool,
+    is_short: bool,
 ) -> None:
-    """Take person n's key into their trouble."""
+    """Take person n's key into their trouble. One that `stays` is a wait, or a push at a wall."""
     held, nearest, others = trouble.held[n], trouble.nearest[n], trouble.others[n]
     fits_some = False
     for goal in range(len(held)):
@@ -101,22 +109,22 @@ def note_key(
     for goal in range(len(held)):
         steps = ways.steps[goal, spot]
         if held[goal] <= 0 or _is_nearer(steps, nearest[goal]):
-            held[goal] = max(held[goal], 0.0) if spent else 0.0
+            held[goal] = max(held[goal], 0.0) if is_short else 0.0
             nearest[goal, 0], nearest[goal, 1] = steps[0], steps[1]
-        if ways.onward[goal, spot, key]:
-            more = (_WHEN_SPENT if spent else 1.0) if overridden else _IN_VAIN * (held[goal] > 0)
-            held[goal], others[goal] = min(held[goal] + more, _MOST_HELD), 0
-        else:
-            others[goal] += 1
-            if fits_some:
-                held[goal] = min(held[goal], STUCK)
-            if others[goal] > _SLIPS:
-                held[goal] = min(held[goal], STUCK) - _OTHER_KEY
+        is_onward = ways.onward[goal, spot, key]
+        if overridden:
+            held[goal] += _WHEN_SHORT if is_short else 1.0
+        elif held[goal] > 0 and (is_onward or stays):
+            held[goal] += _IN_VAIN
+        others[goal] = 0 if is_onward else others[goal] + 1
+        held[goal] = min(held[goal], STUCK if fits_some and not is_onward else _MOST_HELD)
+        if others[goal] > _SLIPS:
+            held[goal] = min(held[goal] if stays else held[goal] - _OTHER_KEY, STUCK - _OTHER_KEY)
 
 
 @exact_part
 def goal_to_lead_to(
-    ways: Ways, trouble: Trouble, n: int, spot: int, likeliest: int, spent: bool
+    ways: Ways, trouble: Trouble, n: int, spot: int, likeliest: int, is_short: bool
 ) -> int:
     """A goal that person n is stuck on the way to, or -1.
 
@@ -124,7 +132,7 @@ def goal_to_lead_to(
     """
     found, most, held = -1, 0.0, trouble.held[n]
     for goal in range(len(held)):
-        is_past = not spent and _is_nearer(ways.steps[goal, spot], trouble.nearest[n, goal])
+        is_past = not is_short and _is_nearer(ways.steps[goal, spot], trouble.nearest[n, goal])
         fit = held[goal] + _HEAD_START * (goal == likeliest)
         if held[goal] >= STUCK and not is_past and fit > most:
             found, most = goal, fit

@@ -26,7 +26,7 @@ from world.models.nearby import OPEN
 
 BEGUN, RESUMED, SETTLED = -1, -2, -3  # what `Accounts.paid` holds in place of a command
 
-_SPENT = 1.5  # times the first reserve: an allowance of no more counts as spent
+_SHORT = 6.0  # times the first reserve. Any lower, and leading begins too late to pay for the way
 
 _NOW = np.dtype([
     ("node", np.intp),
@@ -34,7 +34,7 @@ _NOW = np.dtype([
     ("allowance", float),
     ("reserve", float),  # the part of the allowance that the plans do not count on
     ("level", np.intp),  # about where it lies on the curves, to search from
-    ("spent", bool),  # whether little but the reserve is left
+    ("is_short", bool),  # whether the allowance is running short
     ("led_to", np.intp),  # the goal that the person is led to, or -1
 ])  # fmt: skip
 _PAID = np.dtype([
@@ -145,12 +145,12 @@ def arrive(guard: Tables, accounts: Accounts, scratch: Scratch, turn: Turn) -> N
         reserve = min(reserve, allowance) if wishes.ceiling else min(wishes.reserve, allowance / 3)
         now["node"], now["verdict"], now["level"] = node, guard.verdict[state], level
         now["allowance"], now["reserve"] = allowance, reserve
-        now["spent"], now["led_to"] = allowance <= _SPENT * wishes.reserve, -1
+        now["is_short"], now["led_to"] = allowance <= _SHORT * wishes.reserve, -1
         is_open, is_risky = now["verdict"] == OPEN, False
         for key in range(len(risks)):
             risks[key], answers[key] = risks[key] if is_open else 0.0, key
             is_risky |= _is_risky(wishes, reserve, risks[key])
-        goal = goal_to_lead_to(ways, accounts.trouble, n, spot, likeliest, now["spent"])
+        goal = goal_to_lead_to(ways, accounts.trouble, n, spot, likeliest, now["is_short"])
         if not is_open or (is_known and not is_risky and goal < 0):
             continue
         tables, commands = guard.successors, range(len(risks))
@@ -319,11 +319,12 @@ def pay(
         paid["led_to"] = now["led_to"]
         for vacuum in range(positions.shape[1]):
             accounts.positions[n, vacuum] = positions[n, vacuum]
+        holds = holding[node % len(holding)]
         if command != key:
-            tried, holds = accounts.tried[n, node], holding[node % len(holding)]
+            tried = accounts.tried[n, node]
             for other in range(len(tried)):
                 tried[other] += other == command or (holds[other] and holds[command])
-        note_key(ways, accounts.trouble, n, node, key, command != key, now["spent"])
+        note_key(ways, accounts.trouble, n, node, key, holds[key], command != key, now["is_short"])
     return refused
 
 

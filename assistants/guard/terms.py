@@ -80,9 +80,9 @@ class GuardTerms(BuiltTerms):
             return None
         mend = "A lower safety, or less doubt," if self.doubt else "A lower safety"
         return (
-            f"In {self.model}, a safety of {self.safety:g} means long waits for someone who has "
-            "used up the allowance: about one episode in a thousand, or more, takes over "
-            f"{self.stranded_steps:,} steps, ten times the usual. {mend} leaves more of it."
+            f"In {self.model}, a safety of {self.safety:g} means long waits now and then: about "
+            f"one episode in a thousand, or more, takes over {self.stranded_steps:,} steps, ten "
+            f"times the usual. {mend} may wait less."
         )
 
     def describe(self) -> Description:

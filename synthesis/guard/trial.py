@@ -24,10 +24,12 @@ _PRECISION = 0.03  # the standard error to aim for, as a share of the overrides 
 _FIRST = 400  # episodes
 _MOST_STEPS = 600_000  # after which no more episodes begin, unless their number is given
 _CUT_OFF_IN_ROOM, _CUT_OFF = 10_000, 1000  # steps
+_HOPELESS = 30  # times the first episodes' median steps, after which later ones are cut off too
 _WAIT_EPISODES, _WAIT_EXITS = 200, 8
 _STRANDED = 10  # times the median steps, beyond which an episode counts as stranded
-_GLANCE, _STRANDING_EPISODES = 500, 4000  # the second number are played if the first raise doubt
-_TOO_MANY_STRANDED = 3  # of those
+_GLANCE, _GLANCE_CELLS = (150, 500), 7000  # first episodes; and the cells of all their ways
+_CLOSER_LOOKS = ((1 / 3, 1500), (2 / 3, 4000))  # once one takes this share of that, so many more
+_TOO_MANY_STRANDED = 4  # of them all
 
 
 class Played(NamedTuple):
@@ -88,6 +90,7 @@ def _standard_error(values: np.ndarray) -> float:
 def try_out(guard: Guard, driver: Driver, clock: Clock, episodes: int | None = None) -> GuardTrial:
     """Play so many episodes, or until the means are good to a tenth, or the time is up.
 
+    Once an episode is cut off, the means are too low however many are played, so no more are.
     The same guard and driver give the same figures.
     """
     nearby, rng, batches = guard.nearby, np.random.default_rng(0), list[Played]()
@@ -97,9 +100,10 @@ def try_out(guard: Guard, driver: Driver, clock: Clock, episodes: int | None = N
         batches.append(play(guard, driver, min(most_at_once(guard), wanted - done), longest, rng))
         trial = GuardTrial.of(Played(*map(np.concatenate, zip(*batches, strict=True))))
         done = trial.episodes
+        longest = min(longest, max(_CUT_OFF, int(_HOPELESS * np.median(batches[0].steps))))
         if not episodes:
             needed = max(_FIRST, 1.2 * done * (trial.imprecision / _PRECISION) ** 2)
-            enough = done >= _FIRST and trial.imprecision <= _PRECISION
+            enough = done >= _FIRST and (trial.imprecision <= _PRECISION or trial.cut_off > 0)
             wanted = 0 if enough else int(min(needed, _MOST_STEPS / (1 + trial.steps)))
         if done >= wanted or clock.remaining <= 0:
             return trial
@@ -175,22 +179,28 @@ def longest_wait(guard: Guard, clock: Clock) -> int | None:
 
 
 def stranded_steps(guard: Guard, humans: Sequence[Human], clock: Clock) -> int | None:
-    """Ten times a driver's median steps, if about one of their episodes in a thousand takes more.
-
-    That happens where even the safe way has some risk, and so only with slip or doubt.
-    """
-    ground, rng = guard.nearby.ground, np.random.default_rng(0)
+    """Ten times a driver's median steps, if about one of their episodes in a thousand does so."""
+    ground = guard.nearby.ground
     if not (isinstance(ground, RoomGround) and guard.terms.against_crashes):
         return None
-    for human in humans if ground.room.slip or ground.doubt else ():
-        if clock.remaining <= 0:
-            return None
-        driver, at_once = driver_in(ground, human), most_at_once(guard)
-        steps = play(guard, driver, min(_GLANCE, at_once), _CUT_OFF, rng).steps
-        limit = int(_STRANDED * np.median(steps))
-        if steps.max() < limit / 3:
-            continue
-        steps = play(guard, driver, min(_STRANDING_EPISODES, at_once), limit + 1, rng).steps
-        if np.mean(steps > limit) >= _TOO_MANY_STRANDED / _STRANDING_EPISODES:
+    way = int(ground.rules.distance[ground.start[0]])
+    glance = int(np.clip(_GLANCE_CELLS / max(way, 1), *_GLANCE))
+    for human in humans:
+        if limit := _stranding(guard, driver_in(ground, human), glance, _CUT_OFF + 20 * way, clock):
             return limit
     return None
+
+
+def _stranding(guard: Guard, driver: Driver, glance: int, longest: int, clock: Clock) -> int | None:
+    """The same for one driver. More episodes are played only while some come near that limit."""
+    if clock.remaining <= 0:
+        return None
+    rng, at_once = np.random.default_rng(0), most_at_once(guard)
+    steps = play(guard, driver, min(glance, at_once), longest, rng).steps
+    limit = int(_STRANDED * np.median(steps))
+    for near, more in _CLOSER_LOOKS:
+        is_clear = steps.max() < near * limit or np.sum(steps > limit) >= _TOO_MANY_STRANDED
+        if is_clear or clock.remaining <= 0:
+            break
+        steps = np.append(steps, play(guard, driver, min(more, at_once), limit + 1, rng).steps)
+    return limit if np.sum(steps > limit) >= _TOO_MANY_STRANDED else None

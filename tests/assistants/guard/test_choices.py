@@ -3,6 +3,7 @@
 import itertools
 import math
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 import pytest
@@ -12,6 +13,7 @@ import sharewheel
 from assistants.guard.leading import STUCK
 from assistants.guard.rounds import Rounds
 from benchmarks.guard_drivers import shortest_way
+from benchmarks.random_rooms import cluttered_room
 from driving.drive import Drive
 from sharewheel.api.guarding import try_guard
 from synthesis.guard.trial import driver_in, play
@@ -240,14 +242,41 @@ def test_they_are_led_to_the_exit_that_their_keys_fit_though_another_seems_likel
     assert played.steps.max() < 1000
 
 
+def stranded_share(guard, human, episodes=8000):
+    driver = driver_in(guard.nearby.ground, sharewheel.load_human(human))
+    limit = int(10 * np.median(play(guard, driver, 500, 1000, default_rng(1)).steps))
+    return np.mean(play(guard, driver, episodes, limit + 1, default_rng(2)).steps > limit)
+
+
 @pytest.mark.parametrize(
-    ("name", "safety", "doubt", "warned"), [("ward", 0.8, 0, False), ("kitchen", 0.9, 0.2, True)]
+    ("name", "safety", "doubt", "warned"),
+    [
+        ("ward", 0.8, 0, False),
+        ("ward", 0.9, 0, False),
+        ("kitchen", 0.8, 0, False),
+        ("kitchen", 0.9, 0.2, True),
+    ],
 )
 def test_hardly_anyone_is_stranded_at_a_safety_that_is_not_warned_of(name, safety, doubt, warned):
     result = sharewheel.guard(name, safety, doubt=doubt, storm=False, episodes=20)
-    tired = driver_in(result.protocol.nearby.ground, sharewheel.load_human("tired"))
-    steps = play(result.protocol, tired, 5000, 600, default_rng(1)).steps
-    assert (np.mean(steps > 10 * np.median(steps)) > 0.001) == warned == result.long_waits
+    assert (stranded_share(result.protocol, "tired") > 0.001) == warned == result.long_waits
+
+
+@pytest.mark.parametrize("slip", [0, 0.1])
+def test_nor_in_random_rooms(slip):
+    rooms = (cluttered_room(seed, slip) for seed in range(8))
+    results = [sharewheel.guard(room, 0.9, storm=False, episodes=20) for room in rooms]
+    unwarned = [one.protocol for one in results if one.protocol and not one.long_waits]
+    assert len(unwarned) >= 4
+    for guard, human in product(unwarned, ("tired", "hasty")):
+        assert stranded_share(guard, human, 4000) <= 0.001
+
+
+def test_someone_who_dithers_where_a_hazard_bars_the_shortest_way_is_led_round():
+    vacuum = {"start": (1, 1), "zone": ((1, 0), (9, 3))}
+    rows = ["......X..T", "....##....", "S......#..", ".........."]
+    result = sharewheel.guard(Room(map=rows, wait=True, vacuum=[vacuum]), 0.9, storm=False)
+    assert not result.long_waits and stranded_share(result.protocol, "tired") <= 0.001
 
 
 def test_whoever_is_led_can_still_go_elsewhere():
