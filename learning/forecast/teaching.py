@@ -71,7 +71,6 @@ class _Trial(NamedTuple):
 def teach(
     room: Room,
     sighted: Evidence,
-    driven: Evidence,
     trial: Trial,
     safety: float,
     rounds: int | None,
@@ -81,18 +80,17 @@ def teach(
 
     Parameters
     ----------
-    sighted : the evidence as it was sighted, with no position in between. The forecast is of this
-    driven : the same, in the frames that the trial's chair is driven in
+    sighted : the evidence as it was sighted, with no position in between
     rounds : for each driver and margin, if more are wanted than the safety calls for
     """
     clock.tick("Learning how people walk")
-    lessons, allowance = lessons_of(room, sighted, driven, trial.horizon), first_allowance(safety)
+    lessons, allowance = lessons_of(room, sighted, trial.horizon), first_allowance(safety)
     wanted = max(trial.usual_rounds, _CRASHES_WANTED / max(allowance, 1e-9))
-    telling = min(wanted, 1.25 * driven.seconds / SECONDS_APART)
+    telling = min(wanted, 1.25 * sighted.seconds / SECONDS_APART)
     rounds = max(rounds or 0, int(np.clip(telling, _FEWEST_ROUNDS, _MOST_ROUNDS)))
-    lowest = crash_interval(np.empty(0, np.intp), rounds, len(driven.frames) - 1, driven.step)[1]
+    lowest = crash_interval(np.empty(0, np.intp), rounds, len(sighted.frames) - 1, sighted.step)[1]
     if lowest > _FAR_FROM_CONFIRMED * allowance:
-        raise NoAnswerError(too_thin(safety, 1 - lowest, driven.seconds))
+        raise NoAnswerError(too_thin(safety, 1 - lowest, sighted.seconds))
     trials = _paid_trials(trial, lessons, rounds, allowance, clock)
     chosen = _least_margin(trials, allowance, lowest)
     terms = CrowdTerms(
@@ -112,24 +110,24 @@ def teach(
 
 
 @lru_cache(maxsize=2)
-def lessons_of(room: Room, sighted: Evidence, driven: Evidence, horizon: float) -> Lessons:
+def lessons_of(room: Room, sighted: Evidence, horizon: float) -> Lessons:
     """Fit the four forecasts. The stretches hold equally many sightings."""
     paths = Paths.of(room, *sighted)
     seen = watch(BLANK, _often_new(paths) if room.movers.has_model else paths)
-    rows = np.linspace(0, len(driven.frames.person), 2 * _FOLDS + 1)
-    cuts = np.searchsorted(driven.frames.starts, rows)
-    cuts[-1] = len(driven.frames) - 1
+    rows = np.linspace(0, len(sighted.frames.person), 2 * _FOLDS + 1)
+    cuts = np.searchsorted(sighted.frames.starts, rows)
+    cuts[-1] = len(sighted.frames) - 1
     _require_enough(room, seen, cuts)
     moves, stretches, halves = moves_in(seen, horizon), [], []
-    frames = seen.frame_of(moves.rows) * (len(driven.frames) / len(sighted.frames))
+    frames = seen.frame_of(moves.rows)
 
     def stretch(forecast: Forecast, first: int, last: int) -> Stretch:
-        paths = Paths.of(room, driven.frames.part(first, last + 1), driven.step)
+        paths = Paths.of(room, sighted.frames.part(first, last + 1), sighted.step)
         return Stretch(watch(forecast, paths), forecast, first, np.empty((0, 6)))
 
     for fold in range(_FOLDS):
         first, middle, last = cuts[2 * fold : 2 * fold + 3].tolist()
-        forecast = fit(seen, moves.of((frames < first - horizon / driven.step) | (frames >= last)))
+        forecast = fit(seen, moves.of((frames < first - horizon / sighted.step) | (frames >= last)))
         stretches.append(stretch(forecast, first, last))
         two = [stretch(forecast, *ends) for ends in pairwise((first, middle, last))]
         for own, other in (two, two[::-1]):

@@ -104,7 +104,7 @@ def _teach_grid(
 
     sighted = _sighted_evidence(room, safety)
     trial = GridTrial(room, human, sighted.step)
-    return teach(room, sighted, sighted, trial, safety, rounds, clock)
+    return teach(room, sighted, trial, safety, rounds, clock)
 
 
 def _teach_powered(
@@ -117,7 +117,7 @@ def _teach_powered(
         why = room.chair.too_slow_to_stop(LONGEST_PLAN, f"among {room.movers.word} a chair must")
         raise InputError(f"No forecast reaches so far ahead: {why}")
     sighted, trial = _sighted_evidence(room, safety), PoweredTrial(room, movers_of(room), human)
-    return teach(room, sighted, sighted, trial, safety, rounds, clock)
+    return teach(room, sighted, trial, safety, rounds, clock)
 
 
 def _sighted_evidence(room: Room, safety: float) -> Evidence:

@@ -84,7 +84,7 @@ def test_the_lurker_beats_a_forecast_that_does_not_know_the_place_and_no_other()
         Evidence(crowd_of(room).sighted_evidence(), 1.0),
         GridTrial(room, driver("uniform"), 1.0),
     )
-    knowing = lessons_of(room, evidence, evidence, 1.0).halves
+    knowing = lessons_of(room, evidence, 1.0).halves
     blind = []
     for own, other in zip(knowing, (knowing[n ^ 1] for n in range(6)), strict=True):
         forecast = own.forecast._replace(places=NO_PLACES)

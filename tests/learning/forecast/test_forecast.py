@@ -27,7 +27,7 @@ def room(tmp_path_factory):
 
 def lessons_in(room, frames=None):
     evidence = Evidence(frames or crowd_of(room).sighted_evidence(), 1.0)
-    return lessons_of(room, evidence, evidence, 1.0)
+    return lessons_of(room, evidence, 1.0)
 
 
 def risk_of(forecast, room, walkers, x, y, move):
