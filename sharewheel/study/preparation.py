@@ -8,7 +8,6 @@ from pathlib import Path
 
 from assistants.interface import Assistant
 from driving.drive import Course, Drive
-from driving.measures import MEASURES
 from driving.recording import Header
 from sharewheel.api.help_choice import HelpChoice
 from sharewheel.study.begun import as_begun, earlier_in, warn_of_other_help, warn_of_other_people
@@ -18,11 +17,11 @@ from sharewheel.study.feasibility import require_possible
 from sharewheel.study.goals import goals_of, require_goals
 from sharewheel.study.guards import cautions, kept_guard
 from sharewheel.study.plan import Materials
+from sharewheel.study.primary import require_primary
 from sharewheel.study.rehearsal import rehearse
-from world.errors import InfeasibleError, log, suggest
+from world.errors import InfeasibleError, log
 from world.files.storage import atomic_file
 from world.files.text import read_bytes
-from world.rooms.chair_figures import GRID, POWERED
 from world.rooms.movers.kinds import movers_of
 from world.rooms.room import Room
 
@@ -69,7 +68,7 @@ def prepare(materials: Materials, folder: Path, progress: Progress) -> PreparedS
 
     What is wrong is raised with its line in the plan, and what is unwise is logged as a warning.
     """
-    _check_primary(materials)
+    require_primary(materials)
     earlier = earlier_in(folder)
     plan = as_begun(materials, earlier)
     study = PreparedStudy(replace(materials, plan=plan), folder)
@@ -106,18 +105,6 @@ def _blaming(study: PreparedStudy, condition: PlanCondition | None, *keys: str) 
             yield
     except InfeasibleError as error:
         raise InfeasibleError(str(document.error(str(error), *place))) from None
-
-
-def _check_primary(materials: Materials) -> None:
-    """It must be something that the report can compare between the conditions."""
-    plan = materials.plan
-    chairs = {POWERED if room.chair else GRID for room in materials.rooms}
-    asked = [q for q in plan.question if q.when == "block" and q.kind in ("scale", "number")]
-    known = [name for name, measure in MEASURES.items() if chairs <= set(measure.chairs)]
-    known += [name for question in asked for name in (question.name, question.score) if name]
-    if plan.primary and plan.primary not in known:
-        said = "this is no measure of this chair, and no score or numeric question after a block."
-        raise materials.document.error(f"{said} {suggest(plan.primary, known)}", "primary")
 
 
 def _check_rounds(study: PreparedStudy, condition: PlanCondition | None) -> None:

@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 
 import sharewheel
+from sharewheel.report.findings import findings_of
 from sharewheel.study.begun import as_begun, earlier_in
 from sharewheel.study.participation import lookalikes
 from sharewheel.study.plan import load_plan
@@ -239,13 +240,49 @@ def test_matched_conditions_meet_the_same_vacuums_each_in_an_order_of_its_own(de
         assert sorted(p["a"]) != sorted(q["a"])
 
 
+@pytest.mark.parametrize(
+    ("primary", "chairs", "is_taken"),
+    [
+        ("seconds", "grid powered", True),
+        ("steps", "grid powered", False),
+        ("jerk", "grid powered", False),
+        ("jerk", "grid powered powered", True),
+        ("least_clearance", "grid grid", False),
+        ("other_contacts", "powered powered", True),
+        ("reached_goal", "grid grid", False),
+        ("overrides", "grid grid", False),
+        ("control", "grid grid", False),
+        ("ease", "grid grid", True),
+    ],
+)
+def test_a_primary_measure_is_taken_just_if_the_report_will_compare_it(primary, chairs, is_taken):
+    tables = [
+        conditions(**{f"c{n}": "none"}) + f'chair = "{chair}"\n'
+        for n, chair in enumerate(chairs.split())
+    ]
+    tables += [
+        f'[[question]]\nname = "{q}"\ntext = "?"\nscore = "ease"\n' for q in ("control", "calm")
+    ]
+    write_plan("".join(tables), f'primary = "{primary}"', episodes=(0, 1, 1))
+    pilot = "study", "plan.toml", "--simulate", "hasty", "--out", "s", "--participants", 3
+    pilot = [*pilot, *["--simulate", "steady"] * ("powered" in chairs)]
+    if "grid" not in chairs:
+        pilot[3] = "steady"
+    if is_taken:
+        run(*pilot)
+        (found,) = findings_of(sharewheel.load_recordings("s"))
+        assert found.leading.measure.name == primary and found.leading.comparisons
+    else:
+        assert "line 2: primary: " in refusal(*pilot)
+
+
 def test_the_primary_measure_is_one_that_can_be_compared():
     write_plan(UNHELPED + QUESTIONS, 'primary = "sucess"', episodes=(0, 1, 1))
     assert "line 2: primary: this is no measure" in refusal(*PILOT, "a")
     assert "Did you mean 'success'" in refusal(*PILOT, "a")
     for old, new in (("sucess", "seconds"), ("seconds", "age")):
         change_plan(f'primary = "{old}"', f'primary = "{new}"')
-        assert "no measure of this chair" in refusal(*PILOT, "a")
+        assert "primary: this is no measure" in refusal(*PILOT, "a")
     change_plan('primary = "age"', 'primary = "control"')
     assert run_json(*PILOT, "a")["complete"]
 
