@@ -37,6 +37,7 @@ function chip(one) {
 function notice(told) {
   if (!told) return [];
   const lines = told.lines.filter(Boolean).map((line) => make("p", "", make("bdi", "", line)));
+  if (!told.title && !lines.length) return [];
   return [icon(told.icon), make("div", "", told.title && make("h2", "", told.title), ...lines)];
 }
 

@@ -41,7 +41,6 @@ class Veil:
         self._distinct = {run for run in map("".join, self._telling) if len(run) >= _DISTINCT}
         self._codes: dict[tuple[str, str], str] = {}
         self.name, self._room = cache(self._name), cache(self._veiled_room)
-        self._digest = cache(lambda _: secrets.token_hex(32))
 
     def recordings(self, recordings: Sequence[Recording]) -> list[Recording]:
         """In the order of the new ids, so that it says nothing of who came first."""
@@ -86,7 +85,7 @@ class Veil:
         if record := header.assistant:
             veiled = {"name": self._file(record.name), "options": self._option(record.options)}
             if record.source_digest:  # a file that was made for one person can be hashed again
-                veiled["source_digest"] = self._digest(record.source_digest)
+                veiled["source_digest"] = self._code("hidden", record.source_digest)
             new["assistant"] = record.model_copy(update=veiled)
         gone = {"site": None, "seed": None, "enrolled": None, "started": ""}
         return header.model_copy(update=new | gone)
@@ -120,11 +119,13 @@ class Veil:
     def _episode(self, episode: Episode, header: Header) -> Episode:
         """A user's assistant or table may hold anything, and any help's words may name someone.
 
-        The round trip says how far from the server someone lives, or that they came to the lab.
+        The round trip says how far from the server someone lives, or that they came to the lab. So
+        would a reaction time that is finer than a browser's clock.
         """
         columns, record = episode.columns, header.assistant
         is_own = header.source == "imported" or (record and ":" in record.name)
         notes = {name: values for name, values in columns.notes.items() if name != "round_trip"}
+        notes["reaction"] = columns.numbers("reaction").round(3)
         facts = {
             name: values
             for name, values in columns.facts.items()

@@ -44,8 +44,8 @@ _MEANINGS = {
     "risk": "Under a guard, how far the key would lower the best chance of arriving; among people, "
     "a bound on its chance of a crash. Behind an assistant, it is of that assistant's command.",
     "allowance": "Under a guard, the risk that could still be taken after the command.",
-    "device": "keyboard, mouse, gamepad, switch or simulated; joined by + if an episode had "
-    "several. Empty if it was not recorded.",
+    "device": "keyboard, mouse, touch, gamepad, switch or simulated; joined by + if an episode "
+    "had several. Empty if it was not recorded.",
     "started": "When the episode began, in ISO 8601 and UTC. Among the steps it is on the first.",
     "own_start": "1 if `started` is the episode's own. 0 if only its file's is known, and given.",
     "interruptions": "How often the episode was paused or its window lost the focus.",

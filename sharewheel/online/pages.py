@@ -1,6 +1,7 @@
 """The pages that a participant is shown, as data and as HTML."""
 
 import hashlib
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cache
@@ -15,6 +16,8 @@ from world.language.words import ENGLISH, Words
 
 FOLDER = assets.FOLDER / "online"
 DRIVING = "driving"
+# The codes of languages that run from right to left, unless they name another script.
+_BACKWARD = re.compile(r"(ar|ckb|dv|fa|he|ps|sd|ug|ur|yi)([-_]\w{2,3})?", re.IGNORECASE)
 Form = Mapping[str, str]
 
 
@@ -44,13 +47,14 @@ def render(page: Page, words: Words, settings: Settings | None = None) -> str:
     """Someone who has no `settings` yet is offered no options, as they could not be kept."""
     usual, sample = words("online.language"), words("common.continue")
     unnamed = usual == ENGLISH("online.language") and sample != ENGLISH("common.continue")
+    is_backward = _BACKWARD.fullmatch(usual.strip()) or reads_backward(sample)
     template = _templates().get_template(f"{page.kind}.html")
     return template.render(
         page=page,
         words=words,
         settings=settings,
         language="" if unnamed else usual,
-        direction="rtl" if reads_backward(sample) else "ltr",
+        direction="rtl" if is_backward else "ltr",
         **page.more,
     )
 

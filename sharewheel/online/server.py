@@ -12,6 +12,7 @@ import uvicorn
 from sharewheel.online.limits import MESSAGE_BYTES, MOST_CONNECTIONS, MOST_VISITS
 from sharewheel.online.lobby import Move
 from sharewheel.online.routes import application
+from sharewheel.online.visitor import ANY_ID
 from sharewheel.study.plan import Materials
 from sharewheel.study.preparation import Progress, prepare
 from world.errors import InputError
@@ -37,7 +38,7 @@ class Server:
         host, port = self._socket.getsockname()[:2]
         host = socket.gethostname() if host in ("0.0.0.0", "::") else host
         parameter = self._lobby.plan.online.id_parameter
-        query = f"?{urlencode({parameter: 'ID'})}" if parameter else ""
+        query = f"?{urlencode({parameter: ANY_ID})}" if parameter else ""
         return f"http://{f'[{host}]' if ':' in host else host}:{port}/{query}"
 
     def next_move(self) -> Move:

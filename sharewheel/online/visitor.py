@@ -13,6 +13,7 @@ from sharewheel.study.plan import Plan
 from world.errors import InputError
 from world.files.storage import participant_id
 
+ANY_ID = "ID"  # in the link that the server prints, which may be passed on to everyone as it is
 _COOKIE = re.compile(r"([0-9a-f]{64})-((?:[0-9a-f]{2}){1,256})")  # the key, and the id's bytes
 _COOKIE_SECONDS = 90 * 24 * 3600
 _UNFILLED = re.compile(r"\{\{.*\}\}|\$\{.*\}|%.*%")  # a recruiting site's placeholder for an id
@@ -34,7 +35,8 @@ class Visitor(NamedTuple):
             with suppress(UnicodeDecodeError):
                 key, named = cookie[1], bytes.fromhex(cookie[2]).decode()
         if parameter := plan.online.id_parameter:
-            named = request.query_params.get(parameter, "").strip() or named
+            given = request.query_params.get(parameter, "").strip()
+            named = named if given in ("", ANY_ID) else given
         if _UNFILLED.fullmatch(named):
             raise InputError("The link has a placeholder in place of an id.")
         return cls(participant_id(named), key, cookie is not None)

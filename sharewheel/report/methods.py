@@ -14,6 +14,7 @@ class Methods:
     plans: Sequence[str]
     seeds: Sequence[int]
     secrets: bool  # some people's rounds also followed from a secret of their own
+    one_setting: bool  # every condition has the same chair, tracks and habit, and can be matched
     programs: Sequence[str]  # the versions that ran the study
     consented: bool  # everyone, on screen
     blendings: Mapping[str, Sequence[Blending]]  # for each condition whose help was synthesized
@@ -21,11 +22,12 @@ class Methods:
 
 def methods_of(study: Study) -> Methods:
     """Over those who finished the study."""
-    people = study.finished
+    people, settings = study.finished, map(study.plan.rounds_of, study.plan.conditions)
     return Methods(
         sorted({person.plan.name for person in people}),
         sorted({person.plan.seed for person in people}),
         any(person.has_secret for person in people),
+        len({(one.chair, one.tracks, one.vacuums) for one in settings}) == 1,
         sorted({person.program or "(version not recorded)" for person in people}),
         all(person.consent for person in people),
         {

@@ -16,6 +16,11 @@ from world.errors import InputError, log, suggest
 from world.files.drafts import leftover_drafts
 from world.files.storage import participant_id, writing
 
+_WAIT_FOR_THE_SERVER = (
+    "Wait until the server says that they have stopped, or stop it for a moment: everyone else "
+    "goes on afterwards."
+)
+
 
 @dataclass(frozen=True)
 class Withdrawal:
@@ -24,6 +29,7 @@ class Withdrawal:
     participant: str
     homes: tuple[Path, ...]  # their folder in the study, and any copies of it
     files: tuple[Path, ...]  # all that will be deleted
+    is_online: bool  # they enrolled in a browser
 
     def carry_out(self) -> None:
         """Delete the files. `study.json` goes last, so that a run cut off can be repeated."""
@@ -32,7 +38,8 @@ class Withdrawal:
             for study in studies:
                 held.enter_context(holding_study(study))
             for home in filter(is_held, self.homes):
-                said = f"The study of {self.participant!r} is open. Close its window."
+                mend = _WAIT_FOR_THE_SERVER if self.is_online else "Close its window."
+                said = f"The study of {self.participant!r} is open. {mend}"
                 raise InputError(said + mend_for_stale_lock(home))
             for file in sorted(self.files, key=lambda file: file.name == STUDY_FILE):
                 with writing(file):
@@ -70,7 +77,7 @@ def find_withdrawal(participant: str, folder: Path) -> Withdrawal:
     rest = [f for f in every_file if f not in settled and f.name not in passed_over and f.is_file()]
     files |= made_from(participant, rest)
     data = sorted(file for file in files if file.name not in LOCK_FILES)
-    return Withdrawal(participant, tuple(homes), tuple(data))
+    return Withdrawal(participant, tuple(homes), tuple(data), bool(everyone[homes[0]].key_digest))
 
 
 def _with_recordings(at_home: set[Path], recordings: list[Path], theirs: Enrolment) -> set[Path]:

@@ -128,6 +128,8 @@ def _in_words(recordings: list["Recording"]) -> str:
     keys, episodes, people = (count(sizes[f"{n}s"], n) for n in ("key", "episode", "participant"))
     if all(recording.room.chair for recording in recordings):
         keys = count(sizes["steps"], "tick")
+    elif any(recording.room.chair for recording in recordings):
+        keys = f"{sizes['steps']:,} steps and ticks"
     elif automatic := sizes["steps"] - sizes["keys"]:
         keys += f" and {count(automatic, 'automatic step')}"
     return f"{keys} in {episodes} of {people}"

@@ -77,13 +77,14 @@ def test_the_wording_of_a_site_and_an_id_that_was_asked_for_give_nobody_away():
 def test_a_table_loses_its_round_trips_its_own_facts_and_its_numbers_of_episodes():
     Path("lane.toml").write_text('map = "ST"', encoding="utf-8")
     Path("lab.csv").write_text(
-        "participant,room,episode,step,x,y,action,round_trip,fact_clock\n"
-        "first,lane,20260504,0,0,0,right,0.3127,1777887000\n"
-        "second,lane,20260507,0,0,0,right,0.0042,1778146200\n",
+        "participant,room,episode,step,x,y,action,round_trip,fact_clock,reaction\n"
+        "first,lane,20260504,0,0,0,right,0.3127,1777887000,0.412\n"
+        "second,lane,20260507,0,0,0,right,0.0042,1778146200,0.518736\n",
         encoding="utf-8",
     )
     run("import", "lab.csv", "--rooms", ".", "--out", "r")
     run("export", "r", "--out", "named/m.csv")
     run("export", "r", "--out", "t/m.csv", "--anonymous")
-    for telling in ("20260504", "0.3127", "1777887000"):
+    for telling in ("20260504", "0.3127", "1777887000", "0.518736"):
         assert telling in everything_in("named") and telling not in everything_in("t")
+    assert sorted(pd.read_csv("t/m.csv").reaction) == [0.412, 0.519]

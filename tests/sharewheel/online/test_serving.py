@@ -11,6 +11,7 @@ import sharewheel
 from driving.session import Input, Session
 from sharewheel.online import limits
 from sharewheel.online.line import BROKE_THE_RULES, MOVED_ON, REPLACED
+from sharewheel.online.pages import Page, render
 from sharewheel.study.participation import taking_part
 from sharewheel.study.plan import load_plan
 from sharewheel.study.preparation import prepare
@@ -120,6 +121,30 @@ def test_an_id_is_made_where_the_link_has_none_and_is_kept():
         assert "example.org" not in other.page.text
         assert 'href="https://example.org/done?cc=1&amp;x=2"' in drive_out(guest).page.text
     assert sorted(bool(person.left_out) for person in study_in("s").people) == [False, True]
+
+
+def test_the_printed_link_lets_everyone_in_under_an_id_of_their_own():
+    small_plan()
+    with served() as address:
+        for _ in range(2):
+            assert "C0DE-42" in drive_out(Guest(address, "ID")).page.text
+    assert [person.name[:4] for person in study_in("s").finished] == ["web-"] * 2
+
+
+@pytest.mark.parametrize(
+    ("words", "direction"),
+    [
+        ('[online]\nlanguage = "ar"', "rtl"),
+        ('[online]\nlanguage = "he-IL"', "rtl"),
+        ('[common]\ncontinue = "המשך"', "rtl"),
+        ('[online]\nlanguage = "ug-Latn"', "ltr"),
+        ('[online]\nlanguage = "de"', "ltr"),
+    ],
+)
+def test_a_page_has_the_direction_of_its_language_however_little_is_translated(words, direction):
+    Path("words.toml").write_text(words, encoding="utf-8")
+    small_plan(top='words = "words.toml"')
+    assert f'dir="{direction}"' in render(Page("consent", ""), load_plan("plan.toml").words)
 
 
 def test_an_id_alone_lets_nobody_in():
@@ -314,7 +339,10 @@ def test_someone_online_can_withdraw_once_they_have_stopped():
     small_plan()
     with served() as address:
         guest = Guest(address, "p").to_the_wheel()
-        assert "is open" in run("withdraw", "s", "--participant", "p", "--yes", status=2).stderr
+        assert (
+            "is open. Wait until the server"
+            in run("withdraw", "s", "--participant", "p", "--yes", status=2).stderr
+        )
         drive_out(guest)
         run("withdraw", "s", "--participant", "p", "--yes")
         assert guest.reload().title == "Before we begin"

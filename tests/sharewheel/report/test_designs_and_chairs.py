@@ -76,6 +76,18 @@ def test_chairs_are_compared_on_seconds_and_never_steps_against_ticks():
     assert "people gave way" in page
     assert "The stick against the command over time" in page
     assert "The rooms differ" not in page
+    assert " steps and ticks in 12 episodes" in run("export", "r", "--out", "m.csv").stdout
+
+
+@pytest.mark.parametrize(
+    ("own", "who"), [("", "Every condition"), ('vacuums = "drawn:0.3"', "and surroundings")]
+)
+def test_the_methods_claim_no_more_matching_than_there_was(own, who):
+    write_plan(conditions(a="none", b="none") + own, "matched = true", episodes=(0, 1, 1))
+    take_part("p", source="keyboard")
+    _, page = report_text("s")
+    assert f"{who} met the same vacuums" in page
+    assert "with seed 0 and a random secret for each person" in page
 
 
 def test_a_guard_behind_an_assistant_is_credited_with_its_own_changes_alone():
