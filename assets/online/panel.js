@@ -38,7 +38,8 @@ function notice(told) {
   if (!told) return [];
   const lines = told.lines.filter(Boolean).map((line) => make("p", "", make("bdi", "", line)));
   if (!told.title && !lines.length) return [];
-  return [icon(told.icon), make("div", "", told.title && make("h2", "", told.title), ...lines)];
+  const title = told.title && make("h2", "", make("bdi", "", told.title));
+  return [icon(told.icon), make("div", "", title, ...lines)];
 }
 
 /** @param {Control} control */
