@@ -102,3 +102,37 @@ def test_in_a_blocked_corridor_they_wait_and_then_squeeze_past_within_its_walls(
     found, gaps = walked(corridor, lambda time: (6.0 + time, 0.5), lambda _: (10.0, 0.5), 15)
     assert gaps[: round(6 / TICK)].min() > 0 and found[-1, 0] > 12
     assert np.abs(found[:, 1] - 0.5).max() <= 0.5
+
+
+def doorway(cells):
+    """A wall along x = 4.0 to 4.1 m, with a door of so many decimetres from y = 2 m."""
+    rows = ["." * 40 + "#."[20 <= y < 20 + cells] + "." * 39 for y in reversed(range(50))]
+    rows[0] = "S" + rows[0][1:-1] + "T"
+    return Room(map=rows, people={"simulated": 1, "cell": 0.1})
+
+
+def off_the_floor(room, found):
+    return [at for at in found.tolist() if room.at(room.scale.cell_at(*at)) == "#"]
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_whoever_squeezes_through_a_door_goes_through_neither_the_chair_nor_the_wall(seed):
+    room, rng = doorway(10), np.random.default_rng(seed)
+    chair, slope = rng.uniform((3.7, 2.4), (4.4, 2.6)), rng.uniform(-0.4, 0.4)
+
+    def track(time):
+        return 0.5 + min(time, 7), 2.5 + slope * (min(time, 7) - 3.55)
+
+    found, gaps = walked(room, track, lambda _: chair, 25, rng.uniform(-0.2, 0.2))
+    assert gaps.min() + TOUCH > RADIUS + 0.05 and not off_the_floor(room, found)
+    assert found[-1] == pytest.approx(track(25), abs=0.05)
+
+
+def test_at_a_door_with_no_gap_they_wait_untouched_until_the_chair_has_gone():
+    def chair(time):
+        return 4.05 + np.clip(time - 15, 0, 3), 2.35 - np.clip(time - 17, 0, 1.5)
+
+    room = doorway(7)
+    found, gaps = walked(room, lambda time: (0.5 + min(time, 5), 2.35), chair, 30)
+    assert found[: round(15 / TICK), 0].max() < 4 and not off_the_floor(room, found)
+    assert gaps.min() > 0 and found[-1] == pytest.approx((5.5, 2.35), abs=0.05)

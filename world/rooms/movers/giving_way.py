@@ -6,19 +6,21 @@ velocity obstacles (Fiorini and Shiller, 1998), and afterwards catches up with t
 
 Nobody leaps clear. They change their velocity only as fast as a walker can, and whoever stands
 stays standing, so a careless driver still runs into people. Where there is no way round, as in a
-door that the chair fills, they wait a few seconds and then squeeze past, which is a contact.
+door that the chair fills, they wait a few seconds and then squeeze past, which is a contact. With
+no gap at all they wait on.
 
 Crowd simulators such as RVO2 and JuPedSim would move everyone by their own rules, in place of the
 recorded ways, and cannot be called from compiled rounds.
 """
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
 from world.machine.compiled import bare_part
-from world.rooms.movers.paths import Paths, is_floor
+from world.rooms.movers.obstacle import Obstacle, capped, from_spine, length
+from world.rooms.movers.paths import Paths, is_floor, on_the_way
+from world.rooms.movers.squeezing import SIDEWAYS, squeezing_velocity
 
 _NOTICED = 6.0  # metres from the chair's middle, beyond which nobody heeds it
 _FORESIGHT = 2.0  # seconds
@@ -40,18 +42,6 @@ _TURN, _TURNS, _PACES = math.radians(15), 7, (1.0, 0.5)
 _SLOWING, _CHANGE, _TOO_NEAR = 3.5, 0.3, 8.0
 
 
-class Obstacle(NamedTuple):
-    """The chair, as people see it: a capsule that goes straight on."""
-
-    x: float
-    y: float
-    cos: float
-    sin: float
-    speed: float
-    half_spine: float
-    radius: float
-
-
 @bare_part
 def is_heeding(mover: np.record, chair: Obstacle) -> bool:
     return mover.is_aside or (mover.x - chair.x) ** 2 + (mover.y - chair.y) ** 2 < _NOTICED**2
@@ -59,40 +49,34 @@ def is_heeding(mover: np.record, chair: Obstacle) -> bool:
 
 @bare_part
 def give_way(
-    mover: np.record,
-    chair: Obstacle,
-    paths: Paths,
-    way_x: float,
-    way_y: float,
-    way_vx: float,
-    way_vy: float,
-    seconds: float,
+    mover: np.record, chair: Obstacle, paths: Paths, row: int, since: float, seconds: float
 ) -> None:
-    """Move one person for a tick, at whose end their track has this position and velocity."""
-    touch = chair.radius + paths.radius
-    vx, vy = way_vx, way_vy
+    """Move one person for a tick, at whose end their point on the track is `since` after a row."""
+    touch, (way_x, way_y, vx, vy) = chair.radius + paths.radius, on_the_way(paths, row, since)
     if mover.is_aside:
-        vx, vy = _toward_track(mover, chair, touch, way_x, way_y, way_vx, way_vy, seconds)
-    is_squeezing = mover.held > _PATIENCE
+        vx, vy = _toward_track(mover, chair, touch, way_x, way_y, vx, vy, seconds)
     is_clear = _too_near(mover, chair, touch, vx, vy) == 0
-    is_clear &= mover.is_aside or _from_spine(chair, way_x, way_y)[0] > touch + _BRUSHING
+    is_clear &= mover.is_aside or from_spine(chair, way_x, way_y)[0] > touch + _BRUSHING
     if is_clear and not mover.is_aside:
         mover.x, mover.y, mover.vx, mover.vy = way_x, way_y, vx, vy
         return
     # A track may clip a wall that is drawn in coarse cells, and whoever is on it does so too.
     minds_walls = is_floor(paths, mover.x, mover.y) and is_floor(paths, way_x, way_y)
-    minds_walls &= not is_clear or _length(way_x - mover.x, way_y - mover.y) > _ON_TRACK
-    if not is_squeezing and (not is_clear or (minds_walls and _is_walled(mover, paths, vx, vy))):
+    is_astray, nearest = length(way_x - mover.x, way_y - mover.y) > _ON_TRACK, touch + _BRUSHING
+    minds_walls &= is_astray or not is_clear
+    if mover.held > _PATIENCE and is_astray:
+        vx, vy = squeezing_velocity(mover.x, mover.y, chair, paths, row, since)
+        nearest = chair.radius + SIDEWAYS
+    elif not is_clear or (minds_walls and _is_walled(mover, paths, vx, vy)):
         vx, vy = _way_round(mover, chair, paths, minds_walls, vx, vy)
-    change_x, change_y = _capped(vx - mover.vx, vy - mover.vy, _ACCELERATION * seconds)
+    change_x, change_y = capped(vx - mover.vx, vy - mover.vy, _ACCELERATION * seconds)
     mover.vx, mover.vy = mover.vx + change_x, mover.vy + change_y
-    if not is_squeezing:
-        if minds_walls:
-            _slide(mover, paths, seconds)
-        _keep_off(mover, chair, touch, seconds)
-        x, y = mover.x + mover.vx * seconds, mover.y + mover.vy * seconds
-        if minds_walls and not is_floor(paths, x, y):  # wedged between the chair and a wall
-            mover.vx = mover.vy = 0.0
+    if minds_walls:
+        _slide(mover, paths, seconds)
+    _keep_off(mover, chair, nearest, seconds)
+    x, y = mover.x + mover.vx * seconds, mover.y + mover.vy * seconds
+    if minds_walls and not is_floor(paths, x, y):  # wedged between the chair and a wall
+        mover.vx = mover.vy = 0.0
     mover.x, mover.y = mover.x + mover.vx * seconds, mover.y + mover.vy * seconds
     _keep_track(mover, chair, touch, way_x, way_y, seconds)
 
@@ -109,16 +93,16 @@ def _toward_track(
     seconds: float,
 ) -> tuple[float, float]:
     """The velocity that they want. Whoever has the chair on their spot stands beside it."""
-    is_taken = _from_spine(chair, way_x, way_y)[0] < touch + _BERTH
-    if is_taken and _length(way_vx, way_vy) < _STANDING:
-        apart, out_x, out_y = _from_spine(chair, mover.x, mover.y)
+    is_taken = from_spine(chair, way_x, way_y)[0] < touch + _BERTH
+    if is_taken and length(way_vx, way_vy) < _STANDING:
+        apart, out_x, out_y = from_spine(chair, mover.x, mover.y)
         if apart < touch + 2 * _BERTH:
             outward = _HURRY if apart < touch + _BRUSHING else 0.0
             return outward * out_x, outward * out_y
     off_x, off_y = way_x - way_vx * seconds - mover.x, way_y - way_vy * seconds - mover.y
-    back_x, back_y = _capped(off_x / _RETURN_SECONDS, off_y / _RETURN_SECONDS, _HURRY)
-    if _length(off_x, off_y) > _LEASH:  # the track's own velocity may lead round a corner
-        return _capped(off_x, off_y, _length(way_vx, way_vy) + _HURRY)
+    back_x, back_y = capped(off_x / _RETURN_SECONDS, off_y / _RETURN_SECONDS, _HURRY)
+    if length(off_x, off_y) > _LEASH:  # the track's own velocity may lead round a corner
+        return capped(off_x, off_y, length(way_vx, way_vy) + _HURRY)
     return way_vx + back_x, way_vy + back_y
 
 
@@ -149,11 +133,11 @@ def _way_round(
 def _too_near(mover: np.record, chair: Obstacle, touch: float, vx: float, vy: float) -> float:
     """From 0 to 1, how deep and how soon a velocity would take them into the chair's berth."""
     vx, vy = vx - chair.speed * chair.cos, vy - chair.speed * chair.sin
-    now, worst = _from_spine(chair, mover.x, mover.y)[0], 0.0
+    now, worst = from_spine(chair, mover.x, mover.y)[0], 0.0
     for along in (-chair.half_spine, 0.0, chair.half_spine):
         x, y = mover.x - chair.x - along * chair.cos, mover.y - chair.y - along * chair.sin
         soon = min(_FORESIGHT, -(x * vx + y * vy) / (vx * vx + vy * vy + 1e-9))
-        depth = min(now, touch + _BERTH) - _length(x + soon * vx, y + soon * vy)
+        depth = min(now, touch + _BERTH) - length(x + soon * vx, y + soon * vy)
         if soon > 0 and depth > 0:
             worst = max(worst, min(1.0, depth / _BERTH) * (1 - soon / (1.1 * _FORESIGHT)))
     return worst
@@ -167,11 +151,11 @@ def _is_walled(mover: np.record, paths: Paths, vx: float, vy: float) -> bool:
 
 
 @bare_part
-def _keep_off(mover: np.record, chair: Obstacle, touch: float, seconds: float) -> None:
-    """Take from their velocity what would carry them into the chair."""
-    apart, out_x, out_y = _from_spine(chair, mover.x, mover.y)
+def _keep_off(mover: np.record, chair: Obstacle, nearest: float, seconds: float) -> None:
+    """Take from their velocity what would carry them any nearer than so much to the spine."""
+    apart, out_x, out_y = from_spine(chair, mover.x, mover.y)
     inward = -(mover.vx * out_x + mover.vy * out_y)
-    excess = inward - max(0.0, apart - touch - _BRUSHING) / seconds
+    excess = inward - max(0.0, apart - nearest) / seconds
     if excess > 0:
         mover.vx, mover.vy = mover.vx + excess * out_x, mover.vy + excess * out_y
 
@@ -190,35 +174,14 @@ def _keep_track(
     mover: np.record, chair: Obstacle, touch: float, way_x: float, way_y: float, seconds: float
 ) -> None:
     """Their point on the track waits while they are far behind, though never on the chair."""
-    behind = _length(way_x - mover.x, way_y - mover.y)
-    if behind > _LEASH and _from_spine(chair, way_x, way_y)[0] > touch + _BERTH:
+    behind = length(way_x - mover.x, way_y - mover.y)
+    if behind > _LEASH and from_spine(chair, way_x, way_y)[0] > touch + _BERTH:
         mover.lag += seconds
-        if _length(mover.vx, mover.vy) < _STANDING or mover.lag > _PATIENCE:
+        if length(mover.vx, mover.vy) < _STANDING or mover.lag > _PATIENCE:
             mover.held += seconds
     elif behind < _LEASH / 2:
         mover.lag = max(0.0, mover.lag - _CATCHING_UP * seconds)
-        if _from_spine(chair, mover.x, mover.y)[0] > touch:
+        if from_spine(chair, mover.x, mover.y)[0] > touch:
             mover.held = 0.0
-    is_near = _from_spine(chair, mover.x, mover.y)[0] < touch + _BERTH
+    is_near = from_spine(chair, mover.x, mover.y)[0] < touch + _BERTH
     mover.is_aside = behind > _BACK or mover.lag > 0 or is_near or not mover.is_aside
-
-
-@bare_part
-def _from_spine(chair: Obstacle, x: float, y: float) -> tuple[float, float, float]:
-    """A point's distance from the chair's spine, and the unit vector that leads away from it."""
-    x, y = x - chair.x, y - chair.y
-    along = min(chair.half_spine, max(-chair.half_spine, x * chair.cos + y * chair.sin))
-    x, y = x - along * chair.cos, y - along * chair.sin
-    apart = _length(x, y)
-    return (apart, x / apart, y / apart) if apart > 1e-9 else (0.0, -chair.sin, chair.cos)
-
-
-@bare_part
-def _capped(x: float, y: float, most: float) -> tuple[float, float]:
-    share = min(1.0, most / (_length(x, y) + 1e-12))
-    return x * share, y * share
-
-
-@bare_part
-def _length(x: float, y: float) -> float:
-    return math.sqrt(x * x + y * y)

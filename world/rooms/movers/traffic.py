@@ -10,7 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from world.machine.compiled import bare_kernel, bare_part
-from world.rooms.movers.giving_way import Obstacle, give_way, is_heeding
+from world.rooms.movers.giving_way import give_way, is_heeding
+from world.rooms.movers.obstacle import Obstacle
 from world.rooms.movers.paths import Paths, on_the_way
 
 CLOCK = np.dtype(
@@ -117,11 +118,11 @@ def advance(
     for index in range(clock.count):
         mover, row = traffic.movers[index], paths.starts[clock.frame] + index
         mover.present = is_sighted or paths.onward[row] >= 0
-        way_x, way_y, vx, vy = on_the_way(paths, row, clock.seen_ago - mover.lag)
+        since = clock.seen_ago - mover.lag
         if clock.give_way and mover.present and is_heeding(mover, chair):
-            give_way(mover, chair, paths, way_x, way_y, vx, vy, seconds)
+            give_way(mover, chair, paths, row, since, seconds)
         elif mover.present:
-            mover.x, mover.y, mover.vx, mover.vy = way_x, way_y, vx, vy
+            mover.x, mover.y, mover.vx, mover.vy = on_the_way(paths, row, since)
         if is_sighted:
             _sight(mover, paths, row, clock.seen_ago)
     return is_sighted
