@@ -1,7 +1,8 @@
 """Recorded sticks as choices among positions, with the features of each."""
 
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from functools import lru_cache
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -11,11 +12,13 @@ from learning.stick import features
 from learning.stick.features import OF_EYE, OF_HAND, POSITIONS, Gaze, Manner, nearest_positions
 from learning.stick.human import in_beats, ticks_a_beat
 from world.arrays import Floats, Ints, Mask
+from world.chairs.columns import Columns
 from world.chairs.kinds import chair_of
 from world.chairs.terrain import figures_in, terrain_of
 from world.chairs.ways import way_to
 from world.errors import InputError
 from world.machine.compiled import with_fixed_types
+from world.rooms.room import Room
 
 _LONGEST_STRETCH = 1200  # beats
 _OF_WALLS = [features.NAMES.index(name) for name in features.OF_WALLS]
@@ -101,11 +104,18 @@ class Choices:
         """The eye's features at each beat."""
         ticks, see = stretch.ticks, with_fixed_types(features.see)
         watch = LiveWatch(ticks.step * figures_in(self._room).tick)
+        states = _states(self._room, stretch.episode.columns)
         eyes = np.empty((len(ticks), len(POSITIONS), len(OF_EYE)))
         for tick, eye in zip(ticks, eyes, strict=True):
-            see(*self._ground, watch.look(stretch.episode.steps[tick].state), 0, eye)
+            see(*self._ground, watch.look(states[tick]), 0, eye)
         eyes[..., _OF_WALLS] *= self._has_walls
         return eyes.astype(np.float32)
+
+
+@lru_cache(maxsize=1)
+def _states(room: Room, columns: Columns) -> Sequence[Any]:
+    """An episode's `steps` would all be kept, and each collection of garbage go through them."""
+    return chair_of(room).states(columns)
 
 
 def as_chosen(manner: Manner, sticks: Floats) -> Floats:
