@@ -18,12 +18,15 @@ from assistants.crowd.exit_grid import (
     steps_at,
 )
 from assistants.crowd.ledger import Journeys, begin_journeys, weigh
-from assistants.forecast.walkers import Walkers
+from assistants.forecast.forecast import BLANK
+from assistants.forecast.walkers import WALKER, Walkers
 from assistants.human import Human
 from learning.forecast.hunting import InSight, Lurkers
 from learning.forecast.trial import ARRIVED, CRASHED, CUT_OFF, ROUND, Driver, Rounds, Stretch
 from world.arrays import Floats, Ints
+from world.machine.clock import Clock
 from world.machine.compiled import bare_kernel, bare_part
+from world.machine.compiling_ahead import begin_compiling, finish_compiling
 from world.machine.draws import draw_each
 from world.rooms.contact import CONTACT, CRASH, USUAL_CAPSULE, Glide, meet, touches
 from world.rooms.grid_contact import glide_to
@@ -50,6 +53,7 @@ class GridTrial:
     usual_rounds = 600
 
     def __init__(self, room: Room, human: Human, sighting_step: float):
+        begin_compiling(_rule_on_nobody, rule_on)
         self._room, self._grid = room, grid_to(room)
         self.ordinary = human.name
         self.horizon = max(Rates(room.scale.step, sighting_step).foresight, 1.0)
@@ -124,6 +128,12 @@ class GridTrial:
         return keys
 
 
+def _rule_on_nobody() -> None:
+    """A use of `rule_on`, for a worker to compile it while the forecast is fitted."""
+    grid, nobody = grid_to(Room(map=["ST"])), np.zeros(0, WALKER)
+    rule_on(BLANK, grid, nobody, begin_journeys(0, 0.0), Window.for_cells_of(1.0))
+
+
 def _in_sight(stretch: Stretch, journeys: Journeys) -> InSight:
     return InSight(np.asarray(stretch.seen.walkers), journeys["low"], journeys["high"])
 
@@ -158,6 +168,8 @@ def play(
         journeys["low"], journeys["high"] = paths.starts[now], paths.starts[now + 1]
         weigh(stretch.forecast, grid, walkers, journeys)
         journeys["key"] = keys(live, journeys, step)
+        if not step:
+            finish_compiling(Clock())
         rule_on(stretch.forecast, grid, walkers, journeys, window)
         moves = journeys["command"].copy()
         if grid.heading[0, 0] < 1:

@@ -102,9 +102,8 @@ def _teach_grid(
 ) -> Taught:
     from learning.forecast.grid_trial import GridTrial  # each chair's is slow to load
 
-    sighted = _sighted_evidence(room, safety)
-    trial = GridTrial(room, human, sighted.step)
-    return teach(room, sighted, trial, safety, rounds, clock)
+    trial = GridTrial(room, human, movers_of(room).evidence_step)  # first, as it compiles ahead
+    return teach(room, _sighted_evidence(room, safety), trial, safety, rounds, clock)
 
 
 def _teach_powered(

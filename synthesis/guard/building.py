@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from assistants.guard import step
 from assistants.guard.guard import Guard
 from assistants.guard.leading import step_toll
 from assistants.guard.terms import GuardTerms, Objective, rounded_down
@@ -30,12 +31,13 @@ from synthesis.guard.trial import (
     stranded_steps,
     try_out,
 )
-from synthesis.guard.warming import begin_compiling, finish_compiling
+from synthesis.guard.warming import take_one_step
 from synthesis.logic.automata import automaton_of
 from synthesis.logic.spec import Spec
 from world.arrays import Floats
 from world.errors import NoAnswerError
 from world.machine.clock import Clock, TimeLimitError
+from world.machine.compiling_ahead import begin_compiling, finish_compiling
 from world.models.ground import RoomGround, ground_of
 from world.models.model import Model
 from world.models.nearby import MET, Nearby
@@ -96,7 +98,7 @@ class Builder:
         for nearby in ways_to_track(source.name, ground, aim, radius, self._human.local, clock):
             within = f", looking {nearby.radius} cells ahead" if nearby.radius else ""
             self._clock.tick(f"Finding what is safe{within}")
-            begin_compiling()
+            begin_compiling(take_one_step, step.arrive)
             layout = Layout(nearby)
             bound = lower_bound(layout, self._clock)
             best = bound.item(nearby.index(*ground.start))

@@ -1,44 +1,13 @@
-"""Compiling the guard's step in a worker, while the first guard ever built compiles its sweeps."""
-
-from contextlib import suppress
-from functools import cache
-from threading import Thread
+"""A use of the guard's step, for a worker to compile it while the first guard ever is built."""
 
 import numpy as np
 
-from assistants.guard import step
 from assistants.guard.guard import Guard
 from assistants.guard.rounds import Rounds
 from assistants.guard.terms import GuardTerms
-from world.errors import SharewheelError
-from world.machine import worker
-from world.machine.clock import Clock
-from world.machine.compiled import CORES, is_yet_to_be_cached
 from world.models.ground import RoomGround
 from world.models.nearby import FAILED, MET, OPEN, Aim, Nearby
 from world.rooms.room import Room
-
-
-@cache
-def begin_compiling() -> Thread | None:
-    """Start that, once, if it is needed and there is a second core."""
-    if CORES < 2 or not is_yet_to_be_cached(step.arrive):
-        return None
-    thread = Thread(target=_in_worker, daemon=True)
-    thread.start()
-    return thread
-
-
-def finish_compiling(clock: Clock) -> None:
-    """Wait until it is done."""
-    while (thread := begin_compiling()) and thread.is_alive():
-        clock.tick()
-        thread.join(0.05)
-
-
-def _in_worker() -> None:
-    with suppress(SharewheelError):  # then the step is compiled where it is first used
-        worker.call(take_one_step, clock=Clock())
 
 
 def take_one_step() -> None:

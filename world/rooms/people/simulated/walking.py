@@ -10,7 +10,7 @@ import math
 import numpy as np
 
 from world.arrays import Floats, Ints
-from world.machine.compiled import inlined, kernel
+from world.machine.compiled import bare_kernel, bare_part
 from world.rooms.people.simulated.walkways import Walkways
 
 ALONE, LEADER, COMPANION, ROBOT = range(4)  # a companion's slot follows their leader's
@@ -44,7 +44,6 @@ _PERSONAL_SPACE, _ANTICIPATION, _SHOULDER = 1.1, 0.6, 0.3
 _GRAIN = 1 / 10007
 
 
-@kernel
 def walk(
     ways: Walkways,
     walkers: np.ndarray,
@@ -61,6 +60,14 @@ def walk(
     one uint64, the state of the random numbers.
     """
     pushes, order = np.zeros((len(walkers), 2)), np.arange(len(walkers))
+    _walk(ways, walkers, seed, moment, moments, visits, positions, pushes, order)
+
+
+@bare_kernel
+def _walk(
+    ways: Walkways, walkers: np.ndarray, seed: np.ndarray, moment: float, moments: int,
+    visits: Ints, positions: Floats, pushes: Floats, order: Ints,
+) -> None:  # fmt: skip
     for slot in range(len(walkers)):
         if walkers[slot].visit == 0:
             _scatter(ways, walkers, slot, seed)
@@ -82,7 +89,7 @@ def walk(
             positions[step, slot, 0], positions[step, slot, 1] = walker.x, walker.y
 
 
-@inlined
+@bare_part
 def _uniform(seed: np.ndarray, low: float, high: float) -> float:
     """By SplitMix64, whose numbers do not change with the version of any library."""
     seed[0] += np.uint64(0x9E3779B97F4A7C15)
@@ -91,23 +98,23 @@ def _uniform(seed: np.ndarray, low: float, high: float) -> float:
     return low + (high - low) * float(mixed >> np.uint64(32)) / 2.0**32
 
 
-@inlined
+@bare_part
 def _cell_at(ways: Walkways, x: float, y: float) -> int:
     across = min(max(int(x / ways.cell), 0), ways.number.shape[0] - 1)
     return ways.number[across, min(max(int(y / ways.cell), 0), ways.number.shape[1] - 1)]
 
 
-@inlined
+@bare_part
 def _centre(ways: Walkways, cell: int) -> tuple[float, float]:
     return (ways.cells[cell, 0] + 0.5) * ways.cell, (ways.cells[cell, 1] + 0.5) * ways.cell
 
 
-@inlined
+@bare_part
 def _length(x: float, y: float) -> float:
     return math.sqrt(x * x + y * y) + 1e-9
 
 
-@inlined
+@bare_part
 def _new_goal(ways: Walkways, walker: np.record, seed: np.ndarray) -> None:
     is_door = _uniform(seed, 0.0, 1.0) < _TO_DOOR
     low, high = (0, ways.doors) if is_door else (ways.doors, len(ways.spots))
@@ -115,7 +122,7 @@ def _new_goal(ways: Walkways, walker: np.record, seed: np.ndarray) -> None:
     walker.goal = goal if goal != walker.goal else (goal + 1) % len(ways.spots)
 
 
-@inlined
+@bare_part
 def _come_in(ways: Walkways, walker: np.record, cell: int, seed: np.ndarray) -> None:
     x, y = _centre(ways, cell)
     walker.x = x + _uniform(seed, -0.4, 0.4) * ways.cell
@@ -126,7 +133,7 @@ def _come_in(ways: Walkways, walker: np.record, cell: int, seed: np.ndarray) -> 
     walker.visit += 1
 
 
-@inlined
+@bare_part
 def _scatter(ways: Walkways, walkers: np.ndarray, slot: int, seed: np.ndarray) -> None:
     """Put a walker anywhere, and a companion with their leader."""
     walker, cell = walkers[slot], int(_uniform(seed, 0.0, float(len(ways.cells))))
@@ -136,7 +143,7 @@ def _scatter(ways: Walkways, walkers: np.ndarray, slot: int, seed: np.ndarray) -
     _new_goal(ways, walker, seed)
 
 
-@inlined
+@bare_part
 def _decide(
     ways: Walkways, walkers: np.ndarray, slot: int, seed: np.ndarray, moment: float
 ) -> None:
@@ -174,7 +181,7 @@ def _decide(
         walker.lean_x, walker.lean_y = _uniform(seed, -_LEAN, _LEAN), _uniform(seed, -_LEAN, _LEAN)
 
 
-@inlined
+@bare_part
 def _farthest_in_sight(ways: Walkways, goal: int, here: int) -> int:
     """Of the cells on the way to a spot. The answer is kept in `ways`."""
     if ways.in_sight[goal, here] < 0:
@@ -197,7 +204,7 @@ def _farthest_in_sight(ways: Walkways, goal: int, here: int) -> int:
     return ways.in_sight[goal, here]
 
 
-@inlined
+@bare_part
 def _wanted_velocity(ways: Walkways, walkers: np.ndarray, slot: int) -> tuple[float, float]:
     walker = walkers[slot]
     if walker.is_away:
@@ -221,7 +228,7 @@ def _wanted_velocity(ways: Walkways, walkers: np.ndarray, slot: int) -> tuple[fl
     return x, y
 
 
-@inlined
+@bare_part
 def _roam(robot: np.record, seed: np.ndarray, moment: float) -> tuple[float, float]:
     """Straight on, and another way when it is held up, or now and then."""
     robot.wait -= moment
@@ -233,10 +240,11 @@ def _roam(robot: np.record, seed: np.ndarray, moment: float) -> tuple[float, flo
     return _ROBOT_PACE * robot.lean_x, _ROBOT_PACE * robot.lean_y
 
 
-@inlined
+@bare_part
 def _push_apart(walkers: np.ndarray, order: Ints, pushes: Floats) -> None:
     """The velocity with which each makes way for the others. `order` is kept sorted by x."""
-    pushes.fill(0.0)
+    for slot in range(len(order)):
+        pushes[slot, 0] = pushes[slot, 1] = 0.0
     for rank in range(1, len(order)):
         while rank and walkers[order[rank - 1]].x > walkers[order[rank]].x:
             order[rank - 1], order[rank] = order[rank], order[rank - 1]
@@ -262,7 +270,7 @@ def _push_apart(walkers: np.ndarray, order: Ints, pushes: Floats) -> None:
             pushes[other, 1] -= strength * y
 
 
-@inlined
+@bare_part
 def _move(
     ways: Walkways,
     walker: np.record,
