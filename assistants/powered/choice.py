@@ -1,7 +1,8 @@
 """The guard's decision in one tick: of the commands that are safe, the one that costs least.
 
 A command is safe if `plans` proves it clear of walls and `ledger` covers it. The commands that are
-tried are shares of the speed that was asked, each with some changes of the turn.
+tried are shares of the speed that was asked, each with some changes of the turn that is *wanted*.
+That is the stick's own turn, or that of a detour round people.
 """
 
 import math
@@ -9,12 +10,10 @@ from typing import NamedTuple
 
 from assistants.forecast.forecast import Forecast
 from assistants.forecast.walkers import Walkers
+from assistants.powered.detour_costs import NOBODY, Expected
+from assistants.powered.detours import end_detour, turn_among_people
 from assistants.powered.ledger import Account, may_spend, pay, risk_over_braking
-from assistants.powered.look_ahead import (
-    Prospect,
-    has_nose_room,
-    prospect,
-)
+from assistants.powered.look_ahead import Prospect, has_nose_room, prospect
 from assistants.powered.plans import (
     begin_plans,
     braked_clearance,
@@ -23,7 +22,6 @@ from assistants.powered.plans import (
     is_clear,
 )
 from assistants.powered.risk import Nearby, gather, lane, note_paid, risks
-from assistants.powered.swerving import crowding
 from assistants.powered.tuning import Tuning
 from assistants.stick.causes import BY_HAZARD, BY_WALL, NO_CAUSE
 from world.arrays import Floats, Mask
@@ -33,12 +31,11 @@ from world.chairs.ways import Way, metres_left
 from world.machine.compiled import exact_kernel, exact_part
 from world.rooms.chair_figures import Dynamics
 
-_NUDGES = (0.0, 0.2, -0.2, 0.5, -0.5, 1.0, -1.0)  # of the turn, at a full stick forward
-_TURNS = len(_NUDGES) + 2  # and half the turn that was asked, and none
-_SWERVES = (0.4, -0.4)  # turns that are tried among people, whatever was asked
+_NUDGES = (0.0, 0.2, -0.2, 0.5, -0.5, 1.0, -1.0)  # of the wanted turn, at a full stick forward
+_TURNS = 1 + len(_NUDGES) + 2  # the stick's comes first; last are half the wanted turn, and none
 _SHARES = (1.0, 0.75, 0.5, 0.25, 0.0)  # of the speed
 _SPEEDS = len(_SHARES) + 1  # and the speed that the chair has
-COMMANDS = (_TURNS + len(_SWERVES)) * _SPEEDS  # the most that are tried in a tick
+COMMANDS = _TURNS * _SPEEDS  # the most that are tried in a tick
 _FARTHEST = 1000.0  # m to the exit, where no way to it is known
 
 
@@ -62,6 +59,7 @@ class Desk(NamedTuple):
     nearby: Nearby
     braking: Floats  # each nearby person's R, if the chair brakes now
     planned: Floats  # the same on the plan at hand
+    expected: Expected
 
 
 class _Moment(NamedTuple):
@@ -69,6 +67,7 @@ class _Moment(NamedTuple):
 
     forward: float  # the stick
     left: float
+    wanted: float  # the turn
     parting: Motion  # where the commands on their way leave the chair
     braked: float  # m of clearance where braking now would end
     other_braked: float  # with the other lag
@@ -101,6 +100,8 @@ def guard_all(
             people = walkers[k, : account.people]
             moment = _survey(setting, desk, account, people, forward, left)
             forward, left = _choose(setting, desk, account, people, moment)
+        else:
+            end_detour(account)
         slowed = sticks[k, 0] != forward or (forward == 0 and sticks[k, 1] != left)
         _remember(setting, account, slowed, left - sticks[k, 1])
         sticks[k, 0], sticks[k, 1], account.last_speed = forward, left, parting.speed
@@ -128,7 +129,11 @@ def _survey(
     changes_way = is_changing_way(chair, account.last_speed, parting.speed, forward, braked)
     in_lane = lane(forecast, chair, people, now.x, now.y, seen_ago)
     spendable = may_spend(account, tuning, chair, abs(parting.speed), in_lane, to_exit)
-    return _Moment(forward, left, parting, braked, other_braked, changes_way, near, spendable)
+    wanted = turn_among_people(
+        terrain, forecast, chair, tuning, account, people, desk.expected, parting, forward, left
+    )
+    walls = braked, other_braked, changes_way
+    return _Moment(forward, left, wanted, parting, *walls, near, spendable)
 
 
 @exact_part
@@ -137,24 +142,21 @@ def _choose(
 ) -> tuple[float, float]:
     """The cheapest safe command, paid for. Dear parts of a cost are left out where it has lost."""
     tuning, least, best, best_risk = setting.tuning, math.inf, (0.0, 0.0), 0.0
-    own, tested = _prospect(setting, moment, moment.left), 0
-    crowded = _crowding(setting, account, people, moment, moment.left)
-    for turn in range(_TURNS + len(_SWERVES) * (crowded[0] > 0)):
+    own, tested = _prospect(setting, moment, moment.wanted), 0
+    for turn in range(_TURNS):
         left = _turn(moment, turn)
-        turning = _turn_cost(tuning, account, moment, left)
-        if turning >= least or (turn > 0 and left == moment.left):
+        is_wanted, turning = left == moment.wanted, _turn_cost(tuning, account, moment, left)
+        cheapest = turning if is_wanted else turning + tuning.any_change
+        if turn > 0 and (left == moment.left or cheapest >= least):
             continue
-        foreseen, whom = crowded if turn == 0 else _crowding(setting, account, people, moment, left)
-        if turn > 0 and turning + foreseen + tuning.any_change >= least:
-            continue
-        ahead = _prospect(setting, moment, left) if turn else own
-        if (0 < turn < len(_NUDGES) or turn >= _TURNS) and _only_veers(tuning, own, ahead):
+        ahead = own if is_wanted else _prospect(setting, moment, left)
+        if 1 < turn <= len(_NUDGES) and _only_veers(tuning, own, ahead):
             continue
         for speed in range(_SPEEDS if moment.forward != 0 else 1):
             share = _share(setting.chair, moment, speed)
             forward, is_stick = share * moment.forward, turn == 0 and speed == 0
-            cost = turning + ahead.cost + foreseen + (1 - share) ** 2
-            cost += 0.0 if is_stick else tuning.any_change
+            cost = turning + ahead.cost + (1 - share) ** 2
+            cost += 0.0 if is_wanted and speed == 0 else tuning.any_change
             if cost >= least or (speed > 0 and share == 1):
                 continue
             row = _row_of(setting, desk.tested, tested, moment, forward, left)
@@ -167,20 +169,31 @@ def _choose(
             if cause == NO_CAUSE:
                 least, best, best_risk = cost, (forward, left), risk
             if is_stick:
-                if cause == NO_CAUSE:
-                    cause = whom if foreseen > ahead.cost else _obstacle_at(setting, ahead.tightest)
-                account.risk, account.cause = min(risk, 1.0), cause
+                account.risk, account.cause = (
+                    min(risk, 1.0),
+                    _blamed(setting, account, cause, ahead),
+                )
     pay(account, best_risk)
     return best
 
 
 @exact_part
+def _blamed(setting: Setting, account: Account, unsafe_for: int, ahead: Prospect) -> int:
+    """The cause to give if the stick is changed. A safe one is changed for what lies ahead."""
+    if unsafe_for != NO_CAUSE:
+        return unsafe_for
+    if account.detour_for != NOBODY:
+        return account.detour_for
+    return _obstacle_at(setting, ahead.tightest)
+
+
+@exact_part
 def _turn(moment: _Moment, number: int) -> float:
-    if number < len(_NUDGES):
-        return max(-1.0, min(moment.left + _NUDGES[number] * abs(moment.forward), 1.0))
-    if number >= _TURNS:
-        return _SWERVES[number - _TURNS]
-    return moment.left / 2 if number == len(_NUDGES) else 0.0
+    if number == 0:
+        return moment.left
+    if number <= len(_NUDGES):
+        return max(-1.0, min(moment.wanted + _NUDGES[number - 1] * abs(moment.forward), 1.0))
+    return moment.wanted / 2 if number == len(_NUDGES) + 1 else 0.0
 
 
 @exact_part
@@ -193,7 +206,7 @@ def _share(chair: Dynamics, moment: _Moment, number: int) -> float:
 
 @exact_part
 def _turn_cost(tuning: Tuning, account: Account, moment: _Moment, left: float) -> float:
-    change = (left - moment.left) / max(abs(moment.forward), abs(moment.left))
+    change = (left - moment.wanted) / max(abs(moment.forward), abs(moment.left))
     against = max(0.0, -account.side * math.copysign(1.0, change)) if change != 0 else 0.0
     return tuning.steering * change * change + tuning.dithering * against
 
@@ -204,18 +217,7 @@ def _prospect(setting: Setting, moment: _Moment, left: float) -> Prospect:
     if moment.forward == 0:
         return Prospect(0.0, 1.0, False, moment.parting)
     terrain, chair, tuning = setting.terrain, setting.chair, setting.tuning
-    return prospect(terrain, chair, tuning, moment.parting, (moment.forward, moment.left), left)
-
-
-@exact_part
-def _crowding(
-    setting: Setting, account: Account, people: Walkers, moment: _Moment, left: float
-) -> tuple[float, int]:
-    chair, forward = setting.chair, moment.forward
-    if forward == 0 or len(people) == 0 or (forward < 0 and chair.reverse_speed == 0):
-        return 0.0, NO_CAUSE
-    seen_ago, at = account.seen_ago + chair.lag * chair.tick, moment.parting
-    return crowding(setting.forecast, chair, setting.tuning, people, seen_ago, at, forward, left)
+    return prospect(terrain, chair, tuning, moment.parting, (moment.forward, moment.wanted), left)
 
 
 @exact_part

@@ -7,6 +7,7 @@ import numpy as np
 from assistants.forecast.forecast import BLANK, Forecast
 from assistants.forecast.walkers import WALKER
 from assistants.powered.choice import COMMANDS, Desk, Setting, guard_all
+from assistants.powered.detour_costs import NOBODY, Expected
 from assistants.powered.ledger import ACCOUNT
 from assistants.powered.plans import plan_rows
 from assistants.powered.risk import Nearby
@@ -55,13 +56,15 @@ class Guards:
         self.accounts[k] = 0
         self.accounts["allowance"][k], self.accounts["cause"][k] = self._allowance, NO_CAUSE
         self.accounts["first_allowance"][k] = self._allowance
+        self.accounts["detour_for"][k], self.accounts["choice_age"][k] = NOBODY, np.inf
         self.pending[k] = 0.0
 
     def decide(self, outlook: Outlook, sticks: Floats) -> Floats:
         """The commands for some sticks, both (n, 2). They are taken as sent."""
         commands = np.array(sticks, np.float64, order="C").reshape(len(self.accounts), 2)
         self.walkers, accounts = outlook.walkers, self.accounts
-        accounts["people"], accounts["seen_ago"] = outlook.seen["people"], outlook.seen["seen_ago"]
+        for name in ("sightings", "people", "seen_ago"):
+            accounts[name] = outlook.seen[name]
         if self.walkers.shape[1] > len(self.desk.braking):
             self._furnish(2 * self.walkers.shape[1])
         kept = accounts, self.walkers, self.pending
@@ -70,8 +73,9 @@ class Guards:
 
     def _furnish(self, people: int) -> None:
         plan, other_plan = np.zeros((2, self._rows, 5))
-        nearby = Nearby.empty(people, self._rows)
-        self.desk = Desk(plan, other_plan, np.zeros((COMMANDS, 5)), nearby, *np.zeros((2, people)))
+        tested, risks = np.zeros((COMMANDS, 5)), np.zeros((2, people))
+        nearby, expected = Nearby.empty(people, self._rows), Expected.empty(people)
+        self.desk = Desk(plan, other_plan, tested, nearby, risks[0], risks[1], expected)
 
 
 class FleetGuard(Guards):

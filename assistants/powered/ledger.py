@@ -30,6 +30,13 @@ ACCOUNT = np.dtype(
         ("people", "i8"),  # in the latest sighting
         ("seen_ago", "f8"),  # s
         ("stalest", "f8"),  # the most that this has been
+        ("sightings", "i8"),  # so far
+        ("detour_for", "i8"),  # the place among the walkers of whom it steers round, or -1
+        *((name, "f8") for name in ("aim", "detour_angle")),  # rad. See `detours.py`
+        ("turning_back", "f8"),  # s for which that detour has only been a turn back to the aim
+        ("choice_age", "f8"),  # s since detours were last weighed
+        *((name, "f8") for name in ("chosen_forward", "chosen_left")),  # the stick then
+        ("chosen_sightings", "i8"),
         ("risk", "f8"),  # of the last stick
         ("cause", "i8"),  # for which the last stick was changed
     ]

@@ -16,23 +16,38 @@ class Tuning(NamedTuple):
     blocked: float = 2.0  # if walls leave nothing of the look-ahead's way
     grazing: float = 0.3  # if all of it is right beside a wall
     worth_steering: float = 0.25  # the least share of it that steering must free, at a wall
-    # Among people, a turn costs more the closer and the sooner it takes the chair past them.
-    swerve_seconds: float = 0.3  # for which the turn is taken to be held
-    cruise: float = 0.4  # of the top speed: the least at which the chair is taken to go on
-    berth: float = 0.8  # m of clearance, beyond which nobody costs anything
-    berth_seconds: float = 4.2  # and as far again as their spread takes them in this time
-    stander_crowding: float = 18.0  # for heading straight into someone who does not walk
-    stander_seconds: float = 9.0  # within which that counts
-    walker_crowding: float = 4.3  # the same for someone who walks, and so may well be elsewhere
-    walker_seconds: float = 3.8
+    # Detours round people. Their costs are in seconds lost.
+    lightest_stick: float = 0.35  # of the full throw, below which there are none
+    pointing: float = 0.32  # a stick that is fully to the side points so far aside, for 1 forward
+    detour_turn: float = 0.6  # of the top turn, at most
+    detour_gain: float = 1.1  # of the turn, for each radian off the detour's course
+    wall_berth: float = 0.2  # m that a detour keeps from walls
+    beginning: float = 0.23  # for leaving the driver's own way
+    changing_side: float = 0.6  # for going to one side just after steering to the other
+    meddling: float = 0.15  # for each second in which the stick is changed
+    discount: float = 0.92  # of all that comes a stride later
+    # Someone slows the chair within their berth: the more, the deeper it is in it.
+    least_berth: float = 0.4  # m between the bodies
+    berth_seconds: float = 11.0  # and as far again as their spread takes them in this time
+    widest_berth: float = 2.3  # m, the most that this adds
+    braking_seconds: float = 0.55  # it is judged by where they will be so much later
+    behind: float = 3.0  # how much farther off someone behind the chair's front seems
+    slowing: float = 1.35  # the share of its speed that the chair loses at a berth's middle
+    risking: float = 1.5  # for each metre that it goes there
+    walker_weight: float = 0.9
+    stander_weight: float = 0.8
+    walker_seconds: float = 2.9  # after which a walker counts half, as they may be elsewhere
+    lane: float = 1.1  # m from a walker, within which the chair's middle is in their lane
+    in_lane: float = 0.9  # for each metre that they walk meanwhile
+    still_to_pass: float = 1.5  # for someone who stands straight ahead of a run's end
     # How fast the allowance is spent. See `ledger.may_spend`.
     pace: float = 3.5  # times an even share
-    at_a_stand: float = 1.0  # what the speed adds to, as a share of the top speed
-    impatience: float = 0.25  # more for each second held up
+    at_a_stand: float = 1.7  # what the speed adds to, as a share of the top speed
+    impatience: float = 0.13  # more for each second held up
     out_of_lane: float = 0.6  # and more in someone's lane
-    staleness: float = 1.0  # the power of the sighting's age, over its mean
-    thrift: float = 0.4  # the power of the share that is left
-    reserve_seconds: float = 12.0  # that are taken to be left beyond the way to the exit
+    staleness: float = 0.3  # the power of the sighting's age, over its mean
+    thrift: float = 0.35  # the power of the share that is left
+    reserve_seconds: float = 8.0  # that are taken to be left beyond the way to the exit
     most_at_once: float = 0.25  # of what is left, in one tick
     most_in_a_plan: float = 0.5  # of what is left, for a plan's whole R
 

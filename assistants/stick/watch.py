@@ -34,7 +34,7 @@ class LiveWatch:
 
     def __init__(self, tick: float):
         self._tick, self._now, self._seen_at, self._seen_ago = tick, 0.0, -math.inf, math.inf
-        self._sighting, self._walkers = NOBODY_YET, np.zeros((1, 0), WALKER)
+        self._sighting, self._sightings = NOBODY_YET, 0
 
     def look(self, state: ChairState, forecast: Forecast = BLANK) -> Outlook:
         """A sighting is new if it differs from the last, or if that has not grown older."""
@@ -43,10 +43,11 @@ class LiveWatch:
             seen_at = self._now - state.seen_ago
             seconds = max(_SOONEST_SIGHTING, round(min(seen_at - self._seen_at, 1e6), 9))
             self._sighting = sight(forecast, self._sighting, people, seconds)
-            self._seen_at, self._walkers = seen_at, self._sighting.walkers[None]
+            self._seen_at, self._sightings = seen_at, self._sightings + 1
         self._now, self._seen_ago = self._now + self._tick, state.seen_ago
-        seen = np.array([(0, len(people), state.seen_ago)], SEEN)
-        return Outlook(np.array([state.row], float), np.ones(1, bool), seen, self._walkers)
+        seen = np.array([(self._sightings, len(people), state.seen_ago)], SEEN)
+        motions = np.array([state.row], float)
+        return Outlook(motions, np.ones(1, bool), seen, self._sighting.walkers[None])
 
 
 class FleetWatch:

@@ -83,8 +83,7 @@ class PoweredTrial:
         """
         if driver is Driver.ORDINARY:
             return self._tuning
-        hasty = self._tuning._replace(pace=_HASTE * self._tuning.pace)
-        return hasty._replace(stander_crowding=0.0, walker_crowding=0.0)
+        return self._tuning._replace(pace=_HASTE * self._tuning.pace, lightest_stick=math.inf)
 
     def _starts(self, positions: Floats, headings: Floats) -> list[Motion]:
         """At rest in these poses, or at the room's start for one in which the chair cannot be."""

@@ -55,6 +55,38 @@ def test_it_passes_someone_who_stands_in_its_way_and_names_them(guard, every):
     assert "person:17" in {one.cause for one in decisions}
 
 
+def test_a_held_key_goes_round_someone_gently_and_is_given_its_heading_back(guard):
+    states, decisions = drive(guard, [(1, 0)] * 200, lambda _: {17: (7.0, 5.6)})
+    turns = np.array([one.command.left for one in decisions])
+    passed = states[:, 0] > 9.5
+    assert passed.any() and abs(states[passed.argmax(), 2]) < 0.1
+    assert states[30 : passed.argmax(), 3].min() > 0.5 and np.abs(turns).max() <= 0.7
+    sides = np.sign(turns[np.abs(turns) > 0.1])
+    assert np.count_nonzero(np.diff(sides)) == 1
+
+
+def test_it_goes_round_on_the_side_that_has_no_wall(guard):
+    chair, episode = OutsideChair(guard.room.chair, 2.0, 1.2, 0.0), guard.begin()
+    for _ in range(200):
+        state = ChairState(*chair.state, people={1: (7.0, 1.4)}, seen_ago=0.0)
+        x, y, *_ = chair.step(episode.decide(state, (1, 0)).command)
+        assert x < 6.9 or x > 7.1 or y > 2
+    assert x > 8
+
+
+@pytest.mark.parametrize(
+    ("stick", "people"),
+    [
+        ((0.3, 0), {1: (6.0, 5.5)}),
+        ((1, 0), {1: (0.5, 5.5), 2: (6.0, 9.5)}),
+    ],
+    ids=["a light stick, to drive up to someone", "people behind and far to the side"],
+)
+def test_it_leaves_the_steering_alone(guard, stick, people):
+    states = drive(guard, [stick] * 100, lambda _: people)[0]
+    assert (states[:, 1:3] == (5.5, 0)).all() and states[-1, 0] > 3.4
+
+
 def test_the_ledger_only_falls_and_never_below_zero_whatever_the_stick(guard):
     def milling(time):
         angles = np.arange(12) + time * np.linspace(-0.3, 0.3, 12)
