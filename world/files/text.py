@@ -17,11 +17,9 @@ from world.errors import InputError, log
 
 MAX_BYTES = 256 * 2**20
 
-_BLOCK = 2**21  # bytes or letters, read at once
-_OWN_PAGE = re.findall(r"^cp\d{3,4}$", locale.getencoding())  # on Windows
-_CODE_PAGES = [*_OWN_PAGE, "cp1252", "latin_1"]
-_UNMARKED = ["utf_16_le", "utf_16_be"]  # nearly any bytes are letters in these, but not lines
-_ENCODINGS = ["utf_8", "utf_32", "utf_16", *_CODE_PAGES, *_UNMARKED]  # the likeliest first
+_BLOCK = 2**21  # letters, read at once
+_CODE_PAGES = re.findall(r"^cp\d{3,4}$", locale.getencoding()) or ["cp1252", "latin_1"]
+_ENCODINGS = ["utf_8", "utf_16", "utf_32", *_CODE_PAGES]
 _NO_TEXT = "this is not a text file. Save it as UTF-8 text."
 _TYPOGRAPHY = str.maketrans("“”„‟″‘’‚\u00a0\u202f\u2212", '"""""\'\'\'  -')
 _HARD_SPACES = re.compile("[\u00a0\u2007\u202f]")
@@ -61,35 +59,28 @@ def read_text(path: Path, limit: int = MAX_BYTES) -> str:
 
 def text_blocks(file: BinaryIO, path: Path) -> Iterator[str]:
     """The text of an open file of any size, in pieces that end with a whole line."""
-    text = io.TextIOWrapper(file, _encoding(file, path), newline="")
-    try:
-        while block := text.read(_BLOCK) + text.readline(_BLOCK):
-            yield (re.sub(r"\r+\n?", "\n", block) if "\r" in block else block).lstrip("\ufeff")
-    except UnicodeError:
-        raise InputError("the text is damaged. Save it again as UTF-8.", path) from None
-
-
-def _encoding(file: BinaryIO, path: Path) -> str:
-    """The likeliest of those in which the file's first block that is not plain ASCII is text."""
-    while (block := file.read(_BLOCK)).isascii() and block and b"\0" not in block:
-        pass
-    block += b"" if b"\0" in block else file.readline(_BLOCK)  # so that no letter is cut in two
+    text = io.TextIOWrapper(file, _encoding(file.read(), path), newline="")
     file.seek(0)
-    # The library's own ranking is made for prose, and takes the map `S.T` for Chinese.
-    found = from_bytes(block, threshold=math.inf, cp_isolation=_ENCODINGS, steps=1, chunk_size=64)
-    texts = {name: str(match) for match in found for name in match.could_be_from_charset}
-    fitting = [
-        name for name in _ENCODINGS if name in texts and "\0" not in texts[name].rstrip("\0")
-    ]
-    encoding = next(
-        (name for name in fitting if name not in _UNMARKED or "\n" in texts[name]), None
-    )
-    if encoding is None:
+    while block := text.read(_BLOCK) + text.readline(_BLOCK):
+        yield (re.sub(r"\r+\n?", "\n", block) if "\r" in block else block).lstrip("\ufeff")
+
+
+def _encoding(data: bytes, path: Path) -> str:
+    # All of it must decode, but only one letter is judged as prose, which maps and tables are not.
+    found = from_bytes(
+        data,
+        steps=1,
+        chunk_size=1,
+        threshold=math.inf,
+        cp_isolation=_ENCODINGS,
+        preemptive_behaviour=False,
+    ).best()
+    if found is None or "\0" in str(found).rstrip("\0"):  # a power cut can leave zeros at the end
         raise InputError(_NO_TEXT, path)
-    if encoding in _CODE_PAGES:
+    if found.encoding in _CODE_PAGES:
         mend = "If its letters come out wrong, save it as UTF-8."
-        log.warning("%s: not UTF-8, so read as %s. %s", path, encoding, mend)
-    return encoding
+        log.warning("%s: not UTF-8, so read as %s. %s", path, found.encoding, mend)
+    return found.encoding
 
 
 def straighten(text: str) -> str:

@@ -12,7 +12,7 @@ WARD = (assets.FOLDER / "rooms" / "ward.toml").read_text(encoding="utf-8")
 AS_SAVED = {
     "mark": lambda text: text.encode("utf-8-sig"),
     "utf-16": lambda text: text.encode("utf-16"),
-    "utf-16 with no mark": lambda text: text.encode("utf-16-le"),
+    "utf-16, big-endian": lambda text: f"\ufeff{text}".encode("utf-16-be"),
     "windows": lambda text: text.replace("\n", "\r\n").encode("cp1252"),
     "curly quotes": lambda text: text.replace('"', "”").encode("cp1252"),
     "empty rows": lambda text: text.replace("\n", "  \n\n").encode(),
