@@ -10,6 +10,8 @@ keeps the aim that it had before the detour, and the chair is turned back to it.
 
 import math
 
+import numpy as np
+
 from assistants.forecast.forecast import Forecast
 from assistants.forecast.walkers import Walkers
 from assistants.powered.detour_costs import (
@@ -64,6 +66,7 @@ def turn_among_people(
     moved = abs(forward - account.chosen_forward) + abs(left - account.chosen_left)
     is_sighted = account.sightings != account.chosen_sightings
     if account.choice_age > _CHOICE_SECONDS or is_sighted or moved > _NEW_STICK:
+        account.chosen_forward, account.chosen_left = forward, left
         keeps_aim = left == 0 and account.detour_for != NOBODY
         if not keeps_aim:
             off = math.atan2(tuning.pointing * left, forward)
@@ -75,7 +78,6 @@ def turn_among_people(
         if keeps_aim and account.detour_for == NOBODY:
             _turn_back(account, walkers, at)
         account.choice_age, account.chosen_sightings = 0.0, account.sightings
-        account.chosen_forward, account.chosen_left = forward, left
     if account.detour_for == NOBODY:
         return left
     off = angle_to(at.heading, account.aim + account.detour_angle) - _DAMPING * at.turn
@@ -97,6 +99,7 @@ def _choose(
     aim: Aim,
 ) -> None:
     """Put the cheapest detour in the account, or that there is none."""
+    side = account.side if account.detour_for == NOBODY else np.sign(account.detour_angle)
     to_begin = tuning.beginning if account.detour_for == NOBODY else 0.0
     own = run_through(terrain, chair, tuning, expected, aim, _OWN_WAY, math.inf)
     least, account.detour_for = own.cost, NOBODY
@@ -104,8 +107,8 @@ def _choose(
         return
     for strides in _LENGTHS:
         for angle in _ANGLES:
-            against = max(0.0, -math.copysign(1.0, angle) * account.side)
-            extra = to_begin + tuning.changing_side * against
+            against = max(0.0, -math.copysign(1.0, angle) * side)
+            extra = to_begin + against * (tuning.changing_side + tuning.loyalty * own.cost)
             detour = Detour(angle, strides, max(strides, own.open_strides))
             run = run_through(terrain, chair, tuning, expected, aim, detour, least - extra)
             if run.cost + extra < least:

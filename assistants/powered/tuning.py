@@ -24,6 +24,7 @@ class Tuning(NamedTuple):
     wall_berth: float = 0.1  # m that a detour keeps from walls
     beginning: float = 0.15  # for leaving the driver's own way
     changing_side: float = 0.6  # for going to one side just after steering to the other
+    loyalty: float = 0.1  # and this share of the cost of the driver's own way
     meddling: float = 0.1  # for each second in which the stick is changed
     discount: float = 0.92  # of all that comes a stride later
     # Someone slows the chair within their berth: the more, the deeper it is in it.

@@ -55,14 +55,14 @@ def test_it_passes_someone_who_stands_in_its_way_and_names_them(guard, every):
     assert "person:17" in {one.cause for one in decisions}
 
 
-def test_a_held_key_goes_round_someone_gently_and_is_given_its_heading_back(guard):
-    states, decisions = drive(guard, [(1, 0)] * 200, lambda _: {17: (7.0, 5.6)})
+@pytest.mark.parametrize("at", [(7.0, 5.6), (8.0, 5.5), (7.5, 5.3)])
+def test_a_held_key_goes_round_someone_on_one_side_and_is_given_its_heading_back(guard, at):
+    states, decisions = drive(guard, [(1, 0)] * 200, lambda _: {17: at})
     turns = np.array([one.command.left for one in decisions])
-    passed = states[:, 0] > 9.5
+    passed = states[:, 0] > at[0] + 2.5
     assert passed.any() and abs(states[passed.argmax(), 2]) < 0.1
     assert states[30 : passed.argmax(), 3].min() > 0.5 and np.abs(turns).max() <= 0.7
-    sides = np.sign(turns[np.abs(turns) > 0.1])
-    assert np.count_nonzero(np.diff(sides)) == 1
+    assert len(set(np.sign(states[np.abs(states[:, 2]) > 0.02, 2]))) == 1
 
 
 def test_it_goes_round_on_the_side_that_has_no_wall(guard):
