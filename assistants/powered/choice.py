@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from assistants.forecast.forecast import Forecast
 from assistants.forecast.walkers import Walkers
-from assistants.powered.detour_costs import NOBODY, Expected
+from assistants.powered.detour_costs import Expected
 from assistants.powered.detours import end_detour, turn_among_people
 from assistants.powered.ledger import Account, may_spend, pay, risk_over_braking
 from assistants.powered.look_ahead import Prospect, has_nose_room, prospect
@@ -182,7 +182,7 @@ def _blamed(setting: Setting, account: Account, unsafe_for: int, ahead: Prospect
     """The cause to give if the stick is changed. A safe one is changed for what lies ahead."""
     if unsafe_for != NO_CAUSE:
         return unsafe_for
-    if account.detour_for != NOBODY:
+    if account.detour_for != NO_CAUSE:
         return account.detour_for
     return _obstacle_at(setting, ahead.tightest)
 

@@ -30,6 +30,7 @@ _WIDEST_FAN = 0.6  # m to the side for each metre of a way
 _FAINTEST = 0.05  # the least weight with which someone counts
 _JITTER_SECONDS = 1.5  # whoever has stayed on one spot so long stands, whatever their velocity
 _INTO_A_WALL = -0.3  # m of clearance, at which the driver's own way has surely met one
+_LEAST_PROBE = 0.1  # m
 
 # Where one person is expected after one stride.
 _EXPECTED = np.dtype(
@@ -61,6 +62,7 @@ class Aim(NamedTuple):
     start: Motion
     heading: float  # rad
     speed: float  # m/s
+    metres: float  # until a wall. The driver will turn by then, so what lies beyond is no matter
 
 
 class Detour(NamedTuple):
@@ -68,13 +70,24 @@ class Detour(NamedTuple):
 
     angle: float  # rad
     strides: int
-    heeds_walls: int  # for so many strides. Beyond them, the driver will have turned anyway
 
 
 class Run(NamedTuple):
     cost: float
     whom: int  # the row of whoever slows the chair most, or NOBODY
-    open_strides: int  # before it meets a wall
+
+
+@bare_part
+def aim_along(
+    terrain: Terrain, chair: Dynamics, start: Motion, heading: float, speed: float
+) -> Aim:
+    aim, metres = Aim(start, heading, speed, math.inf), 0.0
+    while metres < speed * STRIDES * STRIDE:
+        spare = _clearance_at(terrain, chair, aim, metres, 0.0, 0.0) - _INTO_A_WALL
+        if spare <= 0:
+            return Aim(start, heading, speed, metres)
+        metres += max(spare, _LEAST_PROBE)
+    return aim
 
 
 @bare_part
@@ -126,13 +139,13 @@ def run_through(
     enough: float,
 ) -> Run:
     """Its cost is infinite for a detour that meets a wall, and once it has come to `enough`."""
-    angle, strides, heeds_walls = detour
+    angle, strides = detour
     heading, speed = angle_to(aim.heading, aim.start.heading), max(aim.start.speed, 0.0)
     most_turn = tuning.detour_turn * chair.top_turn * STRIDE
     x = y = cost = most = 0.0
-    counts, whom, walled = 1.0, NOBODY, STRIDES
+    counts, whom = 1.0, NOBODY
     clear = _clearance_at(terrain, chair, aim, x, y, heading)
-    least_clear = min(clear, tuning.wall_berth) if strides else _INTO_A_WALL
+    least_clear = min(clear, tuning.wall_berth)
     for stride in range(STRIDES):
         wanted = angle if stride < strides else 0.0
         heading += max(-most_turn, min(_TURNED_IN_A_STRIDE * (wanted - heading), most_turn))
@@ -148,12 +161,13 @@ def run_through(
         if counts * met.most > most:
             most, whom = counts * met.most, met.whom
         counts, clear = counts * tuning.discount, clear - speed * STRIDE
-        if clear < least_clear and stride < min(walled, heeds_walls):
+        if x > aim.metres:
+            return Run(cost, whom)
+        if strides and clear < least_clear:
             clear = _clearance_at(terrain, chair, aim, x, y, heading)
-            walled = stride if clear < least_clear else walled
-        if cost >= enough or (strides and walled < STRIDES):
-            return Run(math.inf, whom, walled)
-    return Run(cost + _still_to_pass(tuning, expected, x, y), whom, walled)
+        if cost >= enough or (strides and clear < least_clear):
+            return Run(math.inf, whom)
+    return Run(cost + _still_to_pass(tuning, expected, x, y), whom)
 
 
 class _Met(NamedTuple):

@@ -16,21 +16,22 @@ from assistants.forecast.forecast import Forecast
 from assistants.forecast.walkers import Walkers
 from assistants.powered.detour_costs import (
     NOBODY,
-    STRIDES,
     Aim,
     Detour,
     Expected,
+    aim_along,
     expect_people,
     run_through,
 )
 from assistants.powered.ledger import Account
 from assistants.powered.tuning import Tuning
+from assistants.stick.causes import BY_AIM, NO_CAUSE
 from world.chairs.motion import Motion, angle_to
 from world.chairs.terrain import Terrain
 from world.machine.compiled import bare_kernel, bare_part
 from world.rooms.chair_figures import Dynamics
 
-_OWN_WAY = Detour(0.0, 0, STRIDES)
+_OWN_WAY = Detour(0.0, 0)
 _ANGLES = (0.25, -0.25, 0.45, -0.45, 0.7, -0.7)  # rad
 _LENGTHS = (3, 8, 16)  # strides
 _WIDEST_AIM = 1.0  # rad off the heading
@@ -67,18 +68,18 @@ def turn_among_people(
     is_sighted = account.sightings != account.chosen_sightings
     if account.choice_age > _CHOICE_SECONDS or is_sighted or moved > _NEW_STICK:
         account.chosen_forward, account.chosen_left = forward, left
-        keeps_aim = left == 0 and account.detour_for != NOBODY
+        keeps_aim = left == 0 and account.detour_for != NO_CAUSE
         if not keeps_aim:
             off = math.atan2(tuning.pointing * left, forward)
             account.aim = at.heading + max(-_WIDEST_AIM, min(off, _WIDEST_AIM))
-        aim = Aim(at, account.aim, throw * chair.top_speed)
+        aim = aim_along(terrain, chair, at, account.aim, throw * chair.top_speed)
         seen_ago = account.seen_ago + chair.lag * chair.tick
         expect_people(forecast, chair, tuning, walkers, seen_ago, aim, expected)
         _choose(terrain, chair, tuning, account, expected, aim)
-        if keeps_aim and account.detour_for == NOBODY:
-            _turn_back(account, walkers, at)
+        if keeps_aim and account.detour_for == NO_CAUSE:
+            _turn_back(account, at)
         account.choice_age, account.chosen_sightings = 0.0, account.sightings
-    if account.detour_for == NOBODY:
+    if account.detour_for == NO_CAUSE:
         return left
     off = angle_to(at.heading, account.aim + account.detour_angle) - _DAMPING * at.turn
     return max(-tuning.detour_turn, min(tuning.detour_gain * off, tuning.detour_turn))
@@ -86,7 +87,7 @@ def turn_among_people(
 
 @bare_part
 def end_detour(account: Account) -> None:
-    account.detour_for, account.choice_age = NOBODY, math.inf
+    account.detour_for, account.choice_age = NO_CAUSE, math.inf
 
 
 @bare_part
@@ -99,17 +100,17 @@ def _choose(
     aim: Aim,
 ) -> None:
     """Put the cheapest detour in the account, or that there is none."""
-    side = account.side if account.detour_for == NOBODY else np.sign(account.detour_angle)
-    to_begin = tuning.beginning if account.detour_for == NOBODY else 0.0
+    side = account.side if account.detour_for == NO_CAUSE else np.sign(account.detour_angle)
+    to_begin = tuning.beginning if account.detour_for == NO_CAUSE else 0.0
     own = run_through(terrain, chair, tuning, expected, aim, _OWN_WAY, math.inf)
-    least, account.detour_for = own.cost, NOBODY
+    least, account.detour_for = own.cost, NO_CAUSE
     if own.whom == NOBODY:
         return
     for strides in _LENGTHS:
         for angle in _ANGLES:
             against = max(0.0, -math.copysign(1.0, angle) * side)
             extra = to_begin + against * (tuning.changing_side + tuning.loyalty * own.cost)
-            detour = Detour(angle, strides, max(strides, own.open_strides))
+            detour = Detour(angle, strides)
             run = run_through(terrain, chair, tuning, expected, aim, detour, least - extra)
             if run.cost + extra < least:
                 least = run.cost + extra
@@ -117,14 +118,9 @@ def _choose(
 
 
 @bare_part
-def _turn_back(account: Account, walkers: Walkers, at: Motion) -> None:
-    """Go on with a detour until the chair faces its aim. It is taken to be for the nearest."""
+def _turn_back(account: Account, at: Motion) -> None:
+    """Let a detour go on until the chair faces its aim."""
     account.turning_back += account.choice_age
-    is_back = abs(angle_to(at.heading, account.aim)) < _BACK_ON_AIM
-    if is_back or account.turning_back > _LONGEST_TURN_BACK:
-        return
-    account.detour_angle, least = 0.0, math.inf
-    for row in range(len(walkers)):
-        squared = (walkers[row].x - at.x) ** 2 + (walkers[row].y - at.y) ** 2
-        if squared < least:
-            account.detour_for, least = row, squared
+    is_off = abs(angle_to(at.heading, account.aim)) > _BACK_ON_AIM
+    if is_off and account.turning_back <= _LONGEST_TURN_BACK:
+        account.detour_for, account.detour_angle = BY_AIM, 0.0

@@ -30,7 +30,8 @@ class PoweredDecision(NamedTuple):
     command : `(forward, left)`, to be executed for one tick
     risk : what the stick would have been charged
     allowance : the risk that may still be taken after the command
-    cause : why the stick was changed: "wall", "hazard", "person:ID" or "vacuum:N". Else None
+    cause : why the stick was changed: "wall", "hazard", "person:ID", "vacuum:N", or "aim" for
+        the turn back after a detour. Else None
     """
 
     command: Stick

@@ -7,7 +7,7 @@ import numpy as np
 from assistants.forecast.forecast import BLANK, Forecast
 from assistants.forecast.walkers import WALKER
 from assistants.powered.choice import COMMANDS, Desk, Setting, guard_all
-from assistants.powered.detour_costs import NOBODY, Expected
+from assistants.powered.detour_costs import Expected
 from assistants.powered.ledger import ACCOUNT
 from assistants.powered.plans import plan_rows
 from assistants.powered.risk import Nearby
@@ -56,7 +56,7 @@ class Guards:
         self.accounts[k] = 0
         self.accounts["allowance"][k], self.accounts["cause"][k] = self._allowance, NO_CAUSE
         self.accounts["first_allowance"][k] = self._allowance
-        self.accounts["detour_for"][k], self.accounts["choice_age"][k] = NOBODY, np.inf
+        self.accounts["detour_for"][k], self.accounts["choice_age"][k] = NO_CAUSE, np.inf
         self.pending[k] = 0.0
 
     def decide(self, outlook: Outlook, sticks: Floats) -> Floats:

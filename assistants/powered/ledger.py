@@ -31,7 +31,7 @@ ACCOUNT = np.dtype(
         ("seen_ago", "f8"),  # s
         ("stalest", "f8"),  # the most that this has been
         ("sightings", "i8"),  # so far
-        ("detour_for", "i8"),  # the place among the walkers of whom it steers round, or -1
+        ("detour_for", "i8"),  # the cause of the detour that it is on, if any
         *((name, "f8") for name in ("aim", "detour_angle")),  # rad. See `detours.py`
         ("turning_back", "f8"),  # s for which that detour has only been a turn back to the aim
         ("choice_age", "f8"),  # s since detours were last weighed

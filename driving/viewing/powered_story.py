@@ -44,7 +44,7 @@ def blame(steps: Sequence[Step], taken: int, tick: float) -> Blame | None:
         return Blame(step, what, f"vacuum{int(which) + 1}")
     if what == "person":
         return Blame(step, "robot" if is_robot(which) else what, which)
-    return Blame(step, "late" if step.late else what if what in ("wall", "hazard") else "")
+    return Blame(step, "late" if step.late else what if what in ("wall", "hazard", "aim") else "")
 
 
 def told(words: Words, blamed: Blame) -> str:

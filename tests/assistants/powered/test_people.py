@@ -1,6 +1,8 @@
 """The powered guard among people: its ledger, its file, and the way in for another simulator."""
 
 import math
+from dataclasses import replace
+from itertools import groupby
 from pathlib import Path
 
 import numpy as np
@@ -62,6 +64,7 @@ def test_a_held_key_goes_round_someone_on_one_side_and_is_given_its_heading_back
     passed = states[:, 0] > at[0] + 2.5
     assert passed.any() and abs(states[passed.argmax(), 2]) < 0.1
     assert states[30 : passed.argmax(), 3].min() > 0.5 and np.abs(turns).max() <= 0.7
+    assert [cause for cause, _ in groupby(one.cause for one in decisions)][-2:] == ["aim", None]
     assert len(set(np.sign(states[np.abs(states[:, 2]) > 0.02, 2]))) == 1
 
 
@@ -85,6 +88,13 @@ def test_it_goes_round_on_the_side_that_has_no_wall(guard):
 def test_it_leaves_the_steering_alone(guard, stick, people):
     states = drive(guard, [stick] * 100, lambda _: people)[0]
     assert (states[:, 1:3] == (5.5, 0)).all() and states[-1, 0] > 3.4
+
+
+def test_it_minds_nobody_beyond_a_wall(guard):
+    rows = [row[:6] + "#" + row[7:] for row in guard.room.map[:-1]] + [guard.room.map[-1]]
+    walled = replace(guard, room=powered_room(rows).with_chair(guard.room.chair))
+    assert drive(guard, [(1, 0)] * 40, lambda _: {1: (9.5, 5.6)})[0][-1, 2] != 0
+    assert not drive(walled, [(1, 0)] * 40, lambda _: {1: (9.5, 5.6)})[0][:, 2].any()
 
 
 def test_the_ledger_only_falls_and_never_below_zero_whatever_the_stick(guard):
