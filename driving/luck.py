@@ -6,10 +6,12 @@ it is played alone or in a batch. A batch would spend most of its time making Nu
 """
 
 from enum import IntEnum
+from functools import lru_cache
 
 import numpy as np
 
 _WORDS = 4  # of 64 bits, in a generator's state
+_PAGE = 64  # episodes, whose first states cost little more than those of one
 
 
 class Party(IntEnum):
@@ -24,8 +26,14 @@ def first_states(seed: int, party: Party, episode: int, count: int = 1) -> np.nd
     return words.random_raw((count, _WORDS))
 
 
+@lru_cache(maxsize=4 * len(Party))
+def _page(seed: int, party: Party, number: int) -> np.ndarray:
+    return first_states(seed, party, number * _PAGE, _PAGE)
+
+
 def generator(seed: int, party: Party, episode: int) -> np.random.Generator:
     """One party's stream in one episode."""
     bits = np.random.SFC64([seed, party, episode])  # this seeds only what it spawns
-    bits.state = bits.state | {"state": {"state": first_states(seed, party, episode)[0]}}
+    state = _page(seed, party, episode // _PAGE)[episode % _PAGE]
+    bits.state = bits.state | {"state": {"state": state}}
     return np.random.Generator(bits)

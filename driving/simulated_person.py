@@ -40,7 +40,7 @@ def simulated_person(
             f"{human.name} presses keys on the grid, and cannot steer the powered chair. Use "
             "steady, shaky, late, a person learned on that chair, or FILE.py:Class."
         )
-    rules = rules_of(room)
+    rules, keys = rules_of(room), tuple(Action)
 
     @cache
     def odds_for(goal: str | None) -> Callable[[State], Floats]:
@@ -60,7 +60,9 @@ def simulated_person(
 
     def as_seen(drive: Drive) -> State:
         now: State = drive.state
-        then = drive.steps[-react_after:][0].state if react_after and drive.steps else now
+        if not (react_after and drive.steps):
+            return now
+        then = drive.steps[-react_after:][0].state
         return now._replace(vacuums=then.vacuums, people=then.people)
 
     def driver(drive: Drive, rng: np.random.Generator) -> Action | None:
@@ -68,7 +70,7 @@ def simulated_person(
             is_theirs = drive.held_key is not None or is_welcome(drive.goal, drive.state, coming)
             if is_theirs or not has_noticed(drive):
                 return None
-        return Action(draw(with_slips(odds_for(drive.goal)(as_seen(drive)), key_errors), rng))
+        return keys[draw(with_slips(odds_for(drive.goal)(as_seen(drive)), key_errors), rng)]
 
     return driver
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from world.arrays import Floats, Ints
 from world.errors import InputError
-from world.machine.compiled import exact_kernel, exact_part
+from world.machine.compiled import exact_kernel, exact_part, with_fixed_types
 from world.machine.draws import drawn
 from world.rooms.habits import Habit
 from world.rooms.movers.interface import EVIDENCE_SEED, SAMPLE_SEED, Movers, Passing, sample_steps
@@ -111,6 +111,9 @@ class Vacuums(Movers):
         return Frames(starts, person, centres.round(3), tuple(map(self.name, range(count))))
 
 
+_move_in_room = with_fixed_types(move_vacuums)
+
+
 class _Roaming(Passing):
     """They stay where they are in a step whose first half, the wheelchair's, ends the round."""
 
@@ -122,8 +125,8 @@ class _Roaming(Passing):
         zones = self._rules.zones
         if not zones or self._rules.outcome(State(chair, self.vacuums)):
             return
-        positions = np.array(list(map(Floor.index, zones, self.vacuums)))
-        move_vacuums(self._walks, positions, rng.random(len(zones)))
+        positions = np.array(list(map(Floor.index, zones, self.vacuums)), np.intp)
+        _move_in_room(self._walks, positions, rng.random(len(zones)))
         cells = list(map(Floor.cell, zones, positions.tolist()))
         if habit := self._habit:
             for number in np.flatnonzero(rng.random(len(zones)) < habit.share):
