@@ -13,7 +13,7 @@ from synthesis.dynamic.packed import packed_sweeper
 from synthesis.dynamic.task import Task, tally
 from synthesis.logic.product import Product
 from world.arrays import Floats, Ints
-from world.machine.compiled import CORES, threads
+from world.machine.compiled import CORES, threads, with_fixed_types
 from world.models.model import Model
 from world.models.room_model import RoomModel
 from world.rooms.room import Room
@@ -54,9 +54,10 @@ def _room_sweeper(model: RoomModel, values: Floats, task: SweepTask, rule: Backu
     landed = np.empty_like(values)
     all_modes = None if rule.mode in (kernels.FOLLOW, kernels.PICK) else True
     kernels.land_all(values, landed, room)
+    sweep_room = with_fixed_types(kernels.sweep_room)
 
     def run(cells: Ints) -> float:
-        return kernels.sweep_room(cells, values, landed, room, task, rule, all_modes)
+        return sweep_room(cells, values, landed, room, task, rule, all_modes)
 
     def sweep() -> float:
         change = 0.0

@@ -4,7 +4,6 @@ from pathlib import Path
 
 from world.errors import InputError
 from world.rooms.habits import parse_habit
-from world.rooms.movers.crowds import crowd_of
 from world.rooms.movers.interface import Movers
 from world.rooms.movers.vacuums import Vacuums
 from world.rooms.room import Room
@@ -27,5 +26,7 @@ def movers_of(room: Room, tracks: Path | str | None = None, habit: str | None = 
     if habit is not None and not room.vacuum:
         raise InputError(f"{room.name} has no vacuums to have a habit. Leave out --vacuums.")
     if room.people or tracks is not None:
+        from world.rooms.movers.crowds import crowd_of  # it loads much of SciPy
+
         return crowd_of(room, tracks)
     return Vacuums(room, None if habit is None else parse_habit(habit))
