@@ -53,6 +53,7 @@ class CrowdTerms(BuiltTerms):
     margin: Annotated[Number, Field(ge=1, le=1e6)]  # by which every risk is multiplied
     evidence_seconds: _Amount
     evidence_people: _Count
+    evidence_step: Annotated[Number, Field(gt=0)] | None = None  # seconds between its sightings
     brisk_pace: _Amount  # metres a second, which one in twenty of them exceeds on average
     held_back: Annotated[tuple[Measurement, ...], Field(min_length=1)]  # the ordinary driver first
     forecast: ForecastTerms | None = None

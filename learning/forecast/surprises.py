@@ -11,10 +11,11 @@ from assistants.forecast.forecast import NO_PLACES, SIDES
 from driving.recording import Episode, Header
 from learning.forecast.strays import chances_of, moves_in, paces, watch
 from world.arrays import Floats, Ints, Mask
+from world.chairs.columns import Sightings
 from world.chairs.kinds import chair_of
 from world.rooms.movers.paths import Paths
 from world.rooms.people.frames import Frames
-from world.rooms.seen_people import People
+from world.rooms.seen_people import SAME_TIME, People
 
 _UNLIKELY = (0.01, 0.001)  # chances up to which a stray is watched: such as the guard drives by
 _LOOK = 1.0  # seconds after a sighting at which its stray is measured
@@ -47,9 +48,10 @@ def surprises_in(
     were driven in counts once. Recordings do not hold the forecast's places, but its tails are of
     all the evidence, and so hold without them for people who are not picked by where they are.
     """
-    waits = [np.diff(one.columns.sightings.times) for one in episodes if one.columns.sightings]
+    sighted = [(one, own) for one in episodes if (own := _sightings(header, terms, one))]
+    waits = [np.diff(own.times) for _, own in sighted]
     step = float(np.median(np.concatenate(waits))) if sum(map(len, waits)) else 0.0
-    stretches = list(_new_stretches(header, episodes, step))
+    stretches = list(_new_stretches(header, sighted, step))
     if terms.forecast is None or not stretches:
         return {}
     (frames, goes_on), forecast = _joined(stretches), terms.forecast.with_places(NO_PLACES, 1.0)
@@ -82,14 +84,24 @@ def surprises_in(
     return {STRAYING: straying, HURRYING: [hurrying]}
 
 
+def _sightings(header: Header, terms: CrowdTerms, episode: Episode) -> Sightings | None:
+    """The grid records everyone at each step, also on their straight way between two sightings.
+
+    The forecast is not of such positions, so they are taken no more often than its evidence was.
+    """
+    recorded, step = episode.columns.sightings, terms.evidence_step
+    if recorded is None or header.room.chair or step is None or step <= header.room.scale.step:
+        return recorded
+    times = np.arange(0, recorded.times[-1] + SAME_TIME, step)
+    return Sightings(times, [recorded.at(time) for time in times.tolist()])
+
+
 def _new_stretches(
-    header: Header, episodes: Sequence[Episode], step: float
+    header: Header, sighted: Sequence[tuple[Episode, Sightings]], step: float
 ) -> Iterator[list[_Seen]]:
     """Runs of sightings, a `step` apart, that no earlier round has seen."""
     known, chair = set[int](), chair_of(header.room)
-    for episode in episodes:
-        if (sightings := episode.columns.sightings) is None:
-            continue
+    for episode, sightings in sighted:
         # A powered chair's episode ends with where everyone was then, which is no sighting.
         times, poses = (
             sightings.times[: -1 if header.room.chair else None],

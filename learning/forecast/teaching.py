@@ -101,6 +101,7 @@ def teach(
         margin=chosen.margin,
         evidence_seconds=sighted.seconds,
         evidence_people=len(np.unique(sighted.frames.person)),
+        evidence_step=sighted.step,
         brisk_pace=lessons.brisk_pace,
         held_back=chosen.measurements,
         forecast=ForecastTerms.of(lessons.forecast, trial.horizon),

@@ -75,6 +75,16 @@ def test_a_moment_that_is_driven_again_is_no_new_evidence(learned):
     assert once.bound.sum() == often.bound.sum()
 
 
+def test_steps_between_sightings_neither_raise_an_alarm_nor_hide_one():
+    room = recorded_square(step=0.25)
+    guard = sharewheel.guard(room, 0.9).protocol
+    erratic = write_tracks("erratic.csv", 600, seed=5, noise=0.4, first=10**6)
+    for tracks, sign in ((None, None), (erratic, STRAYING)):
+        options = {"protocol": guard, "tracks": tracks, "seed": 0, "max_steps": 200}
+        played = sharewheel.simulate(room, "uniform", 30, **options)
+        assert sharewheel.monitor(played.recording)[0].sign == sign
+
+
 def test_thin_evidence_is_never_called_enough(caplog):
     short = sharewheel.guard(recorded_square(seconds=150), 0.95, episodes=1)
     assert (short.status, short.protocol.terms.confirmed) == ("unknown", False)
