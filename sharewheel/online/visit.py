@@ -2,7 +2,7 @@
 
 The procedure runs in a thread of its own, as it does in the window, so that one person's slow disk
 or slow assistant holds up nobody else. Ordinary steps are quick, and the thread *lends* them to the
-server's loop: a change of thread for each would take twice as long as the step, and longer the
+server's loop: in many threads that vie for the interpreter they take twice as long, and longer the
 busier the server is. The loop never touches the disk, though. It has the thread write each step,
 and until that is done it neither shows the step nor takes this person's next. The thread and the
 loop meet only here.
@@ -11,6 +11,7 @@ loop meet only here.
 import asyncio
 import queue
 from collections.abc import Callable
+from concurrent.futures import Future
 from contextlib import suppress
 from time import monotonic
 from typing import Final, NamedTuple, Protocol
@@ -24,6 +25,9 @@ from sharewheel.online.visitor import Visitor
 from sharewheel.study.stage import ParticipantLeft
 
 _PAGE_SECONDS = 20  # that a request waits for the procedure's next page
+# That the loop waits for a write before it turns to others. An ordinary one is done by then, and
+# would take far longer if its thread had to vie with a busy loop for the interpreter.
+_WRITE_SECONDS = 0.002
 _LEAVE: Final = "leave"
 News = Form | Message | Line  # a Line has just opened or closed
 _Handed = News | str | Exception | None  # to the thread
@@ -43,10 +47,10 @@ class Lent(Protocol):
 
 
 class _Unwritten(NamedTuple):
-    """What the loop has recorded, and what it will show once that is on disk."""
+    """What the loop has recorded. If a write fails it is never `written`, and so never shown."""
 
     writes: Writes
-    showing: Showing | None
+    written: Future[None]
 
 
 class Visit:
@@ -120,12 +124,21 @@ class Visit:
             try:
                 showing = screen.take(news)
             except Exception as error:
-                self._news.put(_Unwritten(writes, None))
+                self._news.put(_Unwritten(writes, Future()))
                 return self._hand_back(error)
-        if not writes:
-            return self._go_on(showing)
-        self._held = []
-        return self._news.put(_Unwritten(writes, showing))
+        return self._write_and_go_on(writes, showing) if writes else self._go_on(showing)
+
+    def _write_and_go_on(self, writes: Writes, showing: Showing | None) -> None:
+        self._news.put(_Unwritten(writes, written := Future[None]()))
+        try:
+            written.result(_WRITE_SECONDS)
+        except TimeoutError:
+            self._held = []
+            written.add_done_callback(
+                lambda _: self._loop.call_soon_threadsafe(self._go_on, showing)
+            )
+        else:
+            self._go_on(showing)
 
     def _go_on(self, showing: Showing | None) -> None:
         """All that the screen has done is on disk."""
@@ -174,9 +187,9 @@ class Visit:
         """Let the loop work a screen while it is quick. Returns any news that ended that."""
         asyncio.run_coroutine_threadsafe(self._borrow(screen), self._loop).result()
         while isinstance(news := self._news.get(), _Unwritten):
-            for write in news.writes:  # if one fails, the loop goes on waiting, and shows nothing
+            for write in news.writes:
                 write()
-            self._loop.call_soon_threadsafe(self._go_on, news.showing)
+            news.written.set_result(None)
         return self._opened(news)
 
     def wait(self, until: float) -> News | None:
