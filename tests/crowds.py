@@ -77,7 +77,7 @@ def write_hall(name, seconds, seed):
     return str(Path(name).absolute())
 
 
-def recorded_hall(seconds=1800):
+def recorded_hall(seconds=1800, step=1.0):
     rows = ["." * 20] * 10 + ["S" + "." * 18 + "T"] + ["." * 20] * 3
     tracks, evidence = write_hall("tue.csv", 900, 2), write_hall("mon.csv", seconds, 1)
-    return room_of(rows, tracks=tracks, evidence=evidence)
+    return room_of(rows, tracks=tracks, evidence=evidence, step=step)

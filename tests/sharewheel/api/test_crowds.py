@@ -76,12 +76,12 @@ def test_a_moment_that_is_driven_again_is_no_new_evidence(learned):
 
 
 def test_steps_between_sightings_neither_raise_an_alarm_nor_hide_one():
-    room = recorded_square(step=0.25)
+    room = recorded_hall(step=0.25)
     guard = sharewheel.guard(room, 0.9).protocol
     erratic = write_tracks("erratic.csv", 600, seed=5, noise=0.4, first=10**6)
     for tracks, sign in ((None, None), (erratic, STRAYING)):
         options = {"protocol": guard, "tracks": tracks, "seed": 0, "max_steps": 200}
-        played = sharewheel.simulate(room, "uniform", 30, **options)
+        played = sharewheel.simulate(room, "direct:1.5", 150, **options)
         assert sharewheel.monitor(played.recording)[0].sign == sign
 
 
