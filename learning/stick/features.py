@@ -36,12 +36,12 @@ OF_EYE = (
     Feature("pushing_on", "pushing on when a wall has stopped them"),
 )
 _OF_AXIS = (
+    ("{}_change", "a large change of {}"),
+    ("same_{}", "keeping their {}"),
     ("{}_surprise", "another {} than is expected of them"),
     ("{}_jolt", "a {} that is far from the expected one"),
     ("{}_leap", "a {} that is very far from it"),
     ("{}_astray", "another {} than they mean"),
-    ("{}_change", "a large change of {}"),
-    ("same_{}", "keeping their {}"),
     ("stale_{}", "keeping a {} that they do not mean"),
     ("no_{}", "no {} at all"),
     ("full_{}", "their fullest {}"),
@@ -202,12 +202,16 @@ def feel(manner: Manner, memory: Floats, glance: Floats, hand: Floats) -> None:
         stick, row = stick_at(manner, position), hand[position]
         for feature in range(len(row)):
             row[feature] = 0
-        if _backs_off(stick, glance):
+        backs = _backs_off(stick, glance)
+        if backs:
             _feel_backing(stick, _held(means[LEFT], manner.reach), memory, row[2 * _PER_AXIS :])
-            continue
+        goes_on = backs == (memory[BACKED] > 0)  # or else the turn begins anew
         for axis in (FORWARD, LEFT):
-            own = row[axis * _PER_AXIS :]
-            _feel_axis(manner, memory, axis, stick[axis], means[axis], carried[axis], own)
+            own, change = row[axis * _PER_AXIS :], abs(stick[axis] - memory[axis])
+            if goes_on or axis == FORWARD:
+                own[0], own[1] = min(change, _FAR), change == 0
+            if not backs:
+                _feel_axis(manner, memory, axis, stick[axis], means[axis], carried[axis], own)
 
 
 @exact_part
@@ -227,20 +231,15 @@ def _carried(manner: Manner, memory: Floats, axis: int) -> float:
 def _feel_axis(
     manner: Manner, memory: Floats, axis: int, own: float, means: float, carried: float, row: Floats
 ) -> None:
-    """The features of `_OF_AXIS`. After backing off, the stick begins anew."""
+    """The features of `_OF_AXIS` after the first two. No stick is expected just after backing."""
     limit, fullest = (manner.reach, manner.reach) if axis == LEFT else (1.0, manner.speed)
-    expected, means, last = _held(means + carried, limit), _held(means, limit), memory[axis]
-    if memory[BEATS] > 0 and memory[BACKED] == 0:
-        miss = abs(own - expected)
-        row[0], row[1], row[2] = min(miss, _LEAP) ** 2, max(0, miss - _JOLT), max(0, miss - _LEAP)
-        row[4], row[5] = min(abs(own - last), _FAR), own == last
-        row[6] = row[5] * abs(last - means)
-    row[3] = (own - means) ** 2 - (expected - means) ** 2
-    row[7], row[8], row[9] = (
-        abs(own) < _ALIKE,
-        abs(own) > fullest - _JOLT,
-        abs(own) > fullest + _ALIKE,
-    )
+    expected, means = _held(means + carried, limit), _held(means, limit)
+    miss = abs(own - expected) * (memory[BACKED] == 0)
+    row[2], row[3], row[4] = min(miss, _LEAP) ** 2, max(0, miss - _JOLT), max(0, miss - _LEAP)
+    row[5] = (own - means) ** 2 - (expected - means) ** 2
+    row[6] = row[1] * abs(memory[axis] - means)
+    size = abs(own)
+    row[7], row[8], row[9] = size < _ALIKE, size > fullest - _JOLT, size > fullest + _ALIKE
 
 
 @exact_part

@@ -33,7 +33,7 @@ _GAINS = np.geomspace(0.5, 4, 16).round(2).tolist()
 _STANDS_FROM = 0.5, 0.6, 0.8, 1.0, 1.3, 1.6, 2.2, 3.0, 10.0
 _SPEEDS = np.linspace(0.2, 1, 17).round(2).tolist()
 _GETTING_FREE = 15  # beats after standing at a wall, in which they may not mean to follow the way
-_RIDGE = 1e-3
+_RIDGE = 1.0  # against large shares from a few beats
 
 
 def find_steering(parts: Sequence[Choices]) -> tuple[Manner, float, float]:
@@ -72,7 +72,8 @@ class _Beats:
         )
         self._firsts = np.concatenate([np.arange(len(part.sticks)) == 0 for part in parts])
         steered = np.concatenate([part.steered for part in parts])
-        self._onward = steered & ~self._firsts & ~_lasting(self.sticks[:, FORWARD] < 0, 2)
+        is_driving = steered & self.sticks.any(axis=1)  # whoever lets go follows no way
+        self._onward = is_driving & ~self._firsts & ~_lasting(self.sticks[:, FORWARD] < 0, 2)
         is_free = ~_lasting(self._glances(Gaze(), 0.0)[:, STOPPED] > 0, _GETTING_FREE)
         # A stick that is only held tells nothing of where a hand goes when it does move.
         is_moved = np.diff(self.sticks, axis=0, prepend=0).any(axis=1)
