@@ -82,8 +82,8 @@ def suggest(word: str, choices: Iterable[str]) -> str:
     close = difflib.get_close_matches(word[:100], known, n=1)
     if close:
         return f"Did you mean {close[0]!r}?"
-    more = ", ..." if len(known) > 12 else ""
-    return f"Use one of: {', '.join(known[:12])}{more}." if known else "There are none to use."
+    end = ", ..." if len(known) > 12 else "."
+    return f"Use one of: {', '.join(known[:12])}{end}" if known else "There are none to use."
 
 
 def require_word(name: str, word: str, choices: Collection[str]) -> None:

@@ -1,5 +1,6 @@
 """Recorded sticks as choices among positions, with the features of each."""
 
+import math
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from typing import Any, NamedTuple
@@ -18,9 +19,11 @@ from world.chairs.terrain import figures_in, terrain_of
 from world.chairs.ways import way_to
 from world.errors import InputError
 from world.machine.compiled import with_fixed_types
-from world.rooms.room import Room
+from world.rooms.exits import exits_of
+from world.rooms.room import Cell, Room
 
 _LONGEST_STRETCH = 1200  # beats
+_AT_AN_EXIT = 2.0  # m
 _OF_WALLS = [features.NAMES.index(name) for name in features.OF_WALLS]
 
 
@@ -34,10 +37,24 @@ class Stretch(NamedTuple):
     @property
     def goal(self) -> str | None:
         """The exit that was asked for, or else the one at which the episode ended."""
-        episode, is_whole = self.episode, self.recording.header.imported_log
-        if episode.goal or not (episode.arrived or is_whole):
+        episode, room = self.episode, self.recording.room
+        if episode.goal or not (episode.arrived or self.recording.header.imported_log):
             return episode.goal
-        return chair_of(self.recording.room).exit_taken(episode.columns)
+        nearest = chair_of(room).exit_taken(episode.columns)
+        cells = exits_of(room)[nearest] if nearest else ()
+        is_there = any(math.dist(self._end, room.scale.centre(at)) < _AT_AN_EXIT for at in cells)
+        return nearest if is_there else None
+
+    @property
+    def bound_for(self) -> str | Cell | None:
+        """The `goal`. A real drive that has none is taken to head for the cell where it ends."""
+        if self.goal or not self.recording.header.imported_log:
+            return self.goal
+        return self.recording.room.scale.cell_at(*self._end)
+
+    @property
+    def _end(self) -> list[float]:
+        return list(self.episode.columns.states[-1, :2].tolist())
 
     @property
     def steered(self) -> Mask:
@@ -69,7 +86,7 @@ class Choices:
     chosen, last : the position of each stick that was, and of the one before it
     """
 
-    def __init__(self, stretch: Stretch, goal: str | None):
+    def __init__(self, stretch: Stretch, goal: str | Cell | None):
         room, columns = stretch.recording.room, stretch.episode.columns
         self._room, self._has_walls = room, not stretch.recording.header.mapless
         self._ground = terrain_of(room), figures_in(room).dynamics, way_to(room, goal)

@@ -20,7 +20,7 @@ from world.arrays import Floats, Ints
 from world.errors import log
 from world.rooms.exits import exits_of, goal_named
 
-_SPREAD = 10.0  # the prior's standard deviation of each weight
+_SPREADS = 10.0, 5.0, 2.5  # the standard deviations that the prior may give each weight
 _MOST_CHOICES = 8000  # to which the weights are fitted. Of more, stretches are taken evenly
 
 
@@ -58,7 +58,8 @@ class _Sample(NamedTuple):
 
 class _Estimate(NamedTuple):
     weights: Floats
-    cost: float  # the negative logarithm of the posterior
+    spread: float  # of the prior
+    cost: float  # the negative logarithm of the evidence for that, by Laplace's method
     information: Floats
     converged: bool
     iterations: int
@@ -68,7 +69,7 @@ def fit_stick(recordings: Sequence[Recording]) -> Fit:
     """Learn everyone in the recordings as one person."""
     stretches = stretches_of(recordings)
     keys = sum(int(stretch.steered.sum()) for stretch in stretches)
-    parts = [Choices(one, one.goal) for one in stretches[:: math.ceil(keys / _MOST_CHOICES)]]
+    parts = [Choices(one, one.bound_for) for one in stretches[:: math.ceil(keys / _MOST_CHOICES)]]
     manner, delay, wobble = find_steering(parts)
     sample = _Sample.of(parts, manner, delay)
     found = _estimate(sample)
@@ -89,7 +90,7 @@ def fit_stick(recordings: Sequence[Recording]) -> Fit:
         keys=keys,
         goals=_goals(stretches),
     )
-    unseen = tuple(name for name, error in file.errors.items() if error > 0.999 * _SPREAD)
+    unseen = tuple(name for name, error in file.errors.items() if error > 0.999 * found.spread)
     held_out, last_stick = _held_out(parts, found.weights)
     misfits: tuple[str, ...] = ()
     if held_out is not None and last_stick is not None and held_out >= last_stick:
@@ -104,15 +105,30 @@ def score_stick(human: StickHuman, recordings: Sequence[Recording]) -> Score:
     """Score each choice knowing the earlier ones, and the exit that the episode was for."""
     stretches, weights, nats, keys = stretches_of(recordings), weight_vector(human.weights), 0.0, 0
     for stretch in stretches:
-        goal = goal_named(stretch.recording.room, human.goal) if human.goal else stretch.goal
+        goal = goal_named(stretch.recording.room, human.goal) if human.goal else stretch.bound_for
         sample = _Sample.of([Choices(stretch, goal)], human.file.manner, human.file.delay)
         nats, keys = nats + sample.nats(weights), keys + len(sample.chosen)
     return Score(_episodes(stretches), keys, nats / keys)
 
 
 def _estimate(sample: _Sample, start: Floats | None = None) -> _Estimate:
-    """The most probable weights, by Newton's method."""
-    precision, slopes = _SPREAD**-2, dict[bytes, tuple[Floats, Floats]]()
+    """The most probable weights, under the prior that the sample bears out best.
+
+    A short log has few changes of the stick, and a wide prior would be sure of their accidents.
+    """
+    best = _under(
+        _SPREADS[0], sample, np.zeros(sample.features.shape[-1]) if start is None else start
+    )
+    for spread in _SPREADS[1:]:
+        if (narrower := _under(spread, sample, best.weights)).cost >= best.cost:
+            break
+        best = narrower._replace(iterations=best.iterations + narrower.iterations)
+    return best
+
+
+def _under(spread: float, sample: _Sample, start: Floats) -> _Estimate:
+    """The most probable weights under one prior, by Newton's method."""
+    precision, slopes = spread**-2, dict[bytes, tuple[Floats, Floats]]()
 
     def slopes_at(x: Floats) -> tuple[Floats, Floats]:
         if (at := x.tobytes()) not in slopes:
@@ -131,11 +147,12 @@ def _estimate(sample: _Sample, start: Floats | None = None) -> _Estimate:
 
     found = minimize(
         lambda x: sample.nats(x) + precision * float(x @ x) / 2,
-        np.zeros(sample.features.shape[-1]) if start is None else start,
-        method="trust-exact", jac=lambda x: slopes_at(x)[0], hess=lambda x: slopes_at(x)[1],
-        callback=stop_when_settled, options={"initial_trust_radius": _SPREAD},
+        start, method="trust-exact", jac=lambda x: slopes_at(x)[0], hess=lambda x: slopes_at(x)[1],
+        callback=stop_when_settled, options={"initial_trust_radius": spread},
     )  # fmt: skip
-    return _Estimate(found.x, found.fun, slopes_at(found.x)[1], is_settled(found.x), found.nit)
+    information = slopes_at(found.x)[1]
+    cost = found.fun + np.linalg.slogdet(information * spread**2)[1] / 2
+    return _Estimate(found.x, spread, cost, information, is_settled(found.x), found.nit)
 
 
 def _held_out(parts: Sequence[Choices], start: Floats) -> tuple[float, float] | tuple[None, None]:

@@ -154,4 +154,5 @@ def _room(name: str, row: Row, folder: Path | None) -> Room:
     if found or seen in bundled_rooms():
         return load_room(found[0] if found else seen)
     mend = suggest(name, [file.stem for file in files] or bundled_rooms())
-    raise row.error(f"there is no room {name[:60]!r} in {folder or '--rooms'}. {mend}")
+    where = f"in {folder}" if folder else "in --rooms, a folder that `export` can fill"
+    raise row.error(f"there is no room {name[:60]!r} {where}. {mend}")

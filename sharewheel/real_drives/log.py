@@ -16,6 +16,7 @@ _RAREST = 5.0  # seconds between poses, beyond which the way between them is unk
 _STALE, _STALE_INTERVALS = 0.5, 3.0  # a speed holds for the longer of these, as in ROS's twist_mux
 _TOO_FAST = 4.0  # times a chair's top value, for most of a drive: the unit is wrong
 _OVER_THE_TOP, _WORTH_A_NOTE = 1.05, 0.02  # of a top value; and of the ticks
+_SOME_WAY, _FAR_MORE = 1.0, 4.0  # m; and times
 _DECIMALS = 5
 
 
@@ -61,10 +62,16 @@ def in_ticks(log: Log, chair: ChairFigures, notes: list[str]) -> tuple[float, Co
     speed = (np.diff(x) * np.cos(halfway) + np.diff(y) * np.sin(halfway)) / chair.tick
     turn = np.diff(heading) / chair.tick
     _require_units(log.path, speed, turn, chair)
+    keys, commands = (_as_sticks(_held(each, times[:-1]), chair) for each in log[2:])
+    if _faces_backward(speed, commands[:, 0], chair):
+        heading, speed = heading + np.pi, -speed
+        notes.append(
+            f"{log.path.name}: the pose moves backward when the command is forward, as if its "
+            "sensor faced the rear. So the heading was turned by half a turn."
+        )
     rates = np.column_stack([speed, turn]).clip(-LARGEST, LARGEST)
     heading = (heading + np.pi) % (2 * np.pi) - np.pi
     states = np.column_stack([x, y, heading, np.vstack([rates[0], rates])])
-    keys, commands = (_as_sticks(_held(each, times[:-1]), chair) for each in log[2:])
     if not keys.any():
         notes.append(f"{log.path.name}: nothing is asked of the chair while its pose is logged.")
     elif not np.ptp(poses, axis=0).any():
@@ -107,6 +114,13 @@ def _as_sticks(rates: Floats, chair: ChairFigures) -> Floats:
     speed, turn = rates.T
     top = np.where(speed < 0, chair.reverse_speed or chair.top_speed, chair.top_speed)
     return np.column_stack([speed / top, turn / chair.top_turn]).clip(-LARGEST, LARGEST)
+
+
+def _faces_backward(speed: Floats, commanded: Floats, chair: ChairFigures) -> bool:
+    """Whether the chair went some way against its commands, and hardly any with them."""
+    metres = speed * np.sign(commanded) * chair.tick
+    against, along = -metres[metres < 0].sum(), metres[metres > 0].sum()
+    return bool(against > max(_SOME_WAY, _FAR_MORE * along))
 
 
 def _require_units(path: Path, speed: Floats, turn: Floats, chair: ChairFigures) -> None:

@@ -39,13 +39,14 @@ class Way(NamedTuple):
 
 
 @lru_cache(maxsize=16)
-def way_to(room: Room, exit: str | None = None) -> Way:
-    """The way to an exit by its name, or else to whichever is nearest."""
+def way_to(room: Room, exit: str | Cell | None = None) -> Way:
+    """The way to an exit by its name, or else to whichever is nearest. A cell is the only exit."""
     terrain, radius = terrain_of(room), figures_in(room).width / 2
     spacing, free = _free_metres(room)
     slowness = 1 + (_BESIDE_A_WALL - 1) * np.clip(1 - (free - radius) / _ROOMY, 0, 1) ** 2
     metres = np.full_like(free, np.inf)
-    for name, cells in exits_of(room).items():
+    exits = [(exit, (exit,))] if isinstance(exit, tuple) else exits_of(room).items()
+    for name, cells in exits:
         if exit in (None, name):
             np.minimum.at(metres.ravel(), *_nodes_near(room, cells, ARRIVAL))
         else:

@@ -356,7 +356,8 @@ def load_room(source: str | Path) -> Room:
     if path.suffix.lower() not in (".toml", ".txt"):
         name = str(source).strip().lower()
         if name not in bundled_rooms():
-            mend = suggest(name, bundled_rooms())
+            is_map = path.suffix.lower() in (".yaml", ".yml", ".map", ".pgm", ".png")
+            mend = "Make one of it by `import-map`." if is_map else suggest(name, bundled_rooms())
             raise InputError(f"{str(source)!r} is no bundled room, .toml or .txt file. {mend}")
         path = assets.FOLDER / "rooms" / f"{name}.toml"
     if path.suffix.lower() == ".toml":

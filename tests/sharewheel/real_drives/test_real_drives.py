@@ -104,6 +104,31 @@ def test_a_wrong_unit_is_refused(column, factor, said):
         imported(as_table(rows))
 
 
+def test_a_pose_that_faces_the_rear_is_turned_round_and_a_chair_that_backs_is_not():
+    rows = logged()
+    rows[:, 3] += math.pi
+    made = sharewheel.import_drives(as_table(rows), chair="powered")
+    assert_is_the_circle(made.recording)
+    assert "turned by half a turn" in made.notes[0]
+    rows[:, [4, 6]] *= -1
+    assert imported(as_table(rows)).episodes[0].columns.states[:, 3].max() < 0
+
+
+def test_a_drive_that_ends_at_no_exit_is_learned_as_heading_for_where_it_ends():
+    times = np.arange(201) / 20
+    west = np.column_stack(
+        [times, 8.5 - times / 2, np.tile([2.5, math.pi, *[0.5, 0] * 2], (201, 1))]
+    )
+    room = Room(map=["." * 12] * 4 + ["S" + "." * 10 + "T"])
+    file = sharewheel.learn(imported(as_table(west), room=room)).human.file
+    assert file.wobble < 0.3  # with the exit to the east as their goal it would be 1
+
+
+def test_a_map_in_place_of_a_room_is_refused_with_the_mend():
+    with pytest.raises(InputError, match="import-map"):
+        imported(as_table(logged()), room="house.yaml")
+
+
 def test_through_the_commands_and_the_tables_and_back():
     files = as_table(logged()), as_table(logged(9), "b.csv")
     assert "--chair" in refusal("import", files[0], "--out", "r")
