@@ -123,8 +123,8 @@ _MEANINGS = {
     "asked_turn": "The rate of turn that it asked for, in rad/s.",
     "command_speed": "The speed that the command asked for, in m/s.",
     "command_turn": "The rate of turn that the command asked for, in rad/s.",
-    "late": "1 if the assistant took longer than the tick, so that the chair braked. An episode "
-    "has their number.",
+    "late": "1 if the assistant took longer than the tick, so that the chair braked or stood. An "
+    "episode has their number.",
     "seen_ago": "The age of the latest sighting before the tick, in seconds.",
     **{
         f"next_{name}": f"As {name}, after an episode's last tick."

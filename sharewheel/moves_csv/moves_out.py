@@ -34,11 +34,11 @@ _MOVE = ("command", "override", "reaction", "confidence", "outcome")
 _END_OF_STEPS = (
     *(*_ABOUT, *_SETTING, "risk", "allowance", "device", "started"),
     *("automatic", "goal", "in_the_way", "met", "people", "next_people", "moment", *_SETUP),
-    *(*_RULES, "other_contacts", "clearance", "bumped", "round_trip"),
+    *(*_RULES, "other_contacts", "clearance", "bumped", "round_trip", "late"),
 )
 _TICKS = (
     *(*_POWERED, "time", *STATE[2:], *STICK, *COMMAND),
-    *("asked_speed", "asked_turn", "command_speed", "command_turn", "late", "seen_ago"),
+    *("asked_speed", "asked_turn", "command_speed", "command_turn", "seen_ago"),
     *(f"next_{name}" for name in (*STATE[2:], "seen_ago")),
 )
 _EPISODES = (

@@ -1,5 +1,6 @@
 """On the grid, a user's assistant that is slow holds up its step, and nothing else."""
 
+import csv
 import math
 import threading
 from pathlib import Path
@@ -10,6 +11,7 @@ from driving.drive import Drive
 from driving.recording_file import load_recording
 from driving.sitting import Sitting
 from sharewheel.api.help_choice import HelpChoice
+from tests.command import run
 from tests.sessions import Seat
 from world.errors import InputError
 from world.rooms.room import Room
@@ -66,6 +68,9 @@ def test_the_screen_stays_alive_and_the_late_answer_is_used(method, help_):
     seat.drive.close()
     (step,) = load_recording(seat.drive.path).episodes[0].steps
     assert step.late and not step.overridden
+    run("export", "r", "--out", "moves.csv")
+    with Path("moves.csv").open(encoding="utf-8-sig") as table:
+        assert [row["late"] for row in csv.DictReader(table)] == ["1"]
 
 
 def test_one_can_leave_an_assistant_that_never_answers():
