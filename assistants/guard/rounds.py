@@ -151,7 +151,7 @@ class Rounds:
         """A key for each round. Anything else is refused."""
         keys, width = np.asarray(keys), self._ground.width
         fits = keys.shape == self.keys.shape and keys.dtype.kind in "iu"
-        if not (fits and keys.astype(np.uintp).max() < width):  # one below 0 turns huge
+        if not fits or np.count_nonzero(keys.astype(np.uintp) >= width):  # one below 0 turns huge
             raise InputError(f"Give {len(self.keys)} keys, as whole numbers from 0 to {width - 1}.")
         return keys
 
