@@ -32,6 +32,7 @@ from world.rooms.contact import CONTACT, CRASH, USUAL_CAPSULE, Glide, meet, touc
 from world.rooms.grid_contact import glide_to
 from world.rooms.movers.paths import Paths, on_the_way
 from world.rooms.movers.stepping import Rates
+from world.rooms.people.frames import Frames
 from world.rooms.room import Action, Room
 from world.rooms.rules import State, rules_of
 from world.rooms.seen_people import SAME_TIME
@@ -53,7 +54,7 @@ class GridTrial:
     usual_rounds = 600
 
     def __init__(self, room: Room, human: Human, sighting_step: float):
-        begin_compiling(_rule_on_nobody, rule_on)
+        begin_compiling(_play_no_rounds, rule_on)
         self._room, self._grid = room, grid_to(room)
         self.ordinary = human.name
         self.horizon = max(Rates(room.scale.step, sighting_step).foresight, 1.0)
@@ -128,10 +129,14 @@ class GridTrial:
         return keys
 
 
-def _rule_on_nobody() -> None:
-    """A use of `rule_on`, for a worker to compile it while the forecast is fitted."""
-    grid, nobody = grid_to(Room(map=["ST"])), np.zeros(0, WALKER)
-    rule_on(BLANK, grid, nobody, begin_journeys(0, 0.0), Window.for_cells_of(1.0))
+def _play_no_rounds() -> None:
+    """A use of the last two kernels, for a worker to compile them while the forecast is fitted."""
+    room, none = Room(map=["ST"]), np.zeros(0, np.intp)
+    paths = Paths.of(room, Frames(np.zeros(2, np.intp), none, np.zeros((0, 2)), ()), 1.0)
+    grid, nobody, journeys = grid_to(room), np.zeros(0, WALKER), begin_journeys(0, 0.0)
+    rule_on(BLANK, grid, nobody, journeys, Window.for_cells_of(1.0))
+    last_moves, rounds = np.zeros((0, 3)), np.zeros(0, ROUND)
+    _take_steps(grid, paths, nobody, journeys, (0, 0.0), none, none, last_moves, rounds)
 
 
 def _in_sight(stretch: Stretch, journeys: Journeys) -> InSight:
