@@ -125,9 +125,12 @@ def _certified(
         notes.append(_UNSETTLED)
 
     figures = {"method": result.method, "deviation": deviation, "steps": steps}
-    figures |= {"overrides": overrides, "success": _success(problem, executed, checked)}
+    success = _success(problem, executed, checked)
+    figures |= {"overrides": overrides, "success": success}
     if planner.drift:
-        figures["worst_success"] = _success(problem, anyone, worst_cases)
+        figures["worst_success"] = least = _success(problem, anyone, worst_cases)
+        if least is not None and success is not None:  # the human is one of those who drift
+            figures["success"] = max(success, least)
     promises = tuple(map(_promise, specs))
     terms = protocol.terms.model_copy(update=figures | {"specs": promises, "drift": planner.drift})
     return replace(

@@ -14,6 +14,8 @@ from world.arrays import Ints
 from world.errors import NoAnswerError
 from world.machine.clock import Clock
 
+_WORK_OF_A_NODE = 20  # in multiplications, beside its edges
+
 
 class Budget:
     """The multiplications that one question may take."""
@@ -22,9 +24,14 @@ class Budget:
         self._clock, self._limit, self.spent = clock, work, 0.0
 
     def spend(self, work: float) -> None:
-        self._clock.tick()
+        self.require(work)
         self.spent += work
-        if self.spent > self._limit:
+
+    def require(self, work: float) -> None:
+        """Give up now if so much more cannot be paid for."""
+        self._clock.tick()
+        if self.spent + work > self._limit:
+            self.spent = self._limit
             raise NoAnswerError("The chain is too large to solve in more digits.")
 
 
@@ -38,28 +45,15 @@ class Elimination:
         self, count: int, sources: Ints, targets: Ints, weights: np.ndarray, budget: Budget
     ):
         rows: list[dict[int, Any]] = [{} for _ in range(count)]
-        into: list[set[int]] = [set() for _ in range(count + 1)]
         ends = np.minimum(targets, count).tolist()
         for source, target, weight in zip(sources.tolist(), ends, weights.tolist(), strict=True):
             rows[source][target] = rows[source].get(target, 0) + weight
-            into[target].add(source)
         self._steps: list[tuple[int, Any, dict[int, Any], list[tuple[int, Any]]]] = []
-
-        # The node whose removal makes the fewest new edges goes first.
-        queue = [(len(rows[node]) * len(into[node]), node) for node in range(count)]
-        heapq.heapify(queue)
-        while queue:
-            expected, node = heapq.heappop(queue)
+        for node, into in _order([set(row) for row in rows], budget):
             row = rows[node]
-            if (work := len(row) * len(into[node])) > expected:
-                heapq.heappush(queue, (work, node))
-                continue
             pivot = sum(row.values())
-            budget.spend((work + 20) * _cost(pivot))
-            shares = [(before, rows[before].pop(node) / pivot) for before in into[node]]
-            for target in row:
-                into[target] |= into[node]
-                into[target] -= {node, target}
+            budget.spend((len(row) * len(into) + _WORK_OF_A_NODE) * _cost(pivot))
+            shares = [(before, rows[before].pop(node) / pivot) for before in into]
             for before, share in shares:
                 other = rows[before]
                 for target, weight in row.items():
@@ -76,6 +70,37 @@ class Elimination:
         for node, pivot, row, _ in reversed(self._steps):
             x[node] = (x[node] + sum(weight * x[to] for to, weight in row.items())) / pivot
         return np.array(x, dtype=gain.dtype)
+
+
+def _order(onward: list[set[int]], budget: Budget) -> list[tuple[int, set[int]]]:
+    """The nodes as they are removed, each with those that then lead to it.
+
+    The one whose removal makes the fewest new edges goes first. This takes no arithmetic, so a
+    chain that is beyond the budget is given up in a small part of the time.
+    """
+    count = len(onward)
+    into: list[set[int]] = [set() for _ in range(count + 1)]
+    for source, targets in enumerate(onward):
+        for target in targets:
+            into[target].add(source)
+    queue = [(len(onward[node]) * len(into[node]), node) for node in range(count)]
+    heapq.heapify(queue)
+    order, total = [], 0
+    while queue:
+        expected, node = heapq.heappop(queue)
+        if (work := len(onward[node]) * len(into[node])) > expected:
+            heapq.heappush(queue, (work, node))
+            continue
+        total += work + _WORK_OF_A_NODE
+        budget.require(total + work * len(queue) / 4)  # even a full block's nodes average a third
+        for before in into[node]:
+            onward[before] |= onward[node]
+            onward[before] -= {node, before}
+        for target in onward[node]:
+            into[target] |= into[node]
+            into[target] -= {node, target}
+        order.append((node, into[node]))
+    return order
 
 
 def _cost(number: Any) -> float:
