@@ -200,7 +200,7 @@ def _prior(
         mean = np.array([known.get(name, 0.0) for name in names])
         between = [file.spread.get(name) or irl.BETWEEN for name in names]
         errors = np.array([file.errors.get(name, 0.0) for name in names])
-        spread = np.where([name in known for name in names], between, weak.spread)
+        spread = np.where([name in known for name in names], between, irl.WEAK)
         return irl.Prior.around(mean, spread, errors), population.name
     if not others.any():
         return weak, "weak"

@@ -8,7 +8,7 @@ from scipy.optimize import minimize
 from learning.likelihood import Likelihood
 from world.arrays import Floats, Mask
 
-_WEAK = 3.0  # the standard deviation of a weight about which nothing is known
+WEAK = 3.0  # the standard deviation of a weight about which nothing is known
 BETWEEN = 0.7  # that between people, until there are enough of them to estimate it
 _MAX_STEPS = 200
 _MIN_CLUSTERS = 10
@@ -16,21 +16,28 @@ _MIN_CLUSTERS = 10
 
 @dataclass(frozen=True, eq=False)
 class Prior:
-    """Independent Gaussians over the parameters, each with a mean and a standard deviation."""
+    """A Gaussian over the parameters."""
 
     mean: Floats
-    spread: Floats
+    precision: Floats  # the inverse of the covariance
 
     @classmethod
     def weak(cls, likelihood: Likelihood) -> "Prior":
-        """For when nothing is known of the person."""
-        size = len(likelihood.names) + 1
-        return cls(np.zeros(size), np.full(size, _WEAK))
+        """For when nothing is known of the person.
+
+        Whoever heads straight for the exit is taken to care as much for the shortest way, until
+        their keys show otherwise. On a route where the two agree, a steady driver would else be
+        learned as someone who never leaves a dead end.
+        """
+        names, independent = likelihood.names, np.eye(len(likelihood.names) + 1)
+        if "progress" in names and "heading" in names:
+            independent[names.index("progress"), names.index("heading")] = -1
+        return cls(np.zeros(len(independent)), independent.T @ independent / WEAK**2)
 
     @classmethod
     def around(cls, population: Floats, between: Floats, errors: Floats) -> "Prior":
         """For one more person: people differ, and their mean is itself uncertain."""
-        return cls(population, np.minimum(np.hypot(between, errors), _WEAK))
+        return cls(population, np.diag(np.minimum(np.hypot(between, errors), WEAK) ** -2.0))
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,19 +57,19 @@ def estimate(
     The method is Fisher scoring in a trust region. It takes far fewer solves than L-BFGS, which
     has to discover how nearly alike some features are.
     """
-    precision = prior.spread**-2.0
 
     def cost(x: Floats) -> float:
         likelihood.move_to(x)
-        return likelihood.nats(chosen) + 0.5 * float(precision @ (x - prior.mean) ** 2)
+        off = x - prior.mean
+        return likelihood.nats(chosen) + 0.5 * float(off @ prior.precision @ off)
 
     def gradient(x: Floats) -> Floats:
         likelihood.move_to(x)
-        return precision * (x - prior.mean) - likelihood.gradient(chosen)
+        return prior.precision @ (x - prior.mean) - likelihood.gradient(chosen)
 
     def curvature(x: Floats) -> Floats:
         likelihood.move_to(x)
-        return likelihood.information(chosen) + np.diag(precision)
+        return likelihood.information(chosen) + prior.precision
 
     def settled(x: Floats) -> bool:
         """The next step is under a thirtieth of a standard error."""
@@ -87,7 +94,7 @@ def standard_errors(likelihood: Likelihood, chosen: Mask, prior: Prior, at: Floa
     episodes the errors come from the curvature alone.
     """
     likelihood.move_to(at)
-    precision = np.diag(prior.spread**-2.0)
+    precision = prior.precision
     inverse = np.linalg.inv(likelihood.information(chosen) + precision)
     gradients = likelihood.gradients_by_run(chosen)
     people = _people(likelihood, chosen)

@@ -3,6 +3,7 @@ import pytest
 from scipy.special import logsumexp, softmax
 
 import sharewheel
+from benchmarks.route_driver import RouteDriver
 from learning import features, hoeffding
 from learning.itinerary import itinerary_to
 from learning.likelihood import Likelihood, RecordedRun
@@ -11,6 +12,7 @@ from tests import plain
 from tests.command import SAFE
 from tests.rooms import BUSY, HALL
 from world.rooms.room import Room
+from world.rooms.rules import rules_of
 
 
 def success(room, human):
@@ -160,3 +162,12 @@ def test_uniform_keys_score_the_log_of_their_number():
 def test_hoeffding():
     assert hoeffding.episodes_needed() == 265
     assert hoeffding.margin(265) <= 0.1 < hoeffding.margin(264)
+
+
+def test_a_driver_who_never_errs_is_not_learned_as_one_who_is_lost_in_dead_ends():
+    room = sharewheel.load_room("home")
+    flawless = RouteDriver(room, seed=0, fancy=0.0, late=0, gap=-1, slips=0.0)
+    human = sharewheel.learn(sharewheel.simulate(room, flawless, 100, seed=1).recording).human
+    result = sharewheel.synthesize(room, human, safety=0.9, storm=False)
+    way = rules_of(room).distance[rules_of(room).floor.index(room.start)]
+    assert result.status == "satisfied" and result.expected_steps < 2 * way

@@ -11,6 +11,7 @@ from assistants.protocol.arbitration import Arbitration
 from synthesis.dynamic import bellman, choices, direct, written_out
 from synthesis.dynamic.checker import measure, under_drift
 from synthesis.dynamic.choices import Box, anything, follow
+from synthesis.dynamic.elimination import Budget, Elimination
 from synthesis.dynamic.task import demand_of
 from synthesis.logic.spec import parse_spec
 from tests.command import CASES, SAFE
@@ -164,3 +165,17 @@ def test_a_chance_too_small_for_a_double_is_not_zero():
     specs = [f"P<=0 {WIN}", f"P>0 {WIN}", 'P>=1 [F "lose"]', f"P<=1e-300 {WIN}"]
     verdicts = sharewheel.verify(model, specs, human="uniform", storm=False)
     assert [verdict.holds for verdict in verdicts] == [False, True, False, True]
+
+
+def test_a_chain_beyond_the_budget_is_given_up_before_any_arithmetic():
+    class Unused(int):
+        def __truediv__(self, other):
+            raise AssertionError("a weight was divided")
+
+        def __radd__(self, other):
+            return self
+
+    sources, targets = np.nonzero(1 - np.eye(60, 61))
+    weights = np.array([Unused(1)] * len(sources), dtype=object)
+    with pytest.raises(sharewheel.NoAnswerError, match="too large"):
+        Elimination(60, sources, targets, weights, Budget(Clock(), 50_000))
