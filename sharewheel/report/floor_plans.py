@@ -1,6 +1,6 @@
 """Drawing a room from above, at any size from a few cells to a whole floor."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from functools import cache, lru_cache
 
 import numpy as np
@@ -39,7 +39,10 @@ class Sheet:
         titles: Mapping[str, str],
         key: bool = False,
         only: tuple[Span, Span] | None = None,
+        starts: Sequence[Floats] = (),
     ):
+        """`starts` are marked in place of the room's own, as real drives begin anywhere."""
+        self._starts = np.transpose(starts or [room.start])
         self.room, (spans, walls) = room, _walls(room)
         spans = only or spans
         (across, up), free = np.ptp(spans, axis=1), WIDTH - _GAP - _KEY * key
@@ -135,7 +138,8 @@ class Sheet:
                 size = self.points(0.6, least, 12)
                 panel.marks(xs, ys, marker, color=colour, ms=size, mec=INK, mew=0.5, zorder=5)
         size = self.points(0.75, 8, 20)
-        panel.marks(*room.start, "s", ms=size, mfc="none", mec=ORANGE, mew=1.5, zorder=5)
+        xs, ys = self._starts
+        panel.marks(xs, ys, "s", ms=size, mfc="none", mec=ORANGE, mew=1.5, zorder=5)
 
     def _draw_scale(self, panel: Panel) -> None:
         """A bar of a round number of metres, under the plan."""

@@ -34,7 +34,8 @@ def paths(conditions: Mapping[str, Sequence[Block]]) -> Figure:
     mapless = blocks[0].header.mapless
     episodes = [[e.columns for block in own for e in block.episodes] for own in conditions.values()]
     ways = [[_way(room, columns, mapless) for columns in own] for own in episodes]
-    sheet = Sheet(room, titles, only=_reach(room, ways) if mapless else None)
+    starts = [way[0] for own in ways for way in own] if blocks[0].header.imported_log else []
+    sheet = Sheet(room, titles, only=_reach(room, ways) if mapless else None, starts=starts)
     for panel, own, their_ways in zip(sheet.panels, episodes, ways, strict=True):
         _draw_paths(panel, own, their_ways)
     return sheet.figure
