@@ -208,7 +208,8 @@ def _share(chair: Dynamics, moment: _Moment, number: int) -> float:
 def _turn_cost(tuning: Tuning, account: Account, moment: _Moment, left: float) -> float:
     change = (left - moment.wanted) / max(abs(moment.forward), abs(moment.left))
     against = max(0.0, -account.side * math.copysign(1.0, change)) if change != 0 else 0.0
-    return tuning.steering * change * change + tuning.dithering * against
+    undone = max(0.0, -change * moment.wanted)
+    return tuning.steering * change**2 + tuning.undoing * undone + tuning.dithering * against
 
 
 @exact_part

@@ -8,12 +8,13 @@ class Tuning(NamedTuple):
 
     any_change: float = 0.1  # for not doing just what was asked
     steering: float = 0.5  # for each squared change of the turn
+    undoing: float = 0.6  # for each change against the turn, times that turn, or doors are missed
     dithering: float = 0.4  # for steering to one side just after steering to the other
     dither_seconds: float = 1.0  # in which that fades
     # The look-ahead holds a command for a while, and then goes straight on at the speed asked.
     hold_seconds: float = 0.6
     wall_seconds: float = 1.2  # how long it is
-    blocked: float = 2.0  # if walls leave nothing of the look-ahead's way
+    blocked: float = 1.4  # if walls leave nothing of the look-ahead's way
     grazing: float = 0.3  # if all of it is right beside a wall
     worth_steering: float = 0.25  # the least share of it that steering must free, at a wall
     # Detours round people. Their costs are in seconds lost.

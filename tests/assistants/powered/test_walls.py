@@ -153,3 +153,11 @@ def test_it_shows_its_plan_and_a_preview_takes_no_step():
     assert episode.decide(state, (1, 0)) == asked and episode.covered
     way = episode.display(state).way
     assert way[0].tolist() == [1.0, 2.0, 0.0] and 1.5 < way[-1, 0] < 1.7
+
+
+def test_it_does_not_steer_someone_past_the_side_door_that_they_turn_into():
+    run = sharewheel.simulate(
+        "apartment", "shaky", 60, chair="powered", safety=0.9, goal="bathroom"
+    )
+    overshoots = [episode.columns.states[:, 0].max() > 7.2 for episode in run.recording.episodes]
+    assert np.mean(overshoots) < 0.04 and run.measures["seconds"] < 13
