@@ -21,7 +21,7 @@ class Tuning(NamedTuple):
     lightest_stick: float = 0.35  # of the full throw, below which there are none
     pointing: float = 0.32  # a stick that is fully to the side points so far aside, for 1 forward
     detour_turn: float = 0.65  # of the top turn, at most
-    detour_gain: float = 1.25  # of the turn, for each radian off the detour's course
+    detour_gain: float = 1.25  # of the turn, for each radian off the detour's heading
     wall_berth: float = 0.1  # m that a detour keeps from walls
     beginning: float = 0.15  # for leaving the driver's own way
     changing_side: float = 0.6  # for going to one side just after steering to the other

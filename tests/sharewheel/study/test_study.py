@@ -4,6 +4,7 @@ import pytest
 
 import sharewheel
 from sharewheel.study.plan import load_plan
+from synthesis.logic.spec import parse_spec
 from tests.command import SAFE, refusal, run, run_json
 from tests.reports import report
 
@@ -94,7 +95,9 @@ def test_the_chosen_bound_allows_for_crashes_that_no_help_avoids():
     assert pilot("a")["complete"]
     (promise,) = sharewheel.load_protocol("s/a/assistant.npz").terms.specs
     assert sharewheel.verify("lab/hall.toml", f"P=? {SAFE}")[0].max == pytest.approx(0.75)
-    assert promise.worst == pytest.approx(0.75 * 0.75 + 0.25 * promise.human, abs=0.01)
+    bound = parse_spec(promise.spec).threshold
+    assert bound == pytest.approx(0.75 * 0.75 + 0.25 * promise.human, abs=0.01)
+    assert bound <= promise.worst < 0.75
 
 
 @pytest.mark.parametrize(
