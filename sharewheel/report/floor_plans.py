@@ -42,7 +42,7 @@ class Sheet:
         starts: Sequence[Floats] = (),
     ):
         """`starts` are marked in place of the room's own, as real drives begin anywhere."""
-        self._starts = np.transpose(starts or [room.start])
+        self._starts = np.transpose(starts or [np.array(room.start, float)])
         self.room, (spans, walls) = room, _walls(room)
         spans = only or spans
         (across, up), free = np.ptp(spans, axis=1), WIDTH - _GAP - _KEY * key
