@@ -5,12 +5,13 @@ for a tick is told `NoAnswerYet`, goes on drawing, and asks again. Such a step i
 """
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
 
-from assistants.interface import Assistant, AssistedEpisode, Facts, HasCommand, NoAnswerYet
-from assistants.thinker import Thinker
+from assistants.interface import Assistant, AssistedEpisode, HasCommand, NoAnswerYet
+from assistants.thinker import Thinker, ThinkingEpisode
 
 TICK = 0.1  # seconds
 
@@ -27,17 +28,16 @@ class Awaited(Assistant):
         return _AwaitedEpisode(self._thinker, lambda: self._assistant.begin(rng, strict=strict))
 
 
-class _AwaitedEpisode(AssistedEpisode):
+class _AwaitedEpisode(ThinkingEpisode):
     """Each step has two questions: which key it would go on with, and then the step itself."""
 
     def __init__(self, thinker: Thinker, begin: Callable[[], AssistedEpisode]):
-        self._thinker, self._begin = thinker, begin
-        self._episode: AssistedEpisode | None = None
+        super().__init__(begin)
+        self._thinker = thinker
         self._asked: str | None = None  # the question that the thinker has
         self._answers: dict[str, Any] = {}  # of this step
         self._patience: float | None = None  # seconds
-        self._facts, self._is_late = Facts(), False
-        self._goals: dict[str, float] | None = None
+        self._is_late = False
         if thinker.is_done():  # a quick error shows before anything is recorded
             thinker.start(self._begun)
             if thinker.is_done(TICK):
@@ -46,30 +46,22 @@ class _AwaitedEpisode(AssistedEpisode):
     def keep_no_one_waiting(self) -> None:
         self._patience = TICK
 
-    def _begun(self) -> AssistedEpisode:
-        self._episode = self._episode or self._begin()
-        return self._episode
-
     def _answer(self, question: str, call: Callable[[AssistedEpisode], Any]) -> Any:
-        def think() -> tuple[Any, Facts, dict[str, float] | None]:
-            episode = self._begun()
-            return call(episode), episode.facts(), episode.goals
-
         thinker, again = self._thinker, None if self._patience is None else 0.0
         if question not in self._answers:
             is_new = question != self._asked and thinker.is_done(again)
             if is_new:
                 self._asked = question
-                thinker.start(think)
+                thinker.start(partial(self._think, call))
             if question != self._asked or not thinker.is_done(self._patience if is_new else again):
                 self._is_late |= question == "step"
                 raise NoAnswerYet
-            self._answers[question], self._facts, self._goals = thinker.answer()
+            self._answers[question], self._last_facts, self._goals = thinker.answer()
         return self._answers[question]
 
     def _step(self, call: Callable[[AssistedEpisode], HasCommand]) -> HasCommand:
         answer: HasCommand = self._answer("step", call)
-        self._facts = self._facts._replace(late=self._is_late)
+        self._last_facts = self._last_facts._replace(late=self._is_late)
         self._asked, self._answers, self._is_late = None, {}, False
         return answer
 
@@ -82,10 +74,3 @@ class _AwaitedEpisode(AssistedEpisode):
     def next_key(self, state: Any) -> str | None:
         key: str | None = self._answer("next key", lambda episode: episode.next_key(state))
         return key
-
-    def facts(self) -> Facts:
-        return self._facts
-
-    @property
-    def goals(self) -> dict[str, float] | None:
-        return self._goals

@@ -6,8 +6,12 @@ from concurrent.futures import Future, wait
 from threading import Thread
 from typing import Any
 
+from assistants.interface import AssistedEpisode, Facts
+
 # Seconds for which a busy thread may keep the interpreter from the one that draws.
 _SWITCH_INTERVAL = 0.0002
+
+_GoalChances = dict[str, float] | None
 
 
 class Thinker:
@@ -31,6 +35,31 @@ class Thinker:
 
     def answer(self) -> Any:
         return self._last.result()
+
+
+class ThinkingEpisode(AssistedEpisode):
+    """Stands in for an episode that is begun and asked only in a thinker's thread.
+
+    Its facts and goals are those that came with the last answer that was taken.
+    """
+
+    def __init__(self, begin: Callable[[], AssistedEpisode]):
+        self._begin = begin
+        self._episode: AssistedEpisode | None = None
+        self._goals: _GoalChances = None
+
+    def _begun(self) -> AssistedEpisode:
+        self._episode = self._episode or self._begin()
+        return self._episode
+
+    def _think(self, call: Callable[[AssistedEpisode], Any]) -> tuple[Any, Facts, _GoalChances]:
+        """In the thread: the episode's answer to a call, with its facts and goals after that."""
+        episode = self._begun()
+        return call(episode), episode.facts(), episode.goals
+
+    @property
+    def goals(self) -> _GoalChances:
+        return self._goals
 
 
 def _fulfil(future: Future[Any], call: Callable[[], Any]) -> None:

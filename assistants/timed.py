@@ -5,12 +5,13 @@ to brake. It is asked nothing more until it has answered, and that stale answer 
 """
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from assistants.interface import Assistant, AssistedEpisode, Facts, HasCommand, Reply
-from assistants.thinker import Thinker
+from assistants.thinker import Thinker, ThinkingEpisode
 from world.chairs.stick import AT_REST
 
 
@@ -36,30 +37,14 @@ class Timed(Assistant):
         return self._thinker.answer() if self._thinker.is_done(self._seconds) else None
 
 
-class _TimedEpisode(AssistedEpisode):
+class _TimedEpisode(ThinkingEpisode):
     def __init__(self, timed: Timed, begin: Callable[[], AssistedEpisode]):
-        self._timed, self._begin = timed, begin
-        self._episode: AssistedEpisode | None = None
-        self._facts = Facts()
-        self._goals: dict[str, float] | None = None
+        super().__init__(begin)
+        self._timed = timed
         timed.in_time(self._begun)
 
-    def _begun(self) -> AssistedEpisode:
-        self._episode = self._episode or self._begin()
-        return self._episode
-
     def decide(self, state: Any, key: Any) -> HasCommand:
-        def answer() -> tuple[HasCommand, Facts, dict[str, float] | None]:
-            episode = self._begun()
-            return episode.decide(state, key), episode.facts(), episode.goals
-
+        think = partial(self._think, lambda episode: episode.decide(state, key))
         late = Reply(AT_REST), Facts(late=True), self._goals
-        reply, self._facts, self._goals = self._timed.in_time(answer) or late
+        reply, self._last_facts, self._goals = self._timed.in_time(think) or late
         return reply
-
-    def facts(self) -> Facts:
-        return self._facts
-
-    @property
-    def goals(self) -> dict[str, float] | None:
-        return self._goals
