@@ -104,8 +104,8 @@ def rows(seeds: int) -> Iterator[tuple[str, ...]]:
 
 def solve_against_storm() -> tuple[str, ...]:
     human = sharewheel.learn(sharewheel.simulate("8x8-2", "hasty", 20, seed=1).recording).human
-    for _ in ("which may compile", "which is timed"):
-        solve = sharewheel.synthesize("8x8-2", human, safety=SAFETY, storm=False).seconds["solve"]
+    sharewheel.synthesize("8x8-2", human, safety=SAFETY, storm=False)  # so that all is compiled
+    solve = sharewheel.synthesize("8x8-2", human, safety=SAFETY, storm=False).seconds["solve"]
     storms = storm_seconds("8x8-2")
     return f"{solve:.2f} s", f"{storms:.2f} s", f"{solve / storms:.2f}×"
 

@@ -29,10 +29,11 @@ class Prior:
         their keys show otherwise. On a route where the two agree, a steady driver would else be
         learned as someone who never leaves a dead end.
         """
-        names, independent = likelihood.names, np.eye(len(likelihood.names) + 1)
+        # Each row is a sum of parameters that is N(0, WEAK²), whatever the other sums are.
+        names, sums = likelihood.names, np.eye(len(likelihood.names) + 1)
         if "progress" in names and "heading" in names:
-            independent[names.index("progress"), names.index("heading")] = -1
-        return cls(np.zeros(len(independent)), independent.T @ independent / WEAK**2)
+            sums[names.index("progress"), names.index("heading")] = -1
+        return cls(np.zeros(len(sums)), sums.T @ sums / WEAK**2)
 
     @classmethod
     def around(cls, population: Floats, between: Floats, errors: Floats) -> "Prior":

@@ -150,7 +150,8 @@ def _choose(
         if turn > 0 and (left == moment.left or cheapest >= least):
             continue
         ahead = own if is_wanted else _prospect(setting, moment, left)
-        if 1 < turn <= len(_NUDGES) and _only_veers(tuning, own, ahead):
+        is_nudged = 1 < turn <= len(_NUDGES)
+        if is_nudged and _only_veers(tuning, own, ahead):
             continue
         for speed in range(_SPEEDS if moment.forward != 0 else 1):
             share = _share(setting.chair, moment, speed)
@@ -169,10 +170,8 @@ def _choose(
             if cause == NO_CAUSE:
                 least, best, best_risk = cost, (forward, left), risk
             if is_stick:
-                account.risk, account.cause = (
-                    min(risk, 1.0),
-                    _blamed(setting, account, cause, ahead),
-                )
+                account.risk = min(risk, 1.0)
+                account.cause = _blamed(setting, account, cause, ahead)
     pay(account, best_risk)
     return best
 

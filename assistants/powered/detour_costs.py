@@ -15,6 +15,7 @@ import numpy as np
 from assistants.forecast.forecast import WALKING, Forecast
 from assistants.forecast.walkers import Walkers
 from assistants.powered.tuning import Tuning
+from assistants.stick.causes import NO_CAUSE
 from world.arrays import Ints
 from world.chairs.motion import Motion, angle_to
 from world.chairs.terrain import Terrain, clearance
@@ -22,7 +23,6 @@ from world.machine.compiled import bare_kernel, bare_part
 from world.rooms.chair_figures import Dynamics
 from world.rooms.contact import from_chair
 
-NOBODY = -1  # as a row among the walkers
 STRIDES, STRIDE = 20, 0.35  # of a run, and the seconds of each
 
 _TURNED_IN_A_STRIDE = 0.7  # the share of the way to a new heading
@@ -74,13 +74,14 @@ class Detour(NamedTuple):
 
 class Run(NamedTuple):
     cost: float
-    whom: int  # the row of whoever slows the chair most, or NOBODY
+    whom: int  # the row of whoever slows the chair most, or NO_CAUSE
 
 
 @bare_part
 def aim_along(
     terrain: Terrain, chair: Dynamics, start: Motion, heading: float, speed: float
 ) -> Aim:
+    """The aim at a heading and a speed, with how far it leads before a wall."""
     aim, metres = Aim(start, heading, speed, math.inf), 0.0
     while metres < speed * STRIDES * STRIDE:
         spare = _clearance_at(terrain, chair, aim, metres, 0.0, 0.0) - _INTO_A_WALL
@@ -138,12 +139,15 @@ def run_through(
     detour: Detour,
     enough: float,
 ) -> Run:
-    """Its cost is infinite for a detour that meets a wall, and once it has come to `enough`."""
+    """Follow a detour stride by stride, and add up what it costs.
+
+    The cost is infinite if it meets a wall, and once it has come to `enough`.
+    """
     angle, strides = detour
     heading, speed = angle_to(aim.heading, aim.start.heading), max(aim.start.speed, 0.0)
     most_turn = tuning.detour_turn * chair.top_turn * STRIDE
-    x = y = cost = most = 0.0
-    counts, whom = 1.0, NOBODY
+    x = y = cost = most_slowed = 0.0
+    discount, whom = 1.0, NO_CAUSE
     clear = _clearance_at(terrain, chair, aim, x, y, heading)
     least_clear = min(clear, tuning.wall_berth)
     for stride in range(STRIDES):
@@ -157,10 +161,10 @@ def run_through(
         x, y = x + speed * STRIDE * cos, y + speed * STRIDE * sin
         changed = 1.0 if stride < strides else min(1.0, 2 * (1 - met.free))
         lost = 1 - speed * cos / aim.speed + tuning.meddling * changed
-        cost += counts * STRIDE * (lost + tuning.risking * met.near * fastest + met.in_lanes)
-        if counts * met.most > most:
-            most, whom = counts * met.most, met.whom
-        counts, clear = counts * tuning.discount, clear - speed * STRIDE
+        cost += discount * STRIDE * (lost + tuning.risking * met.near * fastest + met.in_lanes)
+        if discount * met.most_slowed > most_slowed:
+            most_slowed, whom = discount * met.most_slowed, met.whom
+        discount, clear = discount * tuning.discount, clear - speed * STRIDE
         if x > aim.metres:
             return Run(cost, whom)
         if strides and clear < least_clear:
@@ -176,8 +180,8 @@ class _Met(NamedTuple):
     free: float  # the share of its speed that they leave it
     near: float  # how deep it is in their berths, which the allowance pays for
     in_lanes: float  # the cost a second of being where they walk
-    most: float  # the share that it loses to one of them
-    whom: int
+    most_slowed: float  # the largest share that it loses to one of them
+    whom: int  # that one's row
 
 
 @bare_part
@@ -192,7 +196,7 @@ def _meet(
     nose: float,
 ) -> _Met:
     """The chair's middle is at (x, y), and its front is about to be `nose` metres on."""
-    free, near, in_lanes, most, whom = 1.0, 0.0, 0.0, 0.0, NOBODY
+    free, near, in_lanes, most, whom = 1.0, 0.0, 0.0, 0.0, NO_CAUSE
     for n in range(expected.counts[stride]):
         one = expected.people[stride, n]
         dx, dy = one.soon_x - x - nose * cos, one.soon_y - y - nose * sin
@@ -225,5 +229,6 @@ def _still_to_pass(tuning: Tuning, expected: Expected, x: float, y: float) -> fl
 def _clearance_at(
     terrain: Terrain, chair: Dynamics, aim: Aim, x: float, y: float, heading: float
 ) -> float:
+    """The chair's clearance in a pose of the aim's frame."""
     east, north = from_chair(x, y, math.cos(aim.heading), -math.sin(aim.heading))
     return clearance(terrain, chair, aim.start.x + east, aim.start.y + north, aim.heading + heading)

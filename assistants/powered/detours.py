@@ -15,7 +15,6 @@ import numpy as np
 from assistants.forecast.forecast import Forecast
 from assistants.forecast.walkers import Walkers
 from assistants.powered.detour_costs import (
-    NOBODY,
     Aim,
     Detour,
     Expected,
@@ -104,7 +103,7 @@ def _choose(
     to_begin = tuning.beginning if account.detour_for == NO_CAUSE else 0.0
     own = run_through(terrain, chair, tuning, expected, aim, _OWN_WAY, math.inf)
     least, account.detour_for = own.cost, NO_CAUSE
-    if own.whom == NOBODY:
+    if own.whom == NO_CAUSE:
         return
     for strides in _LENGTHS:
         for angle in _ANGLES:

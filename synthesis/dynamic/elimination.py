@@ -31,7 +31,7 @@ class Budget:
         """Give up now if so much more cannot be paid for."""
         self._clock.tick()
         if self.spent + work > self._limit:
-            self.spent = self._limit
+            self.spent = self._limit  # so that a question that was given up never counts as cheap
             raise NoAnswerError("The chain is too large to solve in more digits.")
 
 
